@@ -1,0 +1,1 @@
+"""Find the inputs that make knapsack solvers slow."""

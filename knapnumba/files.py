@@ -1,0 +1,52 @@
+"""Writing users' files so that a failure never leaves half of one."""
+
+import os
+import secrets
+import shutil
+from pathlib import Path
+
+
+def check_writable(path: Path) -> None:
+    """Raise ValueError unless `write_atomically` can be expected to succeed on `path`."""
+    try:
+        if path.is_dir():
+            raise ValueError(f"cannot write {path}: it is a folder")
+        if path.exists() and not os.access(path, os.W_OK):
+            raise ValueError(f"cannot write {path}: it is read-only")
+        if not _is_stream(path):
+            probe = _temporary_beside(path.resolve())
+            probe.touch(exist_ok=False)
+            probe.unlink()
+    except OSError as error:
+        raise ValueError(f"cannot write {path}: {error.strerror}") from None
+
+
+def write_atomically(path: Path, content: str | bytes) -> None:
+    """Replace `path` with `content` (text as UTF-8), or leave it as it was."""
+    data = content.encode() if isinstance(content, str) else content
+    if _is_stream(path):
+        path.write_bytes(data)
+        return
+    target = path.resolve()
+    temporary = _temporary_beside(target)
+    try:
+        with temporary.open("xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, temporary)
+        temporary.replace(target)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from None
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+def _is_stream(path: Path) -> bool:
+    """A device or a pipe must be written to, never replaced."""
+    return path.exists() and not path.is_file()
+
+
+def _temporary_beside(path: Path) -> Path:
+    return path.with_name(f".knapnumba-{secrets.token_hex(6)}.tmp")

@@ -1,0 +1,1 @@
+"""What an instance is: checks, instance types and file formats."""
