@@ -1,0 +1,150 @@
+"""Which column is which: from names in the file, or from the user's `columns`."""
+
+import functools
+import re
+import unicodedata
+from collections.abc import Sequence
+
+from knapnumba.instances.formats.errors import MalformedError, list_some, quote
+
+WEIGHT, PROFIT, CAPACITY = "weight", "profit", "capacity"
+
+Columns = tuple[str | None, ...]
+"""The role of each column from the left; None is a column to skip."""
+
+DEFAULT_ORDER: Columns = (PROFIT, WEIGHT)
+
+_PLAIN_NAMES = {
+    WEIGHT: "weight weights",
+    PROFIT: "profit profits value values",
+    CAPACITY: "capacity maxcapacity maximumcapacity weightcapacity maxweight maximumweight "
+    "weightlimit",
+}
+# These count only where no column has a plain name for the role, and using one earns a note.
+_LOOSE_NAMES = {
+    WEIGHT: "w wi wj wt wts mass size sizes",
+    PROFIT: "p pi pj v vi vj val vals benefit benefits utility worth price prices",
+    CAPACITY: "c cap limit budget",
+}
+_NAMES = {
+    name: (role, names is _PLAIN_NAMES)
+    for names in (_PLAIN_NAMES, _LOOSE_NAMES)
+    for role, words in names.items()
+    for name in words.split()
+}
+UNITS = frozenset({"g", "kg", "kgs", "lb", "lbs", "oz", "usd", "eur", "gbp"})
+_FILLERS = UNITS | {"item", "items", "knapsack", "bag", "in", "of", "the"}
+_LONGEST_NAME = 80
+
+
+@functools.lru_cache(maxsize=1024)
+def words_of(name: str) -> tuple[str, ...]:
+    """The lower-case words of a name, less anything in brackets. A slash or a % is a word."""
+    name = unicodedata.normalize("NFKC", name[:_LONGEST_NAME])
+    name = re.sub(r"\(.*?\)|\[.*?\]", " ", name)
+    name = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", name)
+    return tuple(re.findall(r"[^\W_]+|[/%]", name.casefold()))
+
+
+def role_of(name: str) -> str | None:
+    return _meaning(name)[0]
+
+
+def names_items(header: Sequence[str]) -> bool:
+    """Whether the header has a name for the weights and one for the profits."""
+    return {WEIGHT, PROFIT} <= set(map(role_of, header))
+
+
+def parse_columns(columns: str | Sequence[str] | None) -> Columns | None:
+    if columns is None:
+        return None
+    names = columns.split(",") if isinstance(columns, str) else list(columns)
+    roles = tuple(map(role_of, names))
+    if roles.count(WEIGHT) != 1 or roles.count(PROFIT) != 1 or roles.count(CAPACITY) > 1:
+        raise ValueError(
+            "--columns must name weight and profit once each, as in weight,profit or "
+            f"id,profit,weight; got {quote(','.join(names))}"
+        )
+    return roles
+
+
+def candidates(names: Sequence[str], role: str) -> list[int]:
+    """The positions of the names that have the best claim to `role`."""
+    for plain in (True, False):
+        if found := [index for index, name in enumerate(names) if _meaning(name) == (role, plain)]:
+            return found
+    return []
+
+
+def loose_name_notes(names: Sequence[str]) -> list[str]:
+    return [
+        f"{quote(name)} is read as the {role_of(name)}" for name in names if not _meaning(name)[1]
+    ]
+
+
+def assign_roles(
+    header: Sequence[str] | None, numeric: Sequence[bool], given: Columns | None
+) -> tuple[dict[str, int], list[str]]:
+    """The position of each role in a table, and notes. A ValueError says why that is unclear."""
+    names = header or [""] * len(numeric)
+    labels = [quote(name) if name else f"column {at + 1}" for at, name in enumerate(names)]
+    claims = {role: candidates(names, role) for role in (WEIGHT, PROFIT, CAPACITY)}
+    named = {role: found[0] for role, found in claims.items() if len(found) == 1}
+    is_clear = {WEIGHT, PROFIT} <= named.keys() and len(claims[CAPACITY]) <= 1
+
+    if is_clear and (given is None or len(given) == 2):
+        # A bare order is meant for files without names, and one command may read both kinds.
+        roles, notes = named, loose_name_notes([names[at] for at in named.values()])
+        if given and (given[0] == WEIGHT) != (named[WEIGHT] < named[PROFIT]):
+            notes.append("--columns is not used: the file names its columns")
+    elif given:
+        roles = _place(given, numeric, named.get(CAPACITY))
+        notes = [
+            f"{labels[at]} is read as the {role}"
+            for role, at in roles.items()
+            if names[at] and role_of(names[at]) != role
+        ]
+    else:
+        raise ValueError(
+            f"cannot tell the columns apart ({list_some(labels)}): {_advice(len(numeric))}"
+        )
+    ignored = [label for at, label in enumerate(labels) if numeric[at] and at not in roles.values()]
+    return roles, notes + ([f"ignored numeric columns: {list_some(ignored)}"] if ignored else [])
+
+
+def fixed_positions(given: Columns | None, width: int, first: int, line: int) -> tuple[int, int]:
+    """Where weight and profit are in a layout that puts the pair at `first` of `width` columns."""
+    order = given or DEFAULT_ORDER
+    if len(order) == 2:
+        return first + order.index(WEIGHT), first + order.index(PROFIT)
+    if len(order) <= width and CAPACITY not in order:
+        return order.index(WEIGHT), order.index(PROFIT)
+    raise MalformedError(line, "--columns must be weight,profit or profit,weight for this layout")
+
+
+def _place(given: Columns, numeric: Sequence[bool], capacity_at: int | None) -> dict[str, int]:
+    """`given` lists every column, or the numeric ones, or those other than a named capacity."""
+    numbers = [at for at, is_numeric in enumerate(numeric) if is_numeric]
+    for positions in (range(len(numeric)), numbers, [at for at in numbers if at != capacity_at]):
+        if len(positions) == len(given):
+            roles = {role: at for role, at in zip(given, positions, strict=True) if role}
+            if capacity_at is not None and capacity_at not in positions:
+                roles.setdefault(CAPACITY, capacity_at)
+            return roles
+    raise ValueError(
+        f"--columns names {len(given)} columns but there are {len(numeric)}: "
+        + _advice(len(numeric))
+    )
+
+
+def _advice(width: int) -> str:
+    if width <= 2:
+        return "give --columns profit,weight or --columns weight,profit"
+    example = "skip," * min(width - 2, 10) + "profit,weight"
+    return f"name each one from the left, as in --columns {example}"
+
+
+def _meaning(name: str) -> tuple[str | None, bool]:
+    """The role that a name stands for, and whether it does so plainly."""
+    key = "".join(word for word in words_of(name) if word not in _FILLERS)
+    return _NAMES.get(key, (None, False))

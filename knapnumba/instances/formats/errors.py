@@ -1,0 +1,26 @@
+"""How a reader says what is wrong, and where."""
+
+from collections.abc import Sequence
+
+
+class MalformedError(ValueError):
+    """A fault in a file's content. `read_instances` adds the file's name."""
+
+    def __init__(self, line: int | None, cause: str) -> None:
+        super().__init__(cause)
+        self.line = line
+
+
+def quote(text: str) -> str:
+    """A user's text for a message: short, and with control characters escaped."""
+    return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+def list_some(labels: Sequence[str]) -> str:
+    """The labels in a row, cut short if there are many."""
+    shown = ", ".join(labels[:12])
+    return shown if len(labels) <= 12 else f"{shown} and {len(labels) - 12:,} more"
+
+
+def line_at(text: str, position: int) -> int:
+    return text.count("\n", 0, position) + 1

@@ -1,0 +1,159 @@
+"""Text cut into rows of cells, with the separator found from the content."""
+
+import csv
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from knapnumba.instances.formats.columns import names_items
+from knapnumba.instances.formats.decoding import COMMENT_START
+from knapnumba.instances.formats.errors import MalformedError, list_some, quote
+from knapnumba.instances.formats.numbers import is_number
+from knapnumba.limits import MAX_ITEMS
+
+HEAD_ROWS = 100  # A header, or the first number, must come within this many rows.
+MAX_ROWS = MAX_ITEMS + 1000
+MAX_COLUMNS = 10_000
+SPACES = " "
+
+_SEPARATORS = ("\t", ";", "|", ",", SPACES)
+_COMMENT = re.compile(rf"\s*(?:{COMMENT_START})")
+_LAST_WORDS = re.compile(r"\s(?:#|//).*")
+_DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"? *$', re.IGNORECASE | re.MULTILINE)
+
+Row = tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The rows that hold something, the line each begins on, and the comments by line."""
+
+    rows: list[Row]
+    lines: list[int]
+    separator: str
+    comments: dict[int, str]
+
+    def filled(self, index: int) -> Row:
+        """A row without the empty cells that spreadsheets pad it with."""
+        row = self.rows[index]
+        return row if all(row) else tuple(filter(None, row))
+
+    def shown(self, index: int) -> str:
+        return quote(" ".join(self.filled(index)))
+
+    def fault(self, index: int, cause: str) -> MalformedError:
+        """An error at a row, or at the last one if `index` is past the end."""
+        return MalformedError(self.lines[min(index, len(self.lines) - 1)], cause)
+
+    def skipped_notes(self, indices: Sequence[int]) -> list[str]:
+        titles = [f"line {self.lines[index]} {self.shown(index)}" for index in indices]
+        return [f"skipped {list_some(titles)}"] if titles else []
+
+    @cached_property
+    def header(self) -> int | None:
+        """The first row that names both a weight and a profit column."""
+        for index, row in enumerate(self.rows[:HEAD_ROWS]):
+            if names_items(row) and count_numbers(row) < 2:
+                # Split at spaces, a title that mentions weight and profit names them too.
+                below = self.rows[index + 1 : index + 2] or [row]
+                if self.separator != SPACES or len(below[0]) == len(row):
+                    return index
+        return None
+
+
+def count_numbers(row: Row) -> int:
+    return sum(map(is_number, row))
+
+
+def split_text(text: str) -> Grid:
+    too_long = MalformedError(None, f"too many lines: the limit is {MAX_ITEMS:,} items in a file")
+    if text.count("\n") > 3 * MAX_ROWS:
+        raise too_long
+    texts = text.split("\n")
+    if len(texts) - texts.count("") > MAX_ROWS:
+        raise too_long
+    declared = _DECLARED_SEPARATOR.match(texts[0])
+    if declared and declared[1] in _SEPARATORS:
+        texts[0] = ""
+        separator = declared[1]
+    else:
+        separator = _find_separator(texts)
+
+    grid = _split(texts, separator, quoted='"' in text)
+    if not grid.rows:
+        raise MalformedError(1, "the file is empty" + (" but for comments" * bool(grid.comments)))
+    # Only a solution line, which comes last, may be as wide as there are items.
+    for index, row in enumerate(grid.rows[:-1][:HEAD_ROWS] or grid.rows):
+        if len(row) > MAX_COLUMNS:
+            raise grid.fault(index, f"more than the limit of {MAX_COLUMNS:,} columns")
+    return grid
+
+
+def split_line(text: str, separator: str) -> Row:
+    """The cells of a line, taking quotes as they come."""
+    if separator == SPACES:
+        return tuple((_LAST_WORDS.sub("", text) if "#" in text or "/" in text else text).split())
+    return tuple(map(str.strip, text.split(separator)))
+
+
+def _find_separator(texts: list[str]) -> str:
+    """The separator that reveals a header, then the most rows of numbers, then the least else."""
+    content = [text for text in texts if text]
+    sample = content[: 3 * HEAD_ROWS] + content[3 * HEAD_ROWS :][-HEAD_ROWS:]
+    sample = [_unquoted(text[:2000]) for text in sample]
+
+    def merit(separator: str) -> tuple[bool, int, int]:
+        grid = _split(sample, separator, quoted=False)
+        numbers = [count_numbers(row) for row in grid.rows]
+        cells = sum(len(row) - row.count("") for row in grid.rows)
+        return grid.header is not None, sum(count >= 2 for count in numbers), sum(numbers) - cells
+
+    return max(_SEPARATORS, key=merit)
+
+
+def _unquoted(text: str) -> str:
+    """A line without quotes or the separators inside them, which is enough to judge it by."""
+    return re.sub(r'"([^"]*)"', lambda field: re.sub(r"[\s;|,]", "", field[1]), text)
+
+
+def _split(texts: list[str], separator: str, *, quoted: bool) -> Grid:
+    grid = Grid([], [], separator, {})
+    content = _without_comments(texts, grid)
+    if quoted and separator != SPACES:
+        numbered = _quoted_rows(content, separator)
+    else:
+        numbered = enumerate((split_line(text, separator) for text in content), 1)
+    for line, row in numbered:
+        if any(row):
+            grid.rows.append(row)
+            grid.lines.append(line)
+    return grid
+
+
+def _without_comments(texts: list[str], grid: Grid) -> Iterator[str]:
+    """Every line, with the comments blanked and kept in `grid`."""
+    for line, text in enumerate(texts, 1):
+        if _COMMENT.match(text) and not _is_numbered_header(text, grid.separator):
+            grid.comments[line] = text
+            yield ""
+        else:
+            yield text
+
+
+def _is_numbered_header(text: str, separator: str) -> bool:
+    """Whether a line is a header like `#,weight,profit`, and so no comment."""
+    row = split_line(text[:2000], separator)
+    return separator != SPACES and row[0] == "#" and names_items(row)
+
+
+def _quoted_rows(texts: Iterator[str], separator: str) -> Iterator[tuple[int, Row]]:
+    ended = (text.rstrip(" ") + "\n" for text in texts)
+    reader = csv.reader(ended, delimiter=separator, skipinitialspace=True, strict=True)
+    line = 1
+    try:
+        for cells in reader:
+            yield line, tuple(map(str.strip, cells))
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise MalformedError(line, f"a quote is unclosed or misplaced ({error})") from None

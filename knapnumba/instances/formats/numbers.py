@@ -1,0 +1,156 @@
+"""Numbers as people write them, turned into integers without rounding."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from knapnumba.instances.formats.errors import MalformedError, quote
+from knapnumba.instances.instance import MAX_DECIMALS
+from knapnumba.limits import MAX_VALUE
+
+MAX_NUMBER_LENGTH = 100
+
+_DECIMAL = re.compile(r"([-+\u2212]?)(?=\.?\d)(\d*)\.?(\d*)(?:[eE]([-+]?\d+))?")
+_GAP = r"[ '\u2019\u00a0\u2009\u202f]"
+_GROUPED = {
+    ".": re.compile(rf"[1-9]\d{{0,2}}(?:(?:,|{_GAP})\d{{3}})+(?:\.\d*)?"),
+    ",": re.compile(rf"[1-9]\d{{0,2}}(?:(?:\.|{_GAP})\d{{3}})+(?:,\d*)?"),
+}
+_OTHER_MARK = {".": ",", ",": "."}
+_SEPARATED = re.compile(rf"[.,]|{_GAP}")
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Numbers still as text, and the line on which each index is found."""
+
+    texts: Sequence[str]
+    line_of: Callable[[int], int]
+
+    def fault(self, index: int, label: str, cause: str) -> MalformedError:
+        text = self.texts[index]
+        problem = f"{quote(text)} {cause}" if text else "is missing"
+        return MalformedError(self.line_of(index), f"the {label} {problem}")
+
+
+def is_number(text: str) -> bool:
+    """Whether `text` is a number with either decimal mark."""
+    return any(_with_point(text, mark) for mark in ".,")
+
+
+def parse(text: str) -> tuple[int, int]:
+    """The digits and the fewest decimals that give `text`: "1.50" is `(15, 1)`.
+
+    The ValueError's message is the end of a sentence that begins with the number.
+    """
+    if len(text) > MAX_NUMBER_LENGTH:
+        raise ValueError(f"is longer than {MAX_NUMBER_LENGTH} characters")
+    match = _DECIMAL.fullmatch(text)
+    if not match:
+        raise ValueError("is not a number")
+    sign, whole, fraction, exponent = match.groups()
+    digits, decimals = int(whole + fraction), len(fraction) - int(exponent or 0)
+    if digits == 0:
+        return 0, 0
+    if sign not in ("", "+"):
+        raise ValueError("is negative")
+    if abs(decimals) > MAX_NUMBER_LENGTH:
+        raise ValueError("is too large" if decimals < 0 else "is too small")
+    while decimals > 0 and digits % 10 == 0:
+        digits, decimals = digits // 10, decimals - 1
+    return (digits, decimals) if decimals >= 0 else (digits * 10**-decimals, 0)
+
+
+def spell(value: int, decimals: int) -> str:
+    """`value / 10**decimals` with no exponent and no trailing zeros."""
+    whole, fraction = divmod(value, 10**decimals)
+    return f"{whole}.{fraction:0{decimals}}".rstrip("0") if fraction else str(whole)
+
+
+def scale(cells: Cells, label: str) -> tuple[NDArray[np.int64], int]:
+    """The numbers times the least power of ten that makes them all whole, and that power."""
+    texts = cells.texts
+    if all(map(str.isdecimal, texts)) and max(map(len, texts), default=0) < len(str(MAX_VALUE)):
+        return np.fromiter(map(int, texts), np.int64, len(texts)), 0
+
+    digits, places = np.empty((2, len(texts)), np.int64)
+    for index, text in enumerate(texts):
+        try:
+            number, decimals = parse(text)
+        except ValueError as error:
+            raise cells.fault(index, f"{label} of item {index + 1}", str(error)) from None
+        if number > MAX_VALUE * 10**decimals:
+            raise cells.fault(index, label, f"is above the limit of {MAX_VALUE:,}")
+        if number > MAX_VALUE or decimals > MAX_DECIMALS:
+            raise cells.fault(index, label, "has too many decimals to be kept exact: round it")
+        digits[index], places[index] = number, decimals
+
+    finest = int(places.argmax())
+    factors = 10 ** (places[finest] - places)
+    too_large = np.flatnonzero(digits > MAX_VALUE // factors)
+    if too_large.size:
+        raise cells.fault(
+            int(too_large[0]),
+            label,
+            f"passes the limit of {MAX_VALUE:,} when scaled for the {places[finest]} decimals of "
+            f"{quote(texts[finest])} on line {cells.line_of(finest)}: round the {label}s",
+        )
+    return digits * factors, int(places[finest])
+
+
+def standardise(columns: Sequence[Cells], separator: str) -> tuple[list[Cells], list[str]]:
+    """The columns with decimal points and no thousands marks, and notes on what was assumed."""
+    joined = "".join("".join(column.texts) for column in columns)
+    if not re.search(f",|{_GAP}", joined) and not (separator == ";" and "." in joined):
+        return list(columns), []
+    mark, notes = _decimal_mark(columns, separator)
+    if _OTHER_MARK[mark] in joined:
+        notes.append(f"{_OTHER_MARK[mark]!r} inside a number is read as a thousands mark")
+    return [
+        replace(column, texts=[_with_point(text, mark) or text for text in column.texts])
+        for column in columns
+    ], notes
+
+
+def _decimal_mark(columns: Sequence[Cells], separator: str) -> tuple[str, list[str]]:
+    """One mark holds for a whole instance, so 0,5 anywhere settles what 1,234 means."""
+    proof: dict[str, str] = {}
+    doubtful: dict[str, tuple[Cells, int]] = {}
+    for column in columns:
+        for index, text in enumerate(column.texts):
+            if text.isdecimal():
+                continue
+            point, comma = _with_point(text, "."), _with_point(text, ",")
+            if point and comma and point != comma:
+                doubtful.setdefault("," if "," in text else ".", (column, index))
+            elif point != comma:
+                mark = "." if point else ","
+                proof.setdefault(mark, text)
+                if len(proof) > 1:
+                    other = quote(proof[_OTHER_MARK[mark]])
+                    raise column.fault(index, "number", f"has another decimal mark than {other}")
+    if proof:
+        return next(iter(proof)), []
+    if not doubtful or (separator == "," and "." not in doubtful):
+        return ".", []
+    mark = max(doubtful, key=",".__eq__)
+    column, index = doubtful[mark]
+    if len(doubtful) == 1 and (mark == "." or separator == ";"):
+        return mark, [f"{mark!r} in {quote(column.texts[index])} is read as a decimal mark"]
+    raise column.fault(
+        index, "number", "may have a decimal or a thousands comma: use a point, or no comma"
+    )
+
+
+def _with_point(text: str, mark: str) -> str | None:
+    """`text` as `parse` takes it, if it is a number whose decimal mark is `mark`."""
+    if _GROUPED[mark].fullmatch(text):
+        whole, _, fraction = text.partition(mark)
+        return _SEPARATED.sub("", whole) + ("." + fraction if fraction else "")
+    if _OTHER_MARK[mark] in text:
+        return None
+    text = text.replace(",", ".")
+    return text if len(text) <= MAX_NUMBER_LENGTH and _DECIMAL.fullmatch(text) else None

@@ -1,0 +1,102 @@
+"""What every reader is given, and what it hands back."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from knapnumba.instances.formats.columns import Columns
+from knapnumba.instances.formats.errors import MalformedError
+from knapnumba.instances.formats.grid import Grid, split_text
+from knapnumba.instances.formats.numbers import Cells, parse, scale, spell, standardise
+from knapnumba.instances.instance import MAX_CAPACITY, Instance
+from knapnumba.limits import MAX_ITEMS
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file's text, and the user's options for reading it."""
+
+    text: str
+    columns: Columns | None
+    capacity: str | None
+
+    @cached_property
+    def grid(self) -> Grid:
+        return split_text(self.text)
+
+
+@dataclass(frozen=True)
+class Draft:
+    """An instance whose numbers are still text.
+
+    `capacities` holds every statement of the capacity, and they must agree. `separator` is a hint
+    to the decimal mark; with None, only a point will do.
+    """
+
+    weights: Cells
+    profits: Cells
+    capacities: Cells
+    notes: Sequence[str]
+    separator: str | None
+    name: str = ""
+
+
+def finish(draft: Draft, capacity: str | None, name: str, file_notes: Sequence[str]) -> Instance:
+    """Check and scale the numbers of a draft. `capacity` replaces the draft's own."""
+    if len(draft.weights.texts) > MAX_ITEMS:
+        line = draft.weights.line_of(MAX_ITEMS)
+        raise MalformedError(line, f"more than the limit of {MAX_ITEMS:,} items")
+    columns = [draft.weights, draft.profits, draft.capacities]
+    mark_notes: list[str] = []
+    if draft.separator is not None:
+        columns, mark_notes = standardise(columns, draft.separator)
+    weights, weight_decimals = scale(columns[0], "weight")
+    profits, profit_decimals = scale(columns[1], "profit")
+    room, room_notes = _capacity(columns[2], capacity, int(weights.sum()), weight_decimals)
+    return Instance(
+        weights,
+        profits,
+        room,
+        "".join(letter if letter.isprintable() else " " for letter in draft.name or name),
+        weight_decimals=weight_decimals,
+        profit_decimals=profit_decimals,
+        notes=(*file_notes, *draft.notes, *mark_notes, *room_notes),
+    )
+
+
+def _capacity(stated: Cells, given: str | None, total: int, decimals: int) -> tuple[int, list[str]]:
+    if given is not None:
+        number = parse(given)
+        notes = [f"--capacity {given} replaces the file's capacity"] if stated.texts else []
+    elif stated.texts:
+        number, notes = _agreed_capacity(stated), []
+    else:
+        half = spell(total // 2, decimals)
+        return total // 2, [
+            f"no capacity given, so it is half the total weight, {half}; --capacity sets another"
+        ]
+    # Every total weight is a whole number of units, so rounding down changes no answer.
+    room, excess = divmod(number[0] * 10**decimals, 10 ** number[1])
+    if room > MAX_CAPACITY:
+        cause = f"is above the limit of {spell(MAX_CAPACITY, decimals)}"
+        if given is None:
+            raise stated.fault(0, "capacity", cause)
+        raise MalformedError(None, f"--capacity {given} {cause}")
+    if excess:
+        notes.append(
+            f"capacity {spell(*number)} has more decimals than the weights, so it is read as "
+            f"{spell(room, decimals)}; exactly the same selections fit"
+        )
+    return room, notes
+
+
+def _agreed_capacity(stated: Cells) -> tuple[int, int]:
+    numbers = set()
+    for text in dict.fromkeys(stated.texts):
+        try:
+            numbers.add(parse(text))
+            if len(numbers) > 1:
+                raise ValueError(f"differs from the one on line {stated.line_of(0)}")
+        except ValueError as error:
+            raise stated.fault(stated.texts.index(text), "capacity", str(error)) from None
+    return numbers.pop()

@@ -1,0 +1,165 @@
+"""CSV and its kin: a row for each item, with or without a header."""
+
+import re
+from collections.abc import Sequence
+
+from knapnumba.instances.formats.columns import (
+    CAPACITY,
+    PROFIT,
+    UNITS,
+    WEIGHT,
+    Columns,
+    assign_roles,
+    role_of,
+    words_of,
+)
+from knapnumba.instances.formats.errors import list_some
+from knapnumba.instances.formats.grid import HEAD_ROWS, SPACES, Grid, Row, count_numbers, split_line
+from knapnumba.instances.formats.numbers import Cells, is_number
+from knapnumba.instances.formats.source import Draft, Source
+from knapnumba.instances.formats.spelling import join_lines, spell_capacity, spell_items
+from knapnumba.instances.instance import Instance
+
+_TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt|totale|totaal):?", re.IGNORECASE)
+_LABELLED_NUMBER = re.compile(r"(\D{1,80}?)[\s:=]+(\d.*)")
+
+
+def recognises(source: Source) -> bool:
+    """Whatever no other layout claims is read as a table, or refused as one."""
+    return True
+
+
+def read(source: Source) -> list[Draft]:
+    grid = source.grid
+    header, start = _find_start(grid)
+    first = start if header is None else header
+    end = len(grid.rows)
+    while end > start and (_stated_capacity(grid, end - 1) or _is_total(grid.rows[end - 1])):
+        end -= 1
+    outside = [index for index in (*range(start), *range(end, len(grid.rows))) if index != header]
+    capacities = {index: text for index in outside if (text := _stated_capacity(grid, index))}
+    notes = grid.skipped_notes([index for index in outside if index not in capacities])
+
+    sample = grid.rows[start : min(end, start + HEAD_ROWS)]
+    width = max(_used_width(row) for row in [grid.rows[first], *sample[:1]])
+    if header is not None:
+        width = min(width, len(grid.rows[header]))
+    numeric = [any(is_number(row[at]) for row in sample if at < len(row)) for at in range(width)]
+    names = None if header is None else grid.rows[header][:width]
+    try:
+        roles, role_notes = assign_roles(names, numeric, source.columns)
+    except ValueError as error:
+        raise grid.fault(first, str(error)) from None
+    if header is None:
+        notes.append(f"no header, so line {grid.lines[start]} is read as the first item")
+
+    items = _item_rows(grid, range(start, end), roles, width)
+    if (at := roles.get(CAPACITY)) is not None:
+        rows = enumerate(grid.rows[start:end], start)
+        capacities |= {index: row[at] for index, row in rows if at < len(row) and row[at]}
+    weights, profits = (
+        _cells(grid, items, [grid.rows[index][roles[role]] for index in items])
+        for role in (WEIGHT, PROFIT)
+    )
+    notes += role_notes + _comment_notes(grid, width) + _sum_notes(weights, profits)
+    stated = _cells(grid, list(capacities), list(capacities.values()))
+    return [Draft(weights, profits, stated, notes, grid.separator)]
+
+
+def write(instances: Sequence[Instance], order: Columns) -> str:
+    (instance,) = instances
+    capacity = spell_capacity(instance)
+    items = spell_items(instance, order, ",") or [","]
+    return join_lines(f"{order[0]},{order[1]},capacity", *(f"{item},{capacity}" for item in items))
+
+
+def _find_start(grid: Grid) -> tuple[int | None, int]:
+    """The row of column names, if there is one, and the first row of items."""
+    if (header := grid.header) is not None:
+        for index in range(header):
+            if count_numbers(grid.rows[index]) == len(grid.filled(index)) > 1:
+                raise grid.fault(index, f"found the numbers {grid.shown(index)} above the header")
+        has_units = header + 1 < len(grid.rows) and _is_units(grid.rows[header + 1])
+        return header, header + 1 + has_units
+    head = grid.rows[:HEAD_ROWS]
+    start = next((index for index, row in enumerate(head) if count_numbers(row) >= 2), None)
+    if start is None:
+        raise grid.fault(0, f"no items found in any known layout; it begins {grid.shown(0)}")
+    # A row as wide as the items with a number in it is a damaged item, and must be reported.
+    while start and len(head[start - 1]) == len(head[start]):
+        if _stated_capacity(grid, start - 1) or len(grid.filled(start - 1)) < 2:
+            break
+        if not count_numbers(head[start - 1]):
+            return start - 1, start
+        start -= 1
+    return None, start
+
+
+def _item_rows(grid: Grid, indices: range, roles: dict[str, int], width: int) -> list[int]:
+    """The rows that are items. One with a cell too many or too few may have shifted."""
+    capacity_at = roles.get(CAPACITY)
+    shortest = width - (capacity_at == width - 1)
+    items = []
+    for index in indices:
+        row = grid.rows[index]
+        if len(row) < shortest or any(row[width:]):
+            raise grid.fault(
+                index, f"expected {width} cells, found {len(row)}: {grid.shown(index)}"
+            )
+        is_capacity_alone = (
+            not row[roles[WEIGHT]]
+            and capacity_at is not None
+            and grid.filled(index) == row[capacity_at : capacity_at + 1]
+        )
+        if not is_capacity_alone:
+            items.append(index)
+    return items
+
+
+def _cells(grid: Grid, indices: list[int], texts: list[str]) -> Cells:
+    return Cells(texts, lambda at: grid.lines[indices[at]])
+
+
+def _used_width(row: Row) -> int:
+    return max(at for at, cell in enumerate(row, 1) if cell)
+
+
+def _stated_capacity(grid: Grid, index: int) -> str | None:
+    """The number in a row like `Capacity: 50`."""
+    match = _LABELLED_NUMBER.fullmatch(" ".join(grid.filled(index))[:200])
+    if match and role_of(match[1]) == CAPACITY and count_numbers(grid.rows[index]) < 2:
+        return match[2]
+    return None
+
+
+def _is_total(row: Row) -> bool:
+    return any(map(_TOTAL.fullmatch, row))
+
+
+def _is_units(row: Row) -> bool:
+    """Whether a row is like `kg,$` or `(tonnes),(euros)`."""
+    return not count_numbers(row) and all(UNITS.issuperset(words_of(cell)) for cell in row)
+
+
+def _comment_notes(grid: Grid, width: int) -> list[str]:
+    """An item whose name begins with # cannot be told from one that was commented out."""
+    lines = []
+    for line, text in grid.comments.items():
+        row = split_line(text, grid.separator)
+        is_as_wide = len(row) == width or (len(row) > width and grid.separator != SPACES)
+        if is_as_wide and count_numbers(row[:width]):
+            lines.append(f"line {line}")
+    return [f"skipped comments that look like items: {list_some(lines)}"] if lines else []
+
+
+def _sum_notes(*columns: Cells) -> list[str]:
+    """A last row that sums the others may be an item, so it is kept, but not in silence."""
+    for column in columns:
+        try:
+            numbers = [float(text.replace(",", ".")) for text in column.texts]
+        except ValueError:
+            return []
+        if len(numbers) < 3 or not abs(sum(numbers) - 2 * numbers[-1]) < 1e-9 * numbers[-1]:
+            return []
+    line = columns[0].line_of(len(columns[0].texts) - 1)
+    return [f"line {line} is read as an item, but is the sum of the others; remove it if a total"]

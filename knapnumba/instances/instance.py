@@ -1,0 +1,76 @@
+"""One knapsack instance, with what is needed to report on it in its file's units."""
+
+import operator
+from dataclasses import KW_ONLY, dataclass
+from decimal import Decimal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from knapnumba.limits import MAX_ITEMS, MAX_VALUE
+
+MAX_CAPACITY = MAX_ITEMS * MAX_VALUE
+MAX_DECIMALS = 18
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    """Items and a capacity, all as integers.
+
+    Attributes:
+        weights, profits: int64 arrays of shape `(items,)`, in file order. Zeros are allowed.
+        capacity: in the units of `weights`.
+        name: the instance's own name, or else its file's.
+        weight_decimals, profit_decimals: the file's numbers were multiplied by ten to this power.
+        notes: everything that was assumed or ignored in reading, a sentence each.
+        chosen: the indices of an optimal selection, for the layouts that record one.
+    """
+
+    weights: NDArray[np.int64]
+    profits: NDArray[np.int64]
+    capacity: int
+    name: str = ""
+    _: KW_ONLY
+    weight_decimals: int = 0
+    profit_decimals: int = 0
+    notes: tuple[str, ...] = ()
+    chosen: NDArray[np.int64] | None = None
+
+    def __post_init__(self) -> None:
+        for field in ("weights", "profits"):
+            object.__setattr__(self, field, _integers(getattr(self, field), field, MAX_VALUE))
+        if len(self.weights) != len(self.profits):
+            raise ValueError(f"{len(self.weights)} weights but {len(self.profits)} profits")
+        object.__setattr__(self, "capacity", operator.index(self.capacity))
+        if not 0 <= self.capacity <= MAX_CAPACITY:
+            raise ValueError(f"capacity must be from 0 to {MAX_CAPACITY:,}")
+        for decimals in (self.weight_decimals, self.profit_decimals):
+            if not 0 <= decimals <= MAX_DECIMALS:
+                raise ValueError(f"decimals must be from 0 to {MAX_DECIMALS}")
+        if self.chosen is not None:
+            chosen = np.unique(_integers(self.chosen, "chosen", len(self.weights) - 1))
+            if self.weights[chosen].sum() > self.capacity:
+                raise ValueError("the chosen items weigh more than the capacity")
+            object.__setattr__(self, "chosen", chosen)
+
+    def weight_in_file_units(self, weight: int) -> int | Decimal:
+        """A weight, a total of weights or the capacity, exactly as the file would give it."""
+        return unscale(weight, self.weight_decimals)
+
+    def profit_in_file_units(self, profit: int) -> int | Decimal:
+        """A profit or a total of profits, exactly as the file would give it."""
+        return unscale(profit, self.profit_decimals)
+
+
+def unscale(value: int, decimals: int) -> int | Decimal:
+    """`value / 10**decimals`, built from text so that the decimal context cannot round it."""
+    return Decimal(f"{value}e-{decimals}") if decimals else int(value)
+
+
+def _integers(values: ArrayLike, label: str, largest: int) -> NDArray[np.int64]:
+    array = np.asarray(values)
+    if array.ndim != 1 or array.size > MAX_ITEMS:
+        raise ValueError(f"{label} must be a flat list of at most {MAX_ITEMS:,} numbers")
+    if array.size and (array.dtype.kind not in "iu" or array.min() < 0 or array.max() > largest):
+        raise ValueError(f"{label} must be integers from 0 to {largest:,}")
+    return array.astype(np.int64)
