@@ -50,6 +50,10 @@ def role_of(name: str) -> str | None:
     return _meaning(name)[0]
 
 
+def is_plain_name(name: str, role: str) -> bool:
+    return _meaning(name) == (role, True)
+
+
 def names_items(header: Sequence[str]) -> bool:
     """Whether the header has a name for the weights and one for the profits."""
     return {WEIGHT, PROFIT} <= set(map(role_of, header))

@@ -3,7 +3,7 @@
 from knapnumba.instances.formats.columns import fixed_positions
 from knapnumba.instances.formats.errors import quote
 from knapnumba.instances.formats.grid import HEAD_ROWS, Grid, count_numbers
-from knapnumba.instances.formats.numbers import Cells, parse
+from knapnumba.instances.formats.numbers import Cells, whole_number
 from knapnumba.instances.formats.source import Source
 from knapnumba.limits import MAX_ITEMS
 
@@ -17,14 +17,6 @@ def opening_row(grid: Grid, width: int) -> int | None:
             if count_numbers(row) and all(any(map(str.isdecimal, cell)) for cell in row):
                 return index if len(row) == width else None
     return None
-
-
-def whole_number(text: str) -> int | None:
-    try:
-        digits, decimals = parse(text.replace(",", "."))
-    except ValueError:
-        return None
-    return None if decimals else digits
 
 
 def item_count(grid: Grid, index: int, text: str) -> int:
@@ -80,7 +72,7 @@ def is_solution(grid: Grid, index: int, count: int) -> bool:
     if index != len(grid.rows) - 1:
         return False
     row = grid.filled(index)
-    return len(row) == count and set(row) <= {"0", "1"}
+    return len(row) == count and all(whole_number(cell) in (0, 1) for cell in set(row))
 
 
 def closing_notes(source: Source, opening: int, end: int, count: int) -> list[str]:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from knapnumba.instances.formats import counted
 from knapnumba.instances.formats.columns import Columns
+from knapnumba.instances.formats.numbers import whole_number
 from knapnumba.instances.formats.source import Draft, Source
 from knapnumba.instances.formats.spelling import join_lines, spell_capacity, spell_items
 from knapnumba.instances.instance import Instance
@@ -25,10 +26,10 @@ def read(source: Source) -> list[Draft]:
     items = counted.read_items(source, start, count, "id p w")
     capacity = counted.lone_capacity(grid, end)
     notes = counted.closing_notes(source, opening, end + 1, count)
-    first_id = int(counted.whole_number(grid.filled(start)[0]) != 0)
+    first_id = int(whole_number(grid.filled(start)[0]) != 0)
     for due, index in enumerate(range(start, end), first_id):
         text = grid.filled(index)[0]
-        if text != str(due) and counted.whole_number(text) != due:
+        if text != str(due) and whole_number(text) != due:
             notes.append(f"ignored the item ids, which are out of step on line {grid.lines[index]}")
             break
     return [Draft(*items, capacity, notes, grid.separator)]

@@ -64,6 +64,14 @@ def parse(text: str) -> tuple[int, int]:
     return (digits, decimals) if decimals >= 0 else (digits * 10**-decimals, 0)
 
 
+def whole_number(text: str) -> int | None:
+    try:
+        digits, decimals = parse(text.replace(",", "."))
+    except ValueError:
+        return None
+    return None if decimals else digits
+
+
 def spell(value: int, decimals: int) -> str:
     """`value / 10**decimals` with no exponent and no trailing zeros."""
     whole, fraction = divmod(value, 10**decimals)
@@ -109,44 +117,45 @@ def standardise(columns: Sequence[Cells], separator: str) -> tuple[list[Cells], 
     mark, notes = _decimal_mark(columns, separator)
     if _OTHER_MARK[mark] in joined:
         notes.append(f"{_OTHER_MARK[mark]!r} inside a number is read as a thousands mark")
-    return [
-        replace(column, texts=[_with_point(text, mark) or text for text in column.texts])
-        for column in columns
-    ], notes
+    return [_with_points(column, mark) for column in columns], notes
+
+
+def _with_points(column: Cells, mark: str) -> Cells:
+    texts = []
+    for index, text in enumerate(column.texts):
+        standard = _with_point(text, mark)
+        if standard is None and is_number(text):
+            raise column.fault(index, "number", f"does not use {mark!r} for decimals, as others do")
+        texts.append(standard or text)
+    return replace(column, texts=texts)
 
 
 def _decimal_mark(columns: Sequence[Cells], separator: str) -> tuple[str, list[str]]:
     """One mark holds for a whole instance, so 0,5 anywhere settles what 1,234 means."""
-    proof: dict[str, str] = {}
     doubtful: dict[str, tuple[Cells, int]] = {}
     for column in columns:
         for index, text in enumerate(column.texts):
-            if text.isdecimal():
-                continue
             point, comma = _with_point(text, "."), _with_point(text, ",")
-            if point and comma and point != comma:
+            if point != comma:
+                if not (point and comma):
+                    return "." if point else ",", []
                 doubtful.setdefault("," if "," in text else ".", (column, index))
-            elif point != comma:
-                mark = "." if point else ","
-                proof.setdefault(mark, text)
-                if len(proof) > 1:
-                    other = quote(proof[_OTHER_MARK[mark]])
-                    raise column.fault(index, "number", f"has another decimal mark than {other}")
-    if proof:
-        return next(iter(proof)), []
-    if not doubtful or (separator == "," and "." not in doubtful):
+    # Semicolons go with decimal commas and commas with points; blanks go with either.
+    usual = "," if separator == ";" else "."
+    if not doubtful or (separator == "," and usual not in doubtful):
         return ".", []
-    mark = max(doubtful, key=",".__eq__)
-    column, index = doubtful[mark]
-    if len(doubtful) == 1 and (mark == "." or separator == ";"):
-        return mark, [f"{mark!r} in {quote(column.texts[index])} is read as a decimal mark"]
-    raise column.fault(
-        index, "number", "may have a decimal or a thousands comma: use a point, or no comma"
-    )
+    if (unusual := _OTHER_MARK[usual]) in doubtful:
+        column, index = doubtful[unusual]
+        cause = f"is unclear: drop the {unusual!r} if it marks thousands, or else write {usual!r}"
+        raise column.fault(index, "number", cause)
+    column, index = doubtful[usual]
+    return usual, [f"{usual!r} in {quote(column.texts[index])} is read as a decimal mark"]
 
 
 def _with_point(text: str, mark: str) -> str | None:
     """`text` as `parse` takes it, if it is a number whose decimal mark is `mark`."""
+    if text.isdecimal():
+        return text
     if _GROUPED[mark].fullmatch(text):
         whole, _, fraction = text.partition(mark)
         return _SEPARATED.sub("", whole) + ("." + fraction if fraction else "")

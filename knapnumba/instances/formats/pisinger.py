@@ -8,7 +8,7 @@ import numpy as np
 from knapnumba.instances.formats import counted
 from knapnumba.instances.formats.columns import DEFAULT_ORDER, Columns
 from knapnumba.instances.formats.grid import HEAD_ROWS, Grid
-from knapnumba.instances.formats.numbers import spell
+from knapnumba.instances.formats.numbers import spell, whole_number
 from knapnumba.instances.formats.source import Draft, Source
 from knapnumba.instances.formats.spelling import join_lines, spell_capacity, spell_items
 from knapnumba.instances.instance import Instance
@@ -60,7 +60,7 @@ def _read_instance(source: Source, index: int, notes: list[str]) -> tuple[Draft,
 def _first_count_row(grid: Grid) -> int | None:
     """The first line `n ...`, unless it is a title such as `n c` above another layout."""
     for index in range(HEAD_ROWS):
-        if counted.whole_number(_value(grid, index, "n") or "") is not None:
+        if whole_number(_value(grid, index, "n") or "") is not None:
             return index
     return None
 

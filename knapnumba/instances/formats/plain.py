@@ -6,6 +6,7 @@ from knapnumba.instances.formats import counted
 from knapnumba.instances.formats.columns import CAPACITY, Columns, role_of
 from knapnumba.instances.formats.errors import MalformedError
 from knapnumba.instances.formats.grid import SPACES, Grid
+from knapnumba.instances.formats.numbers import whole_number
 from knapnumba.instances.formats.source import Draft, Source
 from knapnumba.instances.formats.spelling import join_lines, spell_capacity, spell_items
 from knapnumba.instances.instance import Instance
@@ -56,7 +57,7 @@ def write(instances: Sequence[Instance], order: Columns) -> str:
 
 
 def _count_fits(grid: Grid, opening: int) -> bool:
-    count = counted.whole_number(grid.filled(opening)[0])
+    count = whole_number(grid.filled(opening)[0])
     if count is None:
         return False
     end = opening + 1 + count

@@ -10,7 +10,7 @@ from knapnumba.instances.formats.columns import (
     WEIGHT,
     Columns,
     assign_roles,
-    role_of,
+    is_plain_name,
     words_of,
 )
 from knapnumba.instances.formats.errors import list_some
@@ -33,9 +33,7 @@ def read(source: Source) -> list[Draft]:
     grid = source.grid
     header, start = _find_start(grid)
     first = start if header is None else header
-    end = len(grid.rows)
-    while end > start and (_stated_capacity(grid, end - 1) or _is_total(grid.rows[end - 1])):
-        end -= 1
+    end = _find_end(grid, start)
     outside = [index for index in (*range(start), *range(end, len(grid.rows))) if index != header]
     capacities = {index: text for index in outside if (text := _stated_capacity(grid, index))}
     notes = grid.skipped_notes([index for index in outside if index not in capacities])
@@ -61,7 +59,8 @@ def read(source: Source) -> list[Draft]:
         _cells(grid, items, [grid.rows[index][roles[role]] for index in items])
         for role in (WEIGHT, PROFIT)
     )
-    notes += role_notes + _comment_notes(grid, width) + _sum_notes(weights, profits)
+    notes += role_notes + _comment_notes(grid, width) + _total_notes(grid, items, numeric)
+    notes += _sum_notes(weights, profits) if items else ["the table has no items"]
     stated = _cells(grid, list(capacities), list(capacities.values()))
     return [Draft(weights, profits, stated, notes, grid.separator)]
 
@@ -93,6 +92,18 @@ def _find_start(grid: Grid) -> tuple[int | None, int]:
             return start - 1, start
         start -= 1
     return None, start
+
+
+def _find_end(grid: Grid, start: int) -> int:
+    """The row after the last item: a total and the capacity may follow, in either order."""
+    end, has_total = len(grid.rows), False
+    while end > start:
+        if not has_total and any(map(_TOTAL.fullmatch, grid.rows[end - 1])):
+            has_total = True
+        elif not _stated_capacity(grid, end - 1):
+            break
+        end -= 1
+    return end
 
 
 def _item_rows(grid: Grid, indices: range, roles: dict[str, int], width: int) -> list[int]:
@@ -127,18 +138,14 @@ def _used_width(row: Row) -> int:
 def _stated_capacity(grid: Grid, index: int) -> str | None:
     """The number in a row like `Capacity: 50`."""
     match = _LABELLED_NUMBER.fullmatch(" ".join(grid.filled(index))[:200])
-    if match and role_of(match[1]) == CAPACITY and count_numbers(grid.rows[index]) < 2:
+    if match and is_plain_name(match[1], CAPACITY) and count_numbers(grid.rows[index]) < 2:
         return match[2]
     return None
 
 
-def _is_total(row: Row) -> bool:
-    return any(map(_TOTAL.fullmatch, row))
-
-
 def _is_units(row: Row) -> bool:
     """Whether a row is like `kg,$` or `(tonnes),(euros)`."""
-    return not count_numbers(row) and all(UNITS.issuperset(words_of(cell)) for cell in row)
+    return all(UNITS.issuperset(words_of(cell)) and not re.search(r"\d", cell) for cell in row)
 
 
 def _comment_notes(grid: Grid, width: int) -> list[str]:
@@ -150,6 +157,17 @@ def _comment_notes(grid: Grid, width: int) -> list[str]:
         if is_as_wide and count_numbers(row[:width]):
             lines.append(f"line {line}")
     return [f"skipped comments that look like items: {list_some(lines)}"] if lines else []
+
+
+def _total_notes(grid: Grid, items: list[int], numeric: list[bool]) -> list[str]:
+    labels = [at for at, is_numeric in enumerate(numeric) if not is_numeric]
+    lines = [
+        f"line {grid.lines[index]}"
+        for at in labels
+        for index in items
+        if any(map(_TOTAL.fullmatch, grid.rows[index][at : at + 1]))
+    ]
+    return [f"read as items, though labelled as totals: {list_some(lines)}"] if lines else []
 
 
 def _sum_notes(*columns: Cells) -> list[str]:
