@@ -1,0 +1,96 @@
+import json
+import re
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from knapnumba.instances.formats import FORMATS, format_instances
+from knapnumba.instances.instance import Instance
+from knapnumba.limits import MAX_VALUE
+
+VALUES = st.integers(0, 3) | st.integers(0, MAX_VALUE)
+SCRAPS = st.binary(max_size=3) | st.sampled_from(
+    [*(bytes([code]) for code in b'\n\t ,;."#-e09[]{}:'), b"null", b"weight", b"capacity"]
+)
+KEYS = st.sampled_from(["weights", "profits", "weight", "value", "capacity", "items", "name", "x"])
+DOCUMENTS = st.recursive(
+    st.none() | st.booleans() | st.integers(-1, 3) | st.text(max_size=2),
+    lambda inner: st.lists(inner, max_size=3) | st.dictionaries(KEYS, inner, max_size=4),
+    max_leaves=12,
+)
+OPTIONS = st.fixed_dictionaries(
+    {
+        "columns": st.sampled_from([None, None, "weight,profit", "id,profit,weight,capacity"]),
+        "capacity": st.sampled_from([None, "2.5"]),
+    }
+)
+
+
+@st.composite
+def instances(draw):
+    items = draw(st.lists(st.tuples(VALUES, VALUES), max_size=5))
+    weight_decimals, profit_decimals = draw(st.tuples(*[st.sampled_from([0, 0, 3, 18])] * 2))
+    if weight_decimals:
+        items.append((1001, 0))  # The weights must need the decimals that the capacity has.
+    return Instance(
+        [weight for weight, _ in items],
+        [profit for _, profit in items],
+        draw(VALUES),
+        draw(st.text(max_size=6) | st.sampled_from(["n 1", "-----", "# a", "7", "weight,profit"])),
+        weight_decimals=weight_decimals,
+        profit_decimals=profit_decimals,
+    )
+
+
+def assert_result_or_clear_error(read_all, content, options):
+    try:
+        outcome = read_all(content, **options)
+    except ValueError as error:
+        outcome = str(error)
+    if isinstance(outcome, str):
+        assert re.fullmatch(r".*sample(, line \d+: .+|: (not text|--capacity).+)", outcome)
+    else:
+        assert outcome
+
+
+@pytest.mark.parametrize("name", FORMATS)
+@settings(max_examples=60)
+@given(
+    written=st.lists(instances(), min_size=1, max_size=3),
+    columns=st.sampled_from([None, "weight,profit"]),
+)
+def test_every_format_round_trips(read_all, numbers, name, written, columns):
+    written = written if FORMATS[name].holds_many else written[:1]
+    found = read_all(format_instances(written, name, columns=columns), columns=columns)
+    assert list(map(numbers, found)) == list(map(numbers, written))
+
+
+@pytest.mark.parametrize("name", FORMATS)
+@settings(max_examples=120)
+@given(
+    instance=instances(),
+    edits=st.lists(st.tuples(st.integers(0, 999), st.integers(0, 9), SCRAPS), max_size=4),
+    options=OPTIONS,
+)
+def test_a_damaged_file_gives_a_result_or_a_clear_error(read_all, name, instance, edits, options):
+    data = format_instances([instance], name).encode()
+    for position, length, scrap in edits:
+        position %= len(data) + 1
+        data = data[:position] + scrap + data[position + length :]
+    assert_result_or_clear_error(read_all, data, options)
+
+
+@settings(max_examples=200)
+@given(document=DOCUMENTS, options=OPTIONS)
+def test_any_json_gives_a_result_or_a_clear_error(read_all, document, options):
+    assert_result_or_clear_error(read_all, json.dumps(document, indent=1), options)
+
+
+@pytest.mark.parametrize("name", [name for name in FORMATS if name != "csv"])
+def test_a_file_cut_before_its_last_number_is_refused(read_all, name):
+    text = format_instances([Instance([41, 32, 53], [94, 55, 86], 77)], name)
+    last_number = list(re.finditer(r"\d+", text))[-1].start()
+    for length in range(last_number + 1):
+        with pytest.raises(ValueError, match=r"sample, line \d+"):
+            read_all(text[:length])
