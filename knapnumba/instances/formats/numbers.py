@@ -154,8 +154,8 @@ def _decimal_mark(columns: Sequence[Cells], separator: str) -> tuple[str, list[s
 
 def _with_point(text: str, mark: str) -> str | None:
     """`text` as `parse` takes it, if it is a number whose decimal mark is `mark`."""
-    if text.isdecimal():
-        return text
+    if text.replace(mark, "", 1).isdecimal():
+        return text.replace(",", ".")
     if _GROUPED[mark].fullmatch(text):
         whole, _, fraction = text.partition(mark)
         return _SEPARATED.sub("", whole) + ("." + fraction if fraction else "")
