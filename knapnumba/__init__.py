@@ -1,1 +1,75 @@
-"""Find the inputs that make knapsack solvers slow."""
+"""Find the inputs that make knapsack solvers slow.
+
+The names in `__all__` are the public surface. They load on first use, since importing Numba
+takes longer than `knapnumba --help` should.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from knapnumba.evaluation.batch import SolverFailure
+    from knapnumba.evaluation.evaluator import Evaluator, LowerBoundWarning, evaluate
+    from knapnumba.evaluation.solution import Solution, solve
+    from knapnumba.evaluation.users.programs import Program
+    from knapnumba.experiments.sweep import sweep
+    from knapnumba.instances.formats import read_instances, write_instances
+    from knapnumba.instances.instance import Instance
+    from knapnumba.instances.space import Space
+    from knapnumba.integrations.problem import Problem
+    from knapnumba.search.operators import crossover, mutate, select, survive
+    from knapnumba.search.result import Result
+    from knapnumba.search.run import evolve
+    from knapnumba.experiments.store import read_store
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Evaluator",
+    "Instance",
+    "LowerBoundWarning",
+    "Problem",
+    "Program",
+    "Result",
+    "Solution",
+    "SolverFailure",
+    "Space",
+    "crossover",
+    "evaluate",
+    "evolve",
+    "mutate",
+    "read_instances",
+    "read_store",
+    "select",
+    "solve",
+    "survive",
+    "sweep",
+    "write_instances",
+]
+
+_HOMES = {
+    "evaluation.batch": ["SolverFailure"],
+    "evaluation.evaluator": ["Evaluator", "LowerBoundWarning", "evaluate"],
+    "evaluation.solution": ["Solution", "solve"],
+    "evaluation.users.programs": ["Program"],
+    "experiments.store": ["read_store"],
+    "experiments.sweep": ["sweep"],
+    "instances.formats": ["read_instances", "write_instances"],
+    "instances.instance": ["Instance"],
+    "instances.space": ["Space"],
+    "integrations.problem": ["Problem"],
+    "search.operators": ["crossover", "mutate", "select", "survive"],
+    "search.result": ["Result"],
+    "search.run": ["evolve"],
+}
+
+
+def __getattr__(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names:
+            return globals().setdefault(name, getattr(import_module(f"{__name__}.{home}"), name))
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

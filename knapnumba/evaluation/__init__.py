@@ -1,0 +1,1 @@
+"""Population in, counts out."""

@@ -1,0 +1,60 @@
+"""The unit of work between an evaluator and the engine that runs its solver."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from knapnumba.arrays import Integers, Population
+from knapnumba.solvers.contract import PENDING
+
+# Called now and then during a long batch. Answering True leaves the rest of it unfinished.
+Watch = Callable[[], bool]
+
+WATCH_SECONDS = 0.05
+
+
+class Batch(NamedTuple):
+    population: Population
+    capacities: Integers
+    counts: Integers  # out
+    statuses: Integers  # out: see solvers.contract
+
+
+def new_batch(population: Population, capacities: Integers) -> Batch:
+    statuses = np.empty(len(population), np.int64)
+    statuses.fill(PENDING)
+    return Batch(population, capacities, np.zeros(len(population), np.int64), statuses)
+
+
+def never() -> bool:
+    return False
+
+
+class Engine(Protocol):
+    """Runs one solver, for one caller at a time."""
+
+    def fill(self, batch: Batch, watch: Watch) -> bool:
+        """Fill in the counts and statuses, and tell whether all the counts are exact."""
+
+
+@dataclass(frozen=True, eq=False)
+class Finding:
+    """An instance on which a user's solver failed."""
+
+    kind: str  # "timeout", "crash" or "wrong-answer"
+    detail: str
+    instance: Integers  # (items, 2)
+    capacity: int
+
+
+class SolverFailure(RuntimeError):
+    """A user's solver timed out, crashed or answered wrongly. `finding` has the instance."""
+
+    def __init__(self, finding: Finding) -> None:
+        super().__init__(finding)
+        self.finding = finding
+
+    def __str__(self) -> str:
+        return f"the solver {self.finding.detail}"

@@ -1,0 +1,60 @@
+"""A cache of whole instances, so that a repeated individual is not solved twice.
+
+It is direct-mapped and of fixed size. A hit compares every item and the capacity, so a collision
+only forgets. Threads share it through a lock in each entry, and skip an entry that is busy.
+"""
+
+import numpy as np
+
+from knapnumba.arrays import Integers
+from knapnumba.compiled.draws import scramble
+from knapnumba.compiled.jit import inlined
+from knapnumba.compiled.machine import atomic_swap, mix_bits, scale_bits
+from knapnumba.solvers.contract import PENDING, Outcome, Task, Workspace
+
+_LOCK, _HASH, _CAPACITY, _COUNT, _STATUS, _ITEMS = range(6)
+_MOST_ENTRIES, _MOST_WORDS = 4096, 2**19
+
+
+def allocate_repeats(items: int, *, enabled: bool) -> Integers:
+    width = _ITEMS + 2 * items
+    return np.zeros((min(_MOST_ENTRIES, _MOST_WORDS // width) * enabled, width), np.int64)
+
+
+@inlined
+def hash_instance(task: Task, workspace: Workspace) -> int:
+    """Never 0, which marks an empty entry."""
+    bits = task.capacity
+    for item in range(task.items):
+        pair = workspace.weights[item] ^ workspace.profits[item] << 20 ^ item << 48
+        bits ^= mix_bits(mix_bits(pair, 63, 0x2545F4914F6CDD1D), 32, 0x5851F42D4C957F2D)
+    return scramble(bits) | 1
+
+
+@inlined
+def look_up(repeats: Integers, key: int, task: Task, workspace: Workspace) -> Outcome:
+    """The earlier outcome, or one whose status is PENDING."""
+    entry = repeats[scale_bits(key, len(repeats))]
+    if entry[_HASH] != key or atomic_swap(entry, _LOCK, 1):
+        return Outcome(0, 0, PENDING)
+    weights, profits = entry[_ITEMS:], entry[_ITEMS + task.items :]
+    differences = entry[_CAPACITY] ^ task.capacity
+    for item in range(task.items):
+        differences |= weights[item] ^ workspace.weights[item]
+        differences |= profits[item] ^ workspace.profits[item]
+    outcome = Outcome(entry[_COUNT], 0, PENDING if differences else entry[_STATUS])
+    atomic_swap(entry, _LOCK, 0)
+    return outcome
+
+
+@inlined
+def note(repeats: Integers, key: int, task: Task, workspace: Workspace, outcome: Outcome) -> None:
+    entry = repeats[scale_bits(key, len(repeats))]
+    if atomic_swap(entry, _LOCK, 1):
+        return
+    entry[_HASH], entry[_CAPACITY] = key, task.capacity
+    entry[_COUNT], entry[_STATUS] = outcome.operations, outcome.status
+    weights, profits = entry[_ITEMS:], entry[_ITEMS + task.items :]
+    for item in range(task.items):
+        weights[item], profits[item] = workspace.weights[item], workspace.profits[item]
+    atomic_swap(entry, _LOCK, 0)

@@ -1,0 +1,56 @@
+"""Using Numba's threads without harming the host program."""
+
+import os
+import threading
+from collections.abc import Callable
+
+import numba
+
+from knapnumba.checks import whole_number
+from knapnumba.evaluation.batch import WATCH_SECONDS, Watch
+from knapnumba.limits import MAX_THREADS
+
+# The workqueue layer aborts when two threads enter it, and OpenMP when a forked child does.
+# So one caller at a time runs in parallel, and in a forked child this is held for ever.
+parallel_turn = threading.Lock()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=lambda: parallel_turn.acquire(blocking=False))
+
+_SECONDS_TO_STOP = 0.5
+
+
+def checked_threads(threads: int | None) -> int | None:
+    return None if threads is None else whole_number("threads", threads, 1, MAX_THREADS)
+
+
+def usable_threads(threads: int | None) -> int:
+    """None means as many as Numba has."""
+    return min(threads or MAX_THREADS, numba.config.NUMBA_NUM_THREADS)
+
+
+def run_watched(work: Callable[[], None], watch: Watch, stop: Callable[[], None]) -> None:
+    """Run `work` on another thread, so that this one can call `watch` and take a Ctrl-C.
+
+    Either of those calls `stop`. Work that does not heed it is left behind, still running.
+    """
+    errors: list[BaseException] = []
+    done = threading.Event()
+
+    def guarded() -> None:
+        try:
+            work()
+        except BaseException as error:
+            errors.append(error)
+        finally:
+            done.set()
+
+    try:
+        threading.Thread(target=guarded, daemon=True).start()
+        while not done.wait(WATCH_SECONDS) and not watch():
+            pass
+    finally:
+        if not done.is_set():
+            stop()
+            done.wait(_SECONDS_TO_STOP)
+    if errors:
+        raise errors[0]

@@ -1,0 +1,144 @@
+"""The set of instances that a search ranges over."""
+
+from dataclasses import KW_ONLY, dataclass
+from fractions import Fraction
+from functools import cached_property
+from numbers import Integral, Real
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from knapnumba.arrays import Integers, Population
+from knapnumba.checks import one_of, whole_number
+from knapnumba.compiled.draws import new_stream
+from knapnumba.instances.items import conform_population, draw_population
+from knapnumba.instances.population import as_population, share_of_weight
+from knapnumba.instances.types import (
+    CEILING,
+    CIRCLE,
+    DIAGONAL,
+    FLAT,
+    MULTIPLE,
+    TYPES,
+    Ranges,
+    Rule,
+)
+from knapnumba.limits import MAX_COUNT, MAX_ITEMS, MAX_POPULATION_ITEMS, MAX_VALUE
+
+
+@dataclass(frozen=True)
+class Space:
+    """All instances of one type and size. The defaults are the paper's.
+
+    `difference` is profit less weight in the `strong` type. `capacity` is a fixed whole number, or
+    a fraction between 0 and 1 of each instance's total weight.
+    """
+
+    instance_type: str = "uncorrelated"
+    _: KW_ONLY
+    items: int = 20
+    max_weight: int = 10_000
+    max_profit: int = 10_000
+    difference: int = 5
+    capacity: int | float = 0.5
+
+    def __post_init__(self) -> None:
+        one_of("type", self.instance_type, TYPES)
+        for name, least, most in [
+            ("items", 1, MAX_ITEMS),
+            ("max_weight", 1, MAX_VALUE),
+            ("max_profit", 1, MAX_VALUE),
+            ("difference", -MAX_VALUE, MAX_VALUE),
+        ]:
+            object.__setattr__(self, name, whole_number(name, getattr(self, name), least, most))
+        object.__setattr__(self, "capacity", checked_capacity(self.capacity))
+        self._check_rule()
+
+    def sample(self, individuals: int, rng: np.random.Generator) -> Population:
+        """New random instances, as an array (individuals, items, 2)."""
+        most = MAX_POPULATION_ITEMS // self.items
+        shape = (whole_number("individuals", individuals, 0, most), self.items, 2)
+        population = np.empty(shape, np.int64)
+        draw_population(self._rule, population, new_stream(rng))
+        return population
+
+    def conform(self, population: ArrayLike) -> Population:
+        """A copy with each instance moved into the space. Those already in it do not change."""
+        conformed = self._own(population).copy()
+        conform_population(self._rule, conformed)
+        return conformed
+
+    def contains(self, population: ArrayLike) -> NDArray[np.bool_]:
+        """Whether each instance is in the space."""
+        population = self._own(population)
+        return np.all(self.conform(population) == population, axis=(1, 2))
+
+    def capacities(self, population: ArrayLike) -> Integers:
+        """The capacity of each instance."""
+        population = self._own(population)
+        if isinstance(self.capacity, int):
+            return np.full(len(population), self.capacity, np.int64)
+        shares = share_of_weight(population, *self._share)
+        return shares | 1 if self._rule.stride == 2 else shares
+
+    @cached_property
+    def _rule(self) -> Rule:
+        ranges = Ranges(self.max_weight, self.max_profit, self.difference)
+        return Rule(*map(int, TYPES[self.instance_type](ranges)))
+
+    @cached_property
+    def _share(self) -> tuple[int, int]:
+        return as_fraction(self.capacity).as_integer_ratio()
+
+    @cached_property
+    def _profit_range(self) -> tuple[int, int]:
+        """Bounds on every profit in the space."""
+        rule = self._rule
+        lowest, highest = {
+            FLAT: (0, 0),
+            DIAGONAL: (rule.lightest, rule.heaviest),
+            MULTIPLE: (1, rule.heaviest + 3 * (rule.data_range // 10)),
+            CEILING: (3, (rule.heaviest + 2) // 3 * 3),
+            CIRCLE: (1, rule.heaviest * 7 // 6),
+        }[rule.curve]
+        return max(1, lowest + rule.band_low), highest + rule.band_high
+
+    def _own(self, population: ArrayLike) -> Population:
+        """The checked population, which must have this space's number of items."""
+        checked = as_population(population)
+        if not len(checked):
+            return checked.reshape(0, self.items, 2)
+        if checked.shape[1] != self.items:
+            raise ValueError(f"the instances have {checked.shape[1]} items, not {self.items}")
+        return checked
+
+    def _check_rule(self) -> None:
+        rule, name = self._rule, self.instance_type
+        if rule.lightest > rule.heaviest:
+            raise ValueError(
+                f"no {name} item exists with max_weight {self.max_weight}, "
+                f"max_profit {self.max_profit} and difference {self.difference}"
+            )
+        if max(rule.heaviest, self._profit_range[1]) > MAX_VALUE:
+            raise ValueError(f"max_weight is too large: {name} items would pass {MAX_VALUE:,}")
+        if rule.two_kinds and self.items < 2:
+            raise ValueError(f"type {name} needs at least 2 items")
+        if rule.stride == 2 and isinstance(self.capacity, int) and self.capacity % 2 == 0:
+            raise ValueError(f"type {name} needs an odd capacity, not {self.capacity}")
+
+
+def checked_capacity(capacity: object) -> int | float:
+    """A fixed capacity as an int, or a fraction of the total weight as a float."""
+    if isinstance(capacity, Real) and not isinstance(capacity, Integral):
+        if 0 < float(capacity) < 1:
+            return float(capacity)
+        if float(capacity) <= 1 or not float(capacity).is_integer():
+            raise ValueError(
+                f"capacity must be a whole number, or a fraction between 0 and 1, not {capacity}"
+            )
+    return whole_number("capacity", capacity, 1, MAX_COUNT)
+
+
+def as_fraction(share: float) -> Fraction:
+    """The fraction that was meant: 0.3 is 3/10, although the float is a little less."""
+    return Fraction(share).limit_denominator(10**9)

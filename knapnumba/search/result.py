@@ -1,0 +1,78 @@
+"""What a run gives, and its JSON form."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from knapnumba.arrays import PROFIT, WEIGHT, Integers
+from knapnumba.evaluation.batch import Finding
+from knapnumba.search.settings import Settings
+
+RESULT_VERSION = 1
+
+
+class Scored(NamedTuple):
+    """An instance and its fitness."""
+
+    fitness: int
+    exact: bool
+    instance: Integers  # (items, 2)
+    capacity: int
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """The outcome of one run.
+
+    With a `finding`, `best` is the instance that the solver failed on, and `fitness` is the
+    highest that was measured before it.
+    """
+
+    fitness: int
+    exact: bool  # if not, `fitness` is a lower bound, or a time
+    unit: str  # "operations", or "microseconds" of a program's CPU time
+    best: Integers  # (items, 2)
+    capacity: int
+    hardest: tuple[Scored, ...]  # the `keep` hardest distinct instances, hardest first
+    history: Integers  # a row (evaluations, fitness) for each improvement
+    seed: int
+    settings: Settings
+    evaluations: int  # those really made
+    lower_bounds: int  # how many of them gave only a lower bound
+    seconds: float
+    stopped: str | None  # why it ended early: "time-limit", "interrupted" or "finding"
+    finding: Finding | None
+
+    def as_dict(self) -> dict[str, Any]:
+        """Plain values for JSON, with the settings that repeat the run."""
+        settings = self.settings.as_dict()
+        document = {
+            "format": "knapnumba-result",
+            "version": RESULT_VERSION,
+            "solver": settings["solver"],
+            "type": settings["instance_type"],
+            "optimizer": settings["optimizer"],
+            "seed": self.seed,
+            "evaluations": self.evaluations,
+            **_describe(Scored(self.fitness, self.exact, self.best, self.capacity)),
+            "unit": self.unit,
+            "lower_bounds": self.lower_bounds,
+            "seconds": round(self.seconds, 6),
+            "stopped": self.stopped,
+            "settings": settings,
+            "history": self.history.tolist(),
+        }
+        if self.finding:
+            document["finding"] = {"kind": self.finding.kind, "detail": self.finding.detail}
+        if len(self.hardest) > 1:
+            document["hardest"] = [_describe(scored) for scored in self.hardest]
+        return document
+
+
+def _describe(scored: Scored) -> dict[str, Any]:
+    return {
+        "fitness": scored.fitness,
+        "exact": scored.exact,
+        "capacity": scored.capacity,
+        "weights": scored.instance[:, WEIGHT].tolist(),
+        "profits": scored.instance[:, PROFIT].tolist(),
+    }

@@ -1,0 +1,201 @@
+"""One run: an optimizer proposes, an engine counts, and the budget decides when to end."""
+
+import math
+import secrets
+import statistics
+import time
+from collections.abc import Callable
+from importlib import import_module
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from knapnumba.arrays import Population
+from knapnumba.checks import one_of, whole_number
+from knapnumba.evaluation.batch import WATCH_SECONDS, Batch, Finding, SolverFailure, new_batch
+from knapnumba.evaluation.evaluator import new_engine
+from knapnumba.evaluation.users import AnySolver
+from knapnumba.evaluation.users.shrinking import shrink
+from knapnumba.limits import MAX_POPULATION_ITEMS, MAX_SEED
+from knapnumba.search import OPTIMIZERS
+from knapnumba.search.result import Result, Scored
+from knapnumba.search.settings import NAMES, Settings
+from knapnumba.search.tally import Tally
+
+_FINALISTS, _TIMINGS = 5, 5
+_MOST_KEPT = 10_000
+
+
+class Progress(NamedTuple):
+    evaluations: int
+    fitness: int  # the best so far
+    exact: bool
+    unit: str
+
+
+def evolve(
+    solver: AnySolver = "expknap",
+    instance_type: str = "subset",
+    optimizer: str = "genetic",
+    *,
+    seed: int | None = None,
+    threads: int | None = None,
+    start: ArrayLike | None = None,
+    keep: int = 1,
+    progress: Callable[[Progress], object] | None = None,
+    **settings: Any,
+) -> Result:
+    """Search for the instance that costs `solver` the most operations.
+
+    `settings` are the other fields of `Settings`, such as `items` and `evaluations`. A seed gives
+    the same result at any number of threads; without one, a seed is drawn. `start` is a population
+    to begin from, and `keep` the number of distinct instances in `Result.hardest`. `progress` is
+    called about twenty times a second.
+    """
+    check_names(settings)
+    checked = Settings(solver=solver, instance_type=instance_type, optimizer=optimizer, **settings)
+    run = Run(checked, seed=seed, threads=threads, start=start, keep=keep)
+    run.execute(progress)
+    return run.result()
+
+
+def check_names(settings: dict[str, Any]) -> None:
+    for name in settings:
+        try:
+            one_of("setting", name, NAMES)
+        except ValueError as error:
+            raise TypeError(error) from None
+
+
+def checked_seed(seed: int | None) -> int:
+    return secrets.randbelow(2**32) if seed is None else whole_number("seed", seed, 0, MAX_SEED)
+
+
+class Run:
+    """Apart from `evolve` so that a caller who catches Ctrl-C can still ask for the result."""
+
+    def __init__(
+        self,
+        settings: Settings,
+        *,
+        seed: int | None,
+        threads: int | None,
+        start: ArrayLike | None = None,
+        keep: int = 1,
+    ) -> None:
+        self.settings, self.seed = settings, checked_seed(seed)
+        most_kept = min(_MOST_KEPT, MAX_POPULATION_ITEMS // settings.items)
+        self._keep = whole_number("keep", keep, 1, most_kept)
+        self._start = settings._space._own([] if start is None else start)
+        if len(self._start) and not (inside := settings._space.contains(self._start)).all():
+            raise ValueError(
+                f"starting instance {inside.argmin() + 1} is not of type {settings.instance_type} "
+                "within these limits; change the type, max_weight or max_profit"
+            )
+        self._evaluator = settings._evaluator(threads)
+        # A time is noisy, so more finalists than were asked for are kept, to be measured again.
+        self._tally = Tally(
+            self._keep if isinstance(settings.solver, str) else max(keep, _FINALISTS)
+        )
+        self._batch: Batch | None = None  # the one in hand, until the tally has it
+        self._finding: Finding | None = None
+        self._stopped: str | None = "interrupted"
+        self._seconds = 0.0
+
+    def execute(self, progress: Callable[[Progress], object] | None = None) -> None:
+        self._engine = new_engine(self._evaluator)
+        began = time.perf_counter()
+        self._progress, self._next_report = progress, began
+        self._deadline = began + (self.settings.time_limit or math.inf)
+        try:
+            self._search()
+            if self._tally.timed:
+                self._measure_again()
+            finished = self._tally.evaluations == self.settings.evaluations
+            self._stopped = None if finished else "time-limit"
+        except SolverFailure as failure:
+            self._finding, self._stopped = failure.finding, "finding"
+            self._tally, self._batch = self._current_tally(), None
+            if failure.finding.kind == "wrong-answer":
+                for smaller in shrink(failure.finding, self._engine, self._watch):
+                    self._finding = smaller
+        finally:
+            self._seconds = time.perf_counter() - began
+
+    def has_result(self) -> bool:
+        return bool(self._finding or self._current_tally().hardest)
+
+    def result(self) -> Result:
+        if not self.has_result():
+            raise TimeoutError("the time limit passed before one instance had been evaluated")
+        tally = self._current_tally()
+        hardest = tally.hardest
+        if finding := self._finding:
+            fitness = hardest[0].fitness if hardest else 0
+            hardest = (Scored(fitness, False, finding.instance, finding.capacity), *hardest)
+        return Result(
+            fitness=hardest[0].fitness,
+            exact=hardest[0].exact,
+            unit=_unit(tally),
+            best=hardest[0].instance,
+            capacity=hardest[0].capacity,
+            hardest=hardest[: self._keep],
+            history=np.array(tally.history, np.int64).reshape(-1, 2),
+            seed=self.seed,
+            settings=self.settings,
+            evaluations=tally.evaluations,
+            lower_bounds=tally.lower_bounds,
+            seconds=self._seconds,
+            stopped=self._stopped,
+            finding=finding,
+        )
+
+    def _search(self) -> None:
+        module, function = OPTIMIZERS[self.settings.optimizer].split(":")
+        optimize = getattr(import_module(f"knapnumba.search.{module}"), function)
+        optimizer = optimize(self.settings, np.random.default_rng(self.seed), self._start)
+        population = next(optimizer)
+        while True:
+            batch = self._evaluate(
+                population[: self.settings.evaluations - self._tally.evaluations]
+            )
+            if self._tally.evaluations == self.settings.evaluations or self._watch():
+                return
+            population = optimizer.send(batch.counts)
+
+    def _evaluate(self, population: Population) -> Batch:
+        batch = self._batch = new_batch(population, self.settings._space.capacities(population))
+        all_exact = self._engine.fill(batch, self._watch)
+        self._tally, self._batch = self._tally.after(batch, all_exact=all_exact), None
+        return batch
+
+    def _current_tally(self) -> Tally:
+        return self._tally.after(self._batch, all_exact=False) if self._batch else self._tally
+
+    def _watch(self) -> bool:
+        now = time.perf_counter()
+        if self._progress and now >= self._next_report:
+            self._next_report = now + WATCH_SECONDS
+            tally = self._current_tally()
+            fitness, exact = tally.hardest[0][:2] if tally.hardest else (0, False)
+            self._progress(Progress(tally.evaluations, fitness, exact, _unit(tally)))
+        return now > self._deadline
+
+    def _measure_again(self) -> None:
+        """Rank the finalists by the median of fresh times, each taken with nothing else running."""
+        self._deadline = math.inf
+        finalists = []
+        for scored in self._tally.hardest:
+            times = []
+            for _ in range(_TIMINGS):
+                batch = new_batch(scored.instance[np.newaxis], np.array([scored.capacity]))
+                self._engine.fill(batch, self._watch)
+                times.append(int(batch.counts[0]))
+            finalists.append(scored._replace(fitness=statistics.median_low(times)))
+        finalists.sort(key=lambda scored: -scored.fitness)
+        self._tally = self._tally._replace(hardest=tuple(finalists))
+
+
+def _unit(tally: Tally) -> str:
+    return "microseconds" if tally.timed else "operations"

@@ -1,0 +1,128 @@
+"""Everything that decides a run's result but its seed. The commands take their options from here.
+
+Importing this module does not load NumPy or Numba, so that `--help` is quick.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from knapnumba.checks import one_of, real_number, whole_number
+from knapnumba.instances.types import TYPES
+from knapnumba.limits import DEFAULT_MAX_MEMORY, DEFAULT_MAX_WORK, MAX_COUNT, MAX_POPULATION_ITEMS
+from knapnumba.search import OPTIMIZERS
+from knapnumba.solvers import SOLVERS
+
+if TYPE_CHECKING:
+    from knapnumba.evaluation.evaluator import Evaluator
+    from knapnumba.evaluation.users import AnySolver
+    from knapnumba.instances.space import Space
+
+PAPER_EVALUATIONS, PROGRAM_EVALUATIONS = 500_000, 5_000
+
+SEARCH, INSTANCES, GENETIC, BUDGET, OWN = (
+    "Search",
+    "Instances",
+    "Genetic algorithm",
+    "Budget of one evaluation",
+    "Your own solver",
+)
+
+
+def _setting(default: Any, group: str, meaning: str) -> Any:
+    return field(default=default, metadata={"group": group, "meaning": meaning})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The settings of `evolve`, checked. The defaults are the paper's."""
+
+    solver: AnySolver = _setting("expknap", SEARCH, f"{', '.join(SOLVERS)}, or file.py:function.")
+    instance_type: str = _setting("subset", INSTANCES, f"{', '.join(TYPES)}.")
+    optimizer: str = _setting("genetic", SEARCH, f"{', '.join(OPTIMIZERS)}.")
+    evaluations: int = _setting(
+        None,
+        SEARCH,
+        f"Instances to evaluate: {PAPER_EVALUATIONS}, or {PROGRAM_EVALUATIONS} for a program.",
+    )
+    time_limit: float | None = _setting(None, SEARCH, "End a run after this many seconds.")
+
+    items: int = _setting(20, INSTANCES, "Items in an instance.")
+    max_weight: int = _setting(10_000, INSTANCES, "Largest weight; R in Pisinger's classes.")
+    max_profit: int = _setting(10_000, INSTANCES, "Largest profit in the paper's types.")
+    difference: int = _setting(5, INSTANCES, "Profit less weight in the strong type.")
+    capacity: int | float = _setting(
+        0.5, INSTANCES, "A whole number, or a fraction of the total weight."
+    )
+
+    population: int = _setting(50, GENETIC, "Individuals in a generation.")
+    tournament_size: int = _setting(8, GENETIC, "Entrants in a knock-out: a power of two.")
+    win_probability: float = _setting(0.9, GENETIC, "Chance that the fitter wins a match.")
+    crossover_rate: float = _setting(1.0, GENETIC, "Chance that a pair of parents is crossed.")
+    mutation_rate: float = _setting(0.1, GENETIC, "Chance that a child is mutated.")
+    mutation_repeat: float = _setting(0.5, GENETIC, "Chance of then mutating one more item.")
+    mutation_scale: float = _setting(
+        1 / 3, GENETIC, "Deviation of a step, as a share of the limit."
+    )
+    elite_fraction: float = _setting(0.2, GENETIC, "Share of the old population that survives.")
+
+    method: str = _setting("auto", BUDGET, "auto, or walk to perform every counted operation.")
+    max_work: int = _setting(DEFAULT_MAX_WORK, BUDGET, "Steps of work really done.")
+    max_memory: int = _setting(DEFAULT_MAX_MEMORY, BUDGET, "MiB for each thread.")
+    check: bool = _setting(False, OWN, "Compare its answers with the true optimum.")
+
+    def __post_init__(self) -> None:
+        from knapnumba.evaluation.users.programs import Program
+        from knapnumba.search import operators
+
+        values = vars(self)  # the class is frozen, but values are stored in one spelling
+        one_of("optimizer", self.optimizer, OPTIMIZERS)
+        if values["evaluations"] is None:
+            slow = isinstance(self.solver, Program)
+            values["evaluations"] = PROGRAM_EVALUATIONS if slow else PAPER_EVALUATIONS
+        values["evaluations"] = whole_number("evaluations", self.evaluations, 1, MAX_COUNT)
+        if self.time_limit is not None:
+            values["time_limit"] = real_number("time_limit", self.time_limit, 0.001, 1e9)
+        for part in (self._space, self._evaluator(None)):
+            values.update({name: value for name, value in vars(part).items() if name in NAMES})
+        most = MAX_POPULATION_ITEMS // self.items if self.optimizer == "genetic" else MAX_COUNT
+        values["population"] = whole_number("population", self.population, 2, most)
+        values["tournament_size"] = operators.checked_tournament_size(self.tournament_size)
+        for name in operators.REAL_PARAMETERS:
+            values[name] = operators.checked_parameter(name, values[name])
+
+    def as_dict(self) -> dict[str, Any]:
+        """Plain values for JSON. A user's solver stands as its name and a hash of its content."""
+        from knapnumba.evaluation.users import identify
+        from knapnumba.evaluation.users.programs import Program
+
+        values = {name: getattr(self, name) for name in NAMES}
+        values["solver"], digest = identify(self.solver)
+        if digest:
+            values["solver_hash"] = digest
+        if isinstance(program := self.solver, Program):
+            values.update(format=program.format, columns=program.columns, timeout=program.timeout)
+        return values
+
+    @cached_property
+    def _space(self) -> Space:
+        from knapnumba.instances.space import Space
+
+        return Space(**{part.name: getattr(self, part.name) for part in fields(Space)})
+
+    def _evaluator(self, threads: int | None) -> Evaluator:
+        from knapnumba.evaluation.evaluator import Evaluator
+
+        return Evaluator(
+            self.solver,
+            threads=threads,
+            method=self.method,
+            max_work=self.max_work,
+            max_memory=self.max_memory,
+            check=self.check,
+        )
+
+
+NAMES = tuple(setting.name for setting in fields(Settings))

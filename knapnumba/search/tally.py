@@ -1,0 +1,61 @@
+"""What a run remembers of the batches it has evaluated."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from knapnumba.evaluation.batch import Batch
+from knapnumba.search.result import Scored
+from knapnumba.solvers.contract import EXACT, FAILED, PENDING, STOPPED, TIMED
+
+
+class Tally(NamedTuple):
+    """Immutable, so that a Ctrl-C can never find it half updated."""
+
+    keep: int
+    evaluations: int = 0
+    lower_bounds: int = 0
+    timed: bool = False
+    hardest: tuple[Scored, ...] = ()
+    history: tuple[tuple[int, int], ...] = ()
+
+    def after(self, batch: Batch, *, all_exact: bool) -> "Tally":
+        """The tally with this batch, finished or not, added."""
+        keep, evaluations, lower_bounds, timed, hardest, history = self
+        if all_exact:
+            counts, finished = batch.counts, len(batch.counts)
+        else:
+            # A stopped row has a valid lower bound, but is no evaluation made.
+            per_status = np.bincount(batch.statuses, minlength=PENDING + 1).tolist()
+            counts = np.where(np.isin(batch.statuses, (PENDING, FAILED)), -1, batch.counts)
+            finished = len(counts) - sum(per_status[kind] for kind in (PENDING, FAILED, STOPPED))
+            lower_bounds += finished - per_status[EXACT] - per_status[TIMED]
+            timed |= per_status[TIMED] > 0
+
+        bar = hardest[-1].fitness if len(hardest) == keep else -1
+        if counts[counts.argmax()] > bar:
+            running = np.maximum.accumulate(np.append(history[-1][1] if history else -1, counts))
+            for row in np.flatnonzero(running[1:] > running[:-1]).tolist():
+                history += ((evaluations + min(row + 1, finished), int(counts[row])),)
+            rows = np.flatnonzero(counts > bar)
+            rows = rows[np.argsort(-counts[rows], kind="stable")]
+            hardest = _merged(hardest, batch, rows.tolist(), keep)
+        return Tally(keep, evaluations + finished, lower_bounds, timed, hardest, history)
+
+
+def _merged(
+    hardest: tuple[Scored, ...], batch: Batch, rows: list[int], keep: int
+) -> tuple[Scored, ...]:
+    """Add the distinct ones among `rows`, which come hardest first. Ties go to the earlier."""
+    distinct = {scored.instance.tobytes(): scored for scored in hardest}
+    for row in rows:
+        instance = batch.population[row]
+        if instance.tobytes() not in distinct:
+            exact = bool(batch.statuses[row] == EXACT)
+            scored = Scored(
+                int(batch.counts[row]), exact, instance.copy(), int(batch.capacities[row])
+            )
+            distinct[instance.tobytes()] = scored
+            if len(distinct) == len(hardest) + keep:
+                break
+    return tuple(sorted(distinct.values(), key=lambda scored: -scored.fitness)[:keep])

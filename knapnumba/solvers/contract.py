@@ -1,0 +1,63 @@
+"""What every solver kernel takes and gives: `solver(task, workspace) -> Outcome`."""
+
+from typing import NamedTuple
+
+from knapnumba.arrays import Integers, Narrow
+from knapnumba.compiled.jit import inlined, view
+from knapnumba.compiled.machine import atomic_read
+
+# How an evaluation ended. From SATURATED to STOPPED, the count is a lower bound.
+EXACT = 0
+SATURATED = 1  # the count passed 64 bits; a traced search still ran to its end
+OUT_OF_WORK = 2
+OUT_OF_MEMORY = 3
+STOPPED = 4
+FAILED = 5  # a user's solver raised
+TIMED = 6  # not a count at all, but the CPU time of a program
+PENDING = 7
+
+SCRATCH_ROWS = 24
+SPARE_COLUMNS = 200  # lets a row hold a stack of three entries for each bit of a word
+LANE_WORDS = 2**16
+
+
+class Task(NamedTuple):
+    """One instance to solve. Its items are in the workspace."""
+
+    items: int
+    capacity: int
+    max_work: int
+    partial: bool  # run the "-part" variant
+    fast: bool  # counting without doing the counted work is allowed
+    trace: bool  # the caller wants the chosen items, not only the count
+
+
+class Workspace(NamedTuple):
+    """One thread's memory. A solver leaves the items and `stop` as they are."""
+
+    weights: Integers  # items 0..n-1, then spare room
+    profits: Integers
+    origins: Integers  # each item's index in the input
+    chosen: Integers  # when tracing: all 0 at first, then 1 at the input index of a packed item
+    scratch: Integers  # see `rows`
+    lanes: Narrow  # LANE_WORDS values for vector code, aligned to a cache line
+    store: Integers  # the memory budget: all 0 at first, and kept between instances
+    stop: Integers  # another thread sets stop[0] to end the work early
+
+
+class Outcome(NamedTuple):
+    operations: int
+    work: int
+    status: int
+
+
+@view
+def rows(workspace: Workspace, first: int, count: int) -> Integers:
+    """`count` scratch rows as one array. A row is SPARE_COLUMNS longer than the instance."""
+    width = len(workspace.weights)
+    return workspace.scratch[first * width : (first + count) * width]
+
+
+@inlined
+def must_stop(work: int, task: Task, workspace: Workspace) -> bool:
+    return work > task.max_work or atomic_read(workspace.stop, 0) != 0

@@ -1,0 +1,1 @@
+"""ExpKnap (Pisinger, 1995): branch and bound outward from the greedy solution."""

@@ -1,0 +1,114 @@
+"""ExpKnap's count without visiting most of its nodes.
+
+What is left of a node's loop, from its next item on, depends only on the node and on its profit
+relative to the incumbent. So each turn of a loop is a stack frame here, and its size is remembered
+(see `memo`): loops then share their tails. Growing the core never moves an item already in it,
+and a remembered subtree has done its growing, so skipping it leaves the same core.
+
+That pays when items repeat. When they do not, small subtrees are counted in vector lanes instead
+(see `breadth`).
+"""
+
+from knapnumba.compiled.jit import helper, inlined, kernel
+from knapnumba.limits import MAX_COUNT
+from knapnumba.solvers.contract import (
+    EXACT,
+    OUT_OF_WORK,
+    SATURATED,
+    Outcome,
+    Task,
+    Workspace,
+    must_stop,
+    rows,
+)
+from knapnumba.solvers.expknap import breadth, core
+from knapnumba.solvers.expknap.path import (
+    PATH_ROWS,
+    Node,
+    child,
+    keep_solution,
+    next_item,
+    node_at,
+    past_item,
+    path_in,
+    save_node,
+)
+from knapnumba.solvers.memo import (
+    UNKNOWN,
+    lookup_cost,
+    open_memo,
+    recall,
+    remember,
+    saturating_add,
+)
+
+_WORK_BEFORE_LANES = 300
+
+
+@kernel
+def count(task: Task, workspace: Workspace) -> Outcome:
+    greedy, incumbent, first, last = core.start(task, workspace)
+    if greedy.break_item > task.items:
+        return Outcome(0, 0, EXACT)
+    items, path = core.items_in(workspace), path_in(workspace)
+    count_on_entry = rows(workspace, core.FIRST_FREE_ROW + PATH_ROWS, 1)
+    in_child = rows(workspace, core.FIRST_FREE_ROW + PATH_ROWS + 1, 1)
+    memo = open_memo(workspace.store, (task.items + 2) ** 2)
+    gain_limit = breadth.gain_limit(task, workspace)
+
+    node = Node(greedy.excess, greedy.profit, greedy.break_item - 1, greedy.break_item)
+    depth, count, work, status = 0, 1, 0, OUT_OF_WORK
+    improved_above = 0  # the open frames at lesser depths saw the incumbent rise
+    while not must_stop(work, task, workspace):
+        item, gain = next_item(node), node.profit - incumbent - 1
+        if not first <= item <= last:
+            first, last = core.grow(items, greedy, incumbent, task.capacity, first, last, item)
+        weight, profit = items.weights[item], items.profits[item]
+
+        if core.is_promising(node.excess, gain, weight, profit):
+            work += lookup_cost(memo)
+            below = recall(memo, _position(task, node), node.excess, gain)
+            if (
+                below == UNKNOWN
+                and work > _WORK_BEFORE_LANES
+                and abs(gain) < gain_limit
+                and breadth.is_small(node, first, last)
+            ):
+                below, spent = breadth.count_below(items, first, last, node, gain, workspace.lanes)
+                work += spent
+                if below != UNKNOWN:
+                    memo = remember(memo, _position(task, node), node.excess, gain, below)
+            if below == UNKNOWN:
+                save_node(path, depth, node)
+                count_on_entry[depth], in_child[depth] = count, True
+                depth += 1
+                node = child(node, weight, profit)
+                count = saturating_add(count, 1)
+                if (node.excess <= 0) & (node.profit > incumbent):
+                    incumbent, improved_above = node.profit, depth
+                    work += keep_solution(task, workspace, items, depth, node)
+                continue
+            count = saturating_add(count, below)
+            if count == MAX_COUNT and not task.trace:
+                break
+
+        while depth > 0 and not in_child[depth - 1]:  # close the turns of a finished loop
+            depth -= 1
+            if depth < improved_above:
+                improved_above = depth
+            else:
+                node = node_at(path, depth)
+                gain, below = node.profit - incumbent - 1, count - count_on_entry[depth]
+                memo = remember(memo, _position(task, node), node.excess, gain, below)
+        if depth == 0:
+            status = SATURATED if count == MAX_COUNT else EXACT
+            break
+        in_child[depth - 1] = False
+        node = past_item(node_at(path, depth - 1))
+    core.apply_changes(workspace)
+    return Outcome(count, work, SATURATED if count == MAX_COUNT and not task.trace else status)
+
+
+@inlined
+def _position(task: Task, node: Node) -> int:
+    return node.left * (task.items + 2) + node.right

@@ -1,0 +1,1 @@
+"""HardKnap (Pisinger, 1995): dynamic programming that joins blocks of items pairwise."""
