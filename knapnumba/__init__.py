@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from knapnumba.evaluation.evaluator import Evaluator, LowerBoundWarning, evaluate
     from knapnumba.evaluation.solution import Solution, solve
     from knapnumba.evaluation.users.programs import Program
+    from knapnumba.experiments.store import read_store
     from knapnumba.experiments.sweep import sweep
     from knapnumba.instances.formats import read_instances, write_instances
     from knapnumba.instances.instance import Instance
@@ -20,7 +21,6 @@ if TYPE_CHECKING:
     from knapnumba.search.operators import crossover, mutate, select, survive
     from knapnumba.search.result import Result
     from knapnumba.search.run import evolve
-    from knapnumba.experiments.store import read_store
 
 __version__ = "0.1.0"
 

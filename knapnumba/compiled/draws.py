@@ -10,7 +10,7 @@ import numpy as np
 
 from knapnumba.arrays import Integers
 from knapnumba.compiled.jit import helper, inlined
-from knapnumba.compiled.machine import mix_bits, scale_bits
+from knapnumba.compiled.machine import fold_bits, scale_bits, wrapping_product
 
 _INCREMENT = 0x9E3779B97F4A7C15 - 2**64
 _FIRST_FACTOR = 0xBF58476D1CE4E5B9 - 2**64
@@ -27,7 +27,8 @@ def new_stream(rng: np.random.Generator) -> Integers:
 @inlined
 def scramble(bits: int) -> int:
     """64 bits that each depend on all the given ones."""
-    return mix_bits(mix_bits(mix_bits(bits, 30, _FIRST_FACTOR), 27, _SECOND_FACTOR), 31, 1)
+    bits = wrapping_product(fold_bits(bits, 30), _FIRST_FACTOR)
+    return fold_bits(wrapping_product(fold_bits(bits, 27), _SECOND_FACTOR), 31)
 
 
 @inlined

@@ -11,13 +11,13 @@ from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
-from numba import njit
+from numba import njit, types
 from numba.core.caching import FunctionCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-_ABOVE_THE_KERNELS = {"cli", "experiments", "integrations"}
+_ABOVE_THE_KERNELS = {"cli", "experiments"}
 
 
 def kernel(function: Function) -> Function:
@@ -32,18 +32,27 @@ def parallel_kernel(function: Function) -> Function:
 
 def helper(function: Function) -> Function:
     """Compile a function that only compiled code calls."""
-    return njit(function, no_cpython_wrapper=True, **_OPTIONS)
+    return _compiled_once(njit(function, no_cpython_wrapper=True, **_OPTIONS))
 
 
 def inlined(function: Function) -> Function:
     """As `helper`, for a function in an inner loop."""
-    return njit(function, no_cpython_wrapper=True, forceinline=True, **_OPTIONS)
+    return _compiled_once(njit(function, no_cpython_wrapper=True, forceinline=True, **_OPTIONS))
 
 
 def view(function: Function) -> Function:
     """As `inlined`, for a function that returns a slice. Without the runtime, Numba allows that
     only when it pastes the function into its caller."""
     return njit(function, inline="always", **_OPTIONS)
+
+
+def _compiled_once(dispatcher: Any) -> Any:
+    """Numba would compile a helper again for every constant that it is ever called with."""
+    resolve = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda given, named: resolve(
+        tuple(map(types.unliteral, given)), named
+    )
+    return dispatcher
 
 
 class _PackageCache(FunctionCache):

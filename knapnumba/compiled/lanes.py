@@ -1,6 +1,6 @@
 """Vectors of sixteen 32-bit integers, for kernels that LLVM would not vectorise by itself.
 
-`+ - * & |` work lane by lane, and a plain integer on the right stands for itself in every lane.
+`+ - * >> & |` work lane by lane, and a plain integer on the right stands for itself in every lane.
 A comparison gives an integer mask, bit i for lane i. Everything is portable LLVM: one instruction
 with AVX-512, several narrower ones elsewhere.
 """
@@ -15,6 +15,8 @@ from numba.core.cgutils import get_or_insert_function
 from numba.extending import models, overload, register_model
 
 from knapnumba.compiled.machine import instruction
+
+Lanes = Any  # for annotations: the type exists only in compiled code
 
 LANES = 16
 LANE_MAX = 2**31 - 1
@@ -138,6 +140,7 @@ def _comparison(symbol: str) -> Callable[[Any, Any, Any], Any]:
 _define(operator.add, _lanes, lambda builder, left, right: builder.add(left, right))
 _define(operator.sub, _lanes, lambda builder, left, right: builder.sub(left, right))
 _define(operator.mul, _lanes, lambda builder, left, right: builder.mul(left, right))
+_define(operator.rshift, _lanes, lambda builder, left, right: builder.ashr(left, right))
 _define(operator.and_, _lanes, lambda builder, left, right: builder.and_(left, right))
 _define(operator.or_, _lanes, lambda builder, left, right: builder.or_(left, right))
 _define(operator.lt, types.int64, _comparison("<"))

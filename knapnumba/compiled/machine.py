@@ -60,10 +60,16 @@ def scale_bits(builder: Any, bits: Any, bound: Any) -> Any:
     return builder.trunc(builder.lshr(product, _WIDE(64)), _WORD)
 
 
-@instruction(types.int64, types.int64, types.int64, types.int64)
-def mix_bits(builder: Any, bits: Any, shift: Any, factor: Any) -> Any:
-    """One round of a hash: (bits ^ bits >> shift) * factor, unsigned and wrapping."""
-    return builder.mul(builder.xor(bits, builder.lshr(bits, shift)), factor)
+@instruction(types.int64, types.int64, types.int64)
+def wrapping_product(builder: Any, a: Any, b: Any) -> Any:
+    """The low 64 bits of a * b, for hashing. Numba's own product must not overflow."""
+    return builder.mul(a, b)
+
+
+@instruction(types.int64, types.int64, types.int64)
+def fold_bits(builder: Any, bits: Any, shift: Any) -> Any:
+    """bits ^ bits >> shift, unsigned."""
+    return builder.xor(bits, builder.lshr(bits, shift))
 
 
 @instruction(types.int64, types.int64)

@@ -9,7 +9,7 @@ import numpy as np
 from knapnumba.arrays import Integers
 from knapnumba.compiled.draws import scramble
 from knapnumba.compiled.jit import inlined
-from knapnumba.compiled.machine import atomic_swap, mix_bits, scale_bits
+from knapnumba.compiled.machine import atomic_swap, scale_bits
 from knapnumba.solvers.contract import PENDING, Outcome, Task, Workspace
 
 _LOCK, _HASH, _CAPACITY, _COUNT, _STATUS, _ITEMS = range(6)
@@ -27,7 +27,7 @@ def hash_instance(task: Task, workspace: Workspace) -> int:
     bits = task.capacity
     for item in range(task.items):
         pair = workspace.weights[item] ^ workspace.profits[item] << 20 ^ item << 48
-        bits ^= mix_bits(mix_bits(pair, 63, 0x2545F4914F6CDD1D), 32, 0x5851F42D4C957F2D)
+        bits ^= scramble(pair)
     return scramble(bits) | 1
 
 

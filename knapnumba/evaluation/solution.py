@@ -95,6 +95,15 @@ def solve(
     )
 
 
+def solve_somehow(weights: Integers, profits: Integers, capacity: int) -> Solution:
+    """For when only the optimum matters. HardKnap is quick on much of what defeats ExpKnap."""
+    first = solve(weights, profits, capacity, "expknap")
+    if first.optimal:
+        return first
+    second = solve(weights, profits, capacity, "hardknap")
+    return second if second.optimal or second.profit > first.profit else first
+
+
 def _greedy(instance: Integers, capacity: int) -> Integers:
     """A fair packing, for a solver that was stopped before it had one."""
     weights, profits = instance.T

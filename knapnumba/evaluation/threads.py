@@ -28,7 +28,7 @@ def usable_threads(threads: int | None) -> int:
     return min(threads or MAX_THREADS, numba.config.NUMBA_NUM_THREADS)
 
 
-def run_watched(work: Callable[[], None], watch: Watch, stop: Callable[[], None]) -> None:
+def run_watched(work: Callable[[], object], watch: Watch, stop: Callable[[], None]) -> None:
     """Run `work` on another thread, so that this one can call `watch` and take a Ctrl-C.
 
     Either of those calls `stop`. Work that does not heed it is left behind, still running.

@@ -79,3 +79,12 @@ TYPES: dict[str, Callable[[Ranges], Rule]] = {
     "profit-ceiling": lambda ranges: _on_curve(ranges, CEILING),
     "circle": lambda ranges: _on_curve(ranges, CIRCLE),
 }
+PAPER_TYPES = ("uncorrelated", "strong", "subset", "two-items")
+
+# Not defined item by item, so they can be generated but not searched: see `families`.
+SPANNERS = {
+    "spanner-uncorrelated": "uncorrelated",
+    "spanner-weak": "weak",
+    "spanner-strong": "pisinger-strong",
+}
+FAMILIES = (*TYPES, *SPANNERS, "chvatal")

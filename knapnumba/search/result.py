@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from knapnumba.arrays import PROFIT, WEIGHT, Integers
+from knapnumba.arrays import PROFIT, WEIGHT, Integers, Population
 from knapnumba.evaluation.batch import Finding
 from knapnumba.search.settings import Settings
 
@@ -35,6 +35,7 @@ class Result:
     hardest: tuple[Scored, ...]  # the `keep` hardest distinct instances, hardest first
     history: Integers  # a row (evaluations, fitness) for each improvement
     seed: int
+    start: Population  # what the run began from; usually empty
     settings: Settings
     evaluations: int  # those really made
     lower_bounds: int  # how many of them gave only a lower bound
@@ -61,6 +62,8 @@ class Result:
             "settings": settings,
             "history": self.history.tolist(),
         }
+        if len(self.start):
+            document["start"] = self.start.tolist()
         if self.finding:
             document["finding"] = {"kind": self.finding.kind, "detail": self.finding.detail}
         if len(self.hardest) > 1:

@@ -4,7 +4,7 @@ import math
 import secrets
 import statistics
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from importlib import import_module
 from typing import Any, NamedTuple
 
@@ -15,7 +15,8 @@ from knapnumba.arrays import Population
 from knapnumba.checks import one_of, whole_number
 from knapnumba.evaluation.batch import WATCH_SECONDS, Batch, Finding, SolverFailure, new_batch
 from knapnumba.evaluation.evaluator import new_engine
-from knapnumba.evaluation.users import AnySolver
+from knapnumba.evaluation.users import AnySolver, is_built_in
+from knapnumba.evaluation.users.programs import Program
 from knapnumba.evaluation.users.shrinking import shrink
 from knapnumba.limits import MAX_POPULATION_ITEMS, MAX_SEED
 from knapnumba.search import OPTIMIZERS
@@ -60,8 +61,8 @@ def evolve(
     return run.result()
 
 
-def check_names(settings: dict[str, Any]) -> None:
-    for name in settings:
+def check_names(names: Iterable[str]) -> None:
+    for name in names:
         try:
             one_of("setting", name, NAMES)
         except ValueError as error:
@@ -70,6 +71,21 @@ def check_names(settings: dict[str, Any]) -> None:
 
 def checked_seed(seed: int | None) -> int:
     return secrets.randbelow(2**32) if seed is None else whole_number("seed", seed, 0, MAX_SEED)
+
+
+def compile_for(cells: Iterable[Settings], threads: int | None) -> None:
+    """Compile or load every kernel that these runs will use, without calling a user's solver."""
+    for settings in {(cell.solver, cell.optimizer, cell.method): cell for cell in cells}.values():
+        _compile_one(settings, threads)
+
+
+def _compile_one(settings: Settings, threads: int | None) -> None:
+    solver, method = settings.solver, settings.method
+    if not is_built_in(solver):
+        new_engine(settings._evaluator(threads))
+        solver, method = ("expknap", "auto") if settings.check else ("simplebranch", "walk")
+    tiny: dict[str, Any] = {"items": 4, "evaluations": 300, "method": method}
+    evolve(solver, "uncorrelated", settings.optimizer, seed=0, threads=threads, **tiny)
 
 
 class Run:
@@ -95,9 +111,8 @@ class Run:
             )
         self._evaluator = settings._evaluator(threads)
         # A time is noisy, so more finalists than were asked for are kept, to be measured again.
-        self._tally = Tally(
-            self._keep if isinstance(settings.solver, str) else max(keep, _FINALISTS)
-        )
+        finalists = _FINALISTS if isinstance(settings.solver, Program) else 1
+        self._tally = Tally(max(self._keep, finalists))
         self._batch: Batch | None = None  # the one in hand, until the tally has it
         self._finding: Finding | None = None
         self._stopped: str | None = "interrupted"
@@ -143,6 +158,7 @@ class Run:
             hardest=hardest[: self._keep],
             history=np.array(tally.history, np.int64).reshape(-1, 2),
             seed=self.seed,
+            start=self._start,
             settings=self.settings,
             evaluations=tally.evaluations,
             lower_bounds=tally.lower_bounds,

@@ -39,7 +39,7 @@ def _setting(default: Any, group: str, meaning: str) -> Any:
 class Settings:
     """The settings of `evolve`, checked. The defaults are the paper's."""
 
-    solver: AnySolver = _setting("expknap", SEARCH, f"{', '.join(SOLVERS)}, or file.py:function.")
+    solver: AnySolver = _setting("expknap", SEARCH, f"{', '.join(SOLVERS)}, or file.py:function.")  # noqa: RUF009
     instance_type: str = _setting("subset", INSTANCES, f"{', '.join(TYPES)}.")
     optimizer: str = _setting("genetic", SEARCH, f"{', '.join(OPTIMIZERS)}.")
     evaluations: int = _setting(
@@ -126,3 +126,11 @@ class Settings:
 
 
 NAMES = tuple(setting.name for setting in fields(Settings))
+DEFAULTS: dict[str, Any] = {setting.name: setting.default for setting in fields(Settings)} | {
+    "evaluations": PAPER_EVALUATIONS
+}
+
+
+def changed_settings(settings: dict[str, Any]) -> dict[str, Any]:
+    """Those of `Settings.as_dict` that are not the default."""
+    return {name: value for name, value in settings.items() if value != DEFAULTS.get(name)}

@@ -13,14 +13,14 @@ from typing import NamedTuple
 
 from knapnumba.arrays import Integers
 from knapnumba.compiled.jit import inlined
-from knapnumba.compiled.machine import mix_bits, raw, scale_bits
+from knapnumba.compiled.machine import raw, scale_bits, wrapping_product
 from knapnumba.limits import MAX_COUNT
 
 UNKNOWN = -1
 
 _POSITION, _WEIGHT, _PROFIT, _SIZE, _ENTRY = 0, 1, 2, 3, 4
 _NEXT_POSITION, _HEADER = 0, 8
-_FIRST_SLOTS = 2**10
+_FIRST_SLOTS = 2**12
 _CACHED_SLOTS = 2**16  # a larger table is slower to look in, which the budget must feel
 _NEAR_COST, _FAR_COST = 3, 16
 
@@ -42,7 +42,7 @@ def open_memo(store: Integers, positions: int) -> Memo:
     store[_NEXT_POSITION] += positions
     entries = store[_HEADER:]
     slots = min(_FIRST_SLOTS, len(entries) // _ENTRY)
-    return Memo(entries, first_position, slots, slots)
+    return Memo(entries, first_position, slots, slots // 2)
 
 
 @inlined
@@ -65,7 +65,8 @@ def remember(memo: Memo, position: int, weight: int, profit: int, size: int) -> 
     entries[at + _WEIGHT], entries[at + _PROFIT], entries[at + _SIZE] = weight, profit, size
     slots, writes_left = memo.slots, memo.writes_left - 1
     if writes_left == 0:
-        slots = writes_left = min(4 * slots, len(memo.entries) // _ENTRY)
+        slots = min(4 * slots, len(memo.entries) // _ENTRY)
+        writes_left = slots // 2
     return Memo(memo.entries, memo.first_position, slots, writes_left)
 
 
@@ -81,5 +82,7 @@ def saturating_add(count: int, more: int) -> int:
 
 @inlined
 def _slot(memo: Memo, position: int, weight: int, profit: int) -> int:
-    bits = mix_bits(weight, 63, 0x2545F4914F6CDD1D) ^ mix_bits(profit, 63, 0x5851F42D4C957F2D)
-    return _ENTRY * scale_bits(mix_bits(bits ^ position, 32, 0x61C8864680B583EB), memo.slots)
+    bits = wrapping_product(weight, 0x2545F4914F6CDD1D) ^ wrapping_product(
+        profit, 0x5851F42D4C957F2D
+    )
+    return _ENTRY * scale_bits(bits ^ wrapping_product(position, 0x61C8864680B583EB), memo.slots)

@@ -2,9 +2,9 @@
 
 from collections import OrderedDict
 
-from knapnumba.arrays import Integers
+from knapnumba.arrays import PROFIT, WEIGHT, Integers
 from knapnumba.evaluation.batch import Finding, SolverFailure
-from knapnumba.evaluation.solution import solve
+from knapnumba.evaluation.solution import solve_somehow
 
 _CACHE_BYTES = 2**24
 
@@ -31,12 +31,10 @@ class CountCache:
 
 def check_answer(instance: Integers, capacity: int, answer: int) -> None:
     """Raise SolverFailure if `answer` is provably not the optimum."""
-    for solver in ("expknap", "hardknap"):  # each is quick on much of what defeats the other
-        best = solve(*instance.T, capacity, solver)
-        if answer < best.profit or (best.optimal and answer != best.profit):
-            truth = "the optimum is" if best.optimal else "there is a packing worth"
-            detail = f"answered {answer}, but {truth} {best.profit}"
-            raise SolverFailure(Finding("wrong-answer", detail, instance.copy(), capacity))
-        if best.optimal:
-            return
-    raise ValueError("cannot check the answer: no built-in solver finishes; use fewer items")
+    best = solve_somehow(instance[:, WEIGHT], instance[:, PROFIT], capacity)
+    if answer < best.profit or (best.optimal and answer != best.profit):
+        truth = "the optimum is" if best.optimal else "there is a packing worth"
+        detail = f"answered {answer}, but {truth} {best.profit}"
+        raise SolverFailure(Finding("wrong-answer", detail, instance.copy(), capacity))
+    if not best.optimal:
+        raise ValueError("cannot check the answer: no built-in solver finishes; use fewer items")

@@ -20,7 +20,7 @@ from knapnumba.evaluation.batch import WATCH_SECONDS, Batch, Finding, SolverFail
 from knapnumba.evaluation.threads import usable_threads
 from knapnumba.evaluation.users.answers import CountCache, check_answer
 from knapnumba.evaluation.users.loading import short_digest, source_digest
-from knapnumba.instances.formats import format_instances
+from knapnumba.instances.formats import check_format, format_instances
 from knapnumba.instances.instance import Instance
 from knapnumba.limits import DEFAULT_TIMEOUT, MAX_COUNT
 from knapnumba.solvers.contract import EXACT, PENDING, TIMED
@@ -53,7 +53,7 @@ class Program:
         if not isinstance(self.command, str):
             raise TypeError(f"command must be a string, not {self.command!r}")
         object.__setattr__(self, "timeout", real_number("timeout", self.timeout, 0.001, 1e6))
-        program_input(self, np.ones((1, 2), np.int64), 1)  # refuses a bad format or columns
+        check_format(self.format, self.columns)
         name = _arguments(self)[0]
         if shutil.which(name) is None:
             hint = f"; to run the file in this folder, write ./{name}" * ("/" not in name)
@@ -62,7 +62,7 @@ class Program:
             raise ValueError(f"cannot run {name}: there is no such program")
 
 
-def program_input(program: Program, instance: Integers, capacity: int) -> str:
+def _program_input(program: Program, instance: Integers, capacity: int) -> str:
     weights, profits = instance.T
     return format_instances(
         [Instance(weights, profits, capacity)], program.format, columns=program.columns
@@ -146,7 +146,7 @@ class ProgramEngine:
         from knapnumba.evaluation.users.process import run_once
 
         program, instance, capacity = self._program, batch.population[row], batch.capacities[row]
-        text = program_input(program, instance, int(capacity)).encode()
+        text = _program_input(program, instance, int(capacity)).encode()
         try:
             ending = run_once(_arguments(program), text, program.timeout, self._mark, cancel)
         except OSError as error:

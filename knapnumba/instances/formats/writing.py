@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from knapnumba.files import check_writable, write_atomically
-from knapnumba.instances.formats.columns import DEFAULT_ORDER, parse_columns
+from knapnumba.instances.formats.columns import DEFAULT_ORDER, Columns, parse_columns
 from knapnumba.instances.formats.registry import FORMATS
 from knapnumba.instances.instance import Instance
 
@@ -22,20 +22,25 @@ def format_instances(
             number of them.
         columns: "profit,weight" (the default) or "weight,profit".
     """
+    order = check_format(format, columns, len(instances))
+    return FORMATS[format].layout.write(instances, order)
+
+
+def check_format(format: str, columns: str | Sequence[str] | None, count: int = 1) -> Columns:
+    """Refuse what cannot be written, and give the order of the columns."""
     if format not in FORMATS:
         raise ValueError(f"unknown format {format!r}; choose from {', '.join(sorted(FORMATS))}")
     order = parse_columns(columns) or DEFAULT_ORDER
     if len(order) != 2:
         raise ValueError("for writing, --columns must be profit,weight or weight,profit")
-    if not instances:
+    if not count:
         raise ValueError("there are no instances to write")
-    if len(instances) > 1 and not FORMATS[format].holds_many:
+    if count > 1 and not FORMATS[format].holds_many:
         roomy = " or ".join(name for name, entry in FORMATS.items() if entry.holds_many)
         raise ValueError(
-            f"the {format} format holds one instance, not {len(instances)}: "
-            f"use {roomy}, or a file for each"
+            f"the {format} format holds one instance, not {count}: use {roomy}, or a file for each"
         )
-    return FORMATS[format].layout.write(instances, order)
+    return order
 
 
 def write_instances(

@@ -2,91 +2,187 @@
 
 While the incumbent stands and the core does not grow, no node's test depends on the order of the
 visits. So the count is the walk's, or else this gives up at the first node that would raise the
-incumbent or look outside the core, and the caller walks on.
+incumbent or look at an item not at hand, and the caller walks on.
+
+Every node of a level has passed the same number of items. A lane holds its excess times 16 plus
+how many of those were on the left, and a second vector holds its gain. In a subset-sum instance
+the gain is the excess plus a constant, so that vector and all products fall away.
 """
+
+from typing import NamedTuple
+
+import numpy as np
 
 from knapnumba.arrays import Narrow
 from knapnumba.compiled.jit import helper, inlined
-from knapnumba.compiled.lanes import LANE_MAX, LANES, compress, load, spread, store, take, where
+from knapnumba.compiled.lanes import (
+    LANE_MAX,
+    LANES,
+    Lanes,
+    compress,
+    load,
+    spread,
+    store,
+    take,
+    where,
+)
 from knapnumba.compiled.machine import count_bits, raw
 from knapnumba.solvers.contract import Task, Workspace
 from knapnumba.solvers.expknap.core import Items
 from knapnumba.solvers.expknap.path import Node
 from knapnumba.solvers.memo import UNKNOWN
 
+_MOST_ITEMS = 254
+_SHIFT = 4
+_ALL, _LAST_LANE = 2**LANES - 1, 2 ** (LANES - 1)
+_ABSENT = -1  # the weight of an item that is not at hand
+_TAKING = np.array([0xAAAA, 0xCCCC, 0xF0F0, 0xFF00])  # lane i follows the path that i's bits spell
+
+# The layout of Workspace.lanes: the core rightward and leftward, then two levels of nodes.
+_ROW = _MOST_ITEMS + 2 + LANES
+_RIGHT_WEIGHTS, _RIGHT_PROFITS, _LEFT_WEIGHTS, _LEFT_PROFITS, _LEVELS = range(0, 5 * _ROW, _ROW)
 _WIDEST_LEVEL = 2**13
-_FIELD = _WIDEST_LEVEL + 3 * LANES
-_EXCESS, _GAIN, _LEFT, _LEVEL = 0, _FIELD, 2 * _FIELD, 3 * _FIELD
+_GAINS = _WIDEST_LEVEL + 5 * LANES
+
+
+class Window(NamedTuple):
+    """The next items on each side, nearest first. Weights are shifted as an excess is."""
+
+    left_weights: Lanes
+    left_profits: Lanes
+    right_weights: Lanes
+    right_profits: Lanes
+
+
+class Survey(NamedTuple):
+    """Which subtrees of an instance to count here."""
+
+    reach: int  # those with at most this many undecided items ...
+    gain_limit: int  # ... whose root's gain is smaller than this, so that all numbers fit a lane
+    subset_sum: bool
 
 
 @helper
-def gain_limit(task: Task, workspace: Workspace) -> int:
-    """All products in a small subtree fit a lane if its root's gain is smaller than this.
-
-    No excess is larger than the heaviest item, and the gain moves by one profit a level.
-    """
-    heaviest = richest = 1
+def survey(task: Task, workspace: Workspace) -> Survey:
+    """The fewer kinds of item there are, the more is better left to the memo."""
+    if task.items > _MOST_ITEMS:
+        return Survey(0, 0, False)
+    weights, profits = raw(workspace.weights), raw(workspace.profits)
+    heaviest = richest = kinds = 0
+    subset_sum = True
     for item in range(task.items):
-        heaviest = max(heaviest, workspace.weights[item])
-        richest = max(richest, workspace.profits[item])
-    return LANE_MAX // heaviest - LANES * richest
+        heaviest, richest = max(heaviest, weights[item]), max(richest, profits[item])
+        subset_sum &= weights[item] == profits[item]
+        is_new = True
+        for earlier in range(item):
+            is_new &= weights[earlier] != weights[item]
+        kinds += is_new
+    reach = 20 * kinds // task.items
+    reach = min(max(reach - 1, 4), 12) if subset_sum else min(max(reach, 4), 17)
+    # No excess is larger than the heaviest item, and the gain moves by one profit a level.
+    gain_limit = LANE_MAX // heaviest - LANES * richest
+    return Survey(reach, gain_limit if heaviest < LANE_MAX >> _SHIFT + 2 else 0, subset_sum)
+
+
+@helper
+def copy_core(items: Items, first: int, last: int, lanes: Narrow) -> None:
+    """Put the core at hand. A guard gets no weight, which is never promising."""
+    for item in range(first, last + 1):
+        weight, profit = items.weights[item] if items.profits[item] else 0, items.profits[item]
+        mirrored = _MOST_ITEMS + 1 - item
+        lanes[_RIGHT_WEIGHTS + item] = lanes[_LEFT_WEIGHTS + mirrored] = weight << _SHIFT
+        lanes[_RIGHT_PROFITS + item] = lanes[_LEFT_PROFITS + mirrored] = profit
+    store(lanes, _RIGHT_WEIGHTS + last + 1, spread(_ABSENT))
+    store(lanes, _LEFT_WEIGHTS + _MOST_ITEMS + 2 - first, spread(_ABSENT))
+
+
+@helper
+def count_below(lanes: Narrow, node: Node, gain: int, subset_sum: bool) -> tuple[int, int]:
+    """The nodes visited below a promising node (or UNKNOWN), and the work done."""
+    if subset_sum:  # a constant for the compiler, which makes a version for each
+        return _count_levels(lanes, node, gain, True)
+    return _count_levels(lanes, node, gain, False)
 
 
 @inlined
-def is_small(node: Node, first: int, last: int) -> bool:
-    """Whether the core's items that `node` has not decided fit one vector."""
-    return (node.left - first + 1) + (last - node.right + 1) <= LANES
+def _count_levels(lanes: Narrow, node: Node, gain: int, subset_sum: bool) -> tuple[int, int]:
+    mirrored = _MOST_ITEMS + 1 - node.left
+    window = Window(
+        where(_LAST_LANE, spread(_ABSENT), load(lanes, _LEFT_WEIGHTS + mirrored)),
+        load(lanes, _LEFT_PROFITS + mirrored),
+        where(_LAST_LANE, spread(_ABSENT), load(lanes, _RIGHT_WEIGHTS + node.right)),
+        load(lanes, _RIGHT_PROFITS + node.right),
+    )
+    better = (node.excess - gain) << _SHIFT  # in a subset sum, the least state that improves
 
+    # The first levels have few nodes, so they stay in one vector, each in several lanes.
+    states, gains = spread(node.excess << _SHIFT), spread(gain)
+    live, count = _ALL, 0
+    for depth in range(len(_TAKING)):
+        live, trouble, states, children, child_gains = _advance(
+            window, depth, live, states, gains, better, subset_sum
+        )
+        if trouble:
+            return UNKNOWN, depth
+        count += count_bits(live & (1 << (1 << depth)) - 1)
+        states = where(_TAKING[depth], children, states)
+        gains = where(_TAKING[depth], child_gains, gains)
 
-@helper
-def count_below(
-    items: Items, first: int, last: int, node: Node, gain: int, lanes: Narrow
-) -> tuple[int, int]:
-    """The nodes visited below a small `node` (or UNKNOWN), and the work done."""
-    # The undecided items side by side. In level d, a node's right item is d + 1 after its left.
-    on_left = node.left - first + 1
-    undecided = on_left + last - node.right + 1
-    for lane in range(undecided):
-        item = first + lane if lane < on_left else node.right + lane - on_left
-        raw(lanes)[lane], raw(lanes)[LANES + lane] = items.weights[item], items.profits[item]
-    weights, profits = load(lanes, 0), load(lanes, LANES)
-
-    level, next_level = 2 * LANES, 2 * LANES + _LEVEL
-    store(lanes, level + _EXCESS, spread(node.excess))
-    store(lanes, level + _GAIN, spread(gain))
-    store(lanes, level + _LEFT, spread(on_left - 1))
-    width, span, count, work = 1, 1, 0, 0
+    level, next_level = _LEVELS, _LEVELS + 2 * _GAINS
+    store(lanes, level, compress(live, states))
+    store(lanes, level + _GAINS, compress(live, gains))
+    width, depth, work = count_bits(live), len(_TAKING), len(_TAKING)
     while width:
         filled = next_level
         for at in range(level, level + width, LANES):
-            live = (1 << min(level + width - at, LANES)) - 1
-            excesses, gains = load(lanes, at + _EXCESS), load(lanes, at + _GAIN)
-            lefts = load(lanes, at + _LEFT)
-            heavy = excesses > 0
-            item = where(heavy, lefts, lefts + span)
-            weight, profit = take(weights, item), take(profits, item)
-            promising = (gains * weight >= excesses * profit) & live
-            child_excesses = where(heavy, excesses - weight, excesses + weight)
-            child_gains = where(heavy, gains - profit, gains + profit)
-
-            outside = ((item < 0) | (item >= undecided)) & live
-            if outside | ((child_excesses <= 0) & (child_gains >= 0) & promising):
+            live, gains = (1 << min(level + width - at, LANES)) - 1, load(lanes, at + _GAINS)
+            promising, trouble, states, children, child_gains = _advance(
+                window, depth, live, load(lanes, at), gains, better, subset_sum
+            )
+            if trouble:
                 return UNKNOWN, work
-
-            # A promising node goes on past the item, and so does its new child.
             found = count_bits(promising)
-            lefts = compress(promising, where(heavy, lefts - 1, lefts))
-            store(lanes, filled + _EXCESS, compress(promising, excesses))
-            store(lanes, filled + _GAIN, compress(promising, gains))
-            store(lanes, filled + _LEFT, lefts)
-            store(lanes, filled + found + _EXCESS, compress(promising, child_excesses))
-            store(lanes, filled + found + _GAIN, compress(promising, child_gains))
-            store(lanes, filled + found + _LEFT, lefts)
+            store(lanes, filled, compress(promising, states))
+            store(lanes, filled + found, compress(promising, children))
+            if not subset_sum:
+                store(lanes, filled + _GAINS, compress(promising, gains))
+                store(lanes, filled + _GAINS + found, compress(promising, child_gains))
             filled += 2 * found
-            count += found
-            work += 2
-        width, span = filled - next_level, span + 1
+            work += 1
+        width, depth = filled - next_level, depth + 1
+        count += width // 2
         level, next_level = next_level, level
         if width > _WIDEST_LEVEL // 2:
             return UNKNOWN, work
     return count, work
+
+
+@inlined
+def _advance(
+    window: Window,
+    depth: int,
+    live: int,
+    states: Lanes,
+    gains: Lanes,
+    better: int,
+    subset_sum: bool,
+) -> tuple[int, int, Lanes, Lanes, Lanes]:
+    """Test each node's next item. Give the lanes that are promising and those that need the
+    walk, the nodes moved past the item, and their children with their gains."""
+    heavy = states >= LANES
+    on_right = spread(depth) - states  # `take` reads only the low four bits
+    weights = where(heavy, take(window.left_weights, states), take(window.right_weights, on_right))
+    passed = where(heavy, states + 1, states)
+    children = where(heavy, passed - weights, passed + weights)
+    promising, child_gains = (weights > 0) & live, gains
+    if subset_sum:
+        improving = children >= better
+    else:
+        profits = where(
+            heavy, take(window.left_profits, states), take(window.right_profits, on_right)
+        )
+        promising &= gains * (weights >> _SHIFT) >= (states >> _SHIFT) * profits
+        child_gains = where(heavy, gains - profits, gains + profits)
+        improving = child_gains >= 0
+    trouble = ((weights < 0) & live) | (improving & (children < LANES) & promising)
+    return promising, trouble, passed, children, child_gains

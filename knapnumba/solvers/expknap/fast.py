@@ -9,7 +9,8 @@ That pays when items repeat. When they do not, small subtrees are counted in vec
 (see `breadth`).
 """
 
-from knapnumba.compiled.jit import helper, inlined, kernel
+from knapnumba.compiled.jit import inlined, kernel
+from knapnumba.compiled.machine import raw
 from knapnumba.limits import MAX_COUNT
 from knapnumba.solvers.contract import (
     EXACT,
@@ -42,7 +43,7 @@ from knapnumba.solvers.memo import (
     saturating_add,
 )
 
-_WORK_BEFORE_LANES = 300
+_CHEAP_WORK = 200  # most random instances end sooner, and should pay for no shortcut
 
 
 @kernel
@@ -51,10 +52,11 @@ def count(task: Task, workspace: Workspace) -> Outcome:
     if greedy.break_item > task.items:
         return Outcome(0, 0, EXACT)
     items, path = core.items_in(workspace), path_in(workspace)
-    count_on_entry = rows(workspace, core.FIRST_FREE_ROW + PATH_ROWS, 1)
-    in_child = rows(workspace, core.FIRST_FREE_ROW + PATH_ROWS + 1, 1)
+    count_on_entry = raw(rows(workspace, core.FIRST_FREE_ROW + PATH_ROWS, 1))
+    in_child = raw(rows(workspace, core.FIRST_FREE_ROW + PATH_ROWS + 1, 1))
     memo = open_memo(workspace.store, (task.items + 2) ** 2)
-    gain_limit = breadth.gain_limit(task, workspace)
+    lanes, survey = workspace.lanes, breadth.Survey(0, 0, False)
+    costly = core_at_hand = False
 
     node = Node(greedy.excess, greedy.profit, greedy.break_item - 1, greedy.break_item)
     depth, count, work, status = 0, 1, 0, OUT_OF_WORK
@@ -63,18 +65,20 @@ def count(task: Task, workspace: Workspace) -> Outcome:
         item, gain = next_item(node), node.profit - incumbent - 1
         if not first <= item <= last:
             first, last = core.grow(items, greedy, incumbent, task.capacity, first, last, item)
-        weight, profit = items.weights[item], items.profits[item]
+            core_at_hand = False
+        weight, profit = raw(items.weights)[item], raw(items.profits)[item]
 
         if core.is_promising(node.excess, gain, weight, profit):
             work += lookup_cost(memo)
-            below = recall(memo, _position(task, node), node.excess, gain)
-            if (
-                below == UNKNOWN
-                and work > _WORK_BEFORE_LANES
-                and abs(gain) < gain_limit
-                and breadth.is_small(node, first, last)
-            ):
-                below, spent = breadth.count_below(items, first, last, node, gain, workspace.lanes)
+            if not costly and work > _CHEAP_WORK:
+                survey, costly = breadth.survey(task, workspace), True
+            below = recall(memo, _position(task, node), node.excess, gain) if costly else UNKNOWN
+            undecided = node.left + task.items + 1 - node.right
+            if below == UNKNOWN and undecided <= survey.reach and abs(gain) < survey.gain_limit:
+                if not core_at_hand:
+                    breadth.copy_core(items, first, last, lanes)
+                    core_at_hand = True
+                below, spent = breadth.count_below(lanes, node, gain, survey.subset_sum)
                 work += spent
                 if below != UNKNOWN:
                     memo = remember(memo, _position(task, node), node.excess, gain, below)
@@ -96,7 +100,7 @@ def count(task: Task, workspace: Workspace) -> Outcome:
             depth -= 1
             if depth < improved_above:
                 improved_above = depth
-            else:
+            elif costly:
                 node = node_at(path, depth)
                 gain, below = node.profit - incumbent - 1, count - count_on_entry[depth]
                 memo = remember(memo, _position(task, node), node.excess, gain, below)

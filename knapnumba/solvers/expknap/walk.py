@@ -1,6 +1,7 @@
 """ExpKnap node by node: the definition of its count."""
 
 from knapnumba.compiled.jit import kernel
+from knapnumba.compiled.machine import raw
 from knapnumba.solvers.contract import EXACT, OUT_OF_WORK, Outcome, Task, Workspace, must_stop
 from knapnumba.solvers.expknap import core
 from knapnumba.solvers.expknap.path import (
@@ -29,7 +30,7 @@ def walk(task: Task, workspace: Workspace) -> Outcome:
         item = next_item(node)
         if not first <= item <= last:
             first, last = core.grow(items, greedy, incumbent, task.capacity, first, last, item)
-        weight, profit = items.weights[item], items.profits[item]
+        weight, profit = raw(items.weights)[item], raw(items.profits)[item]
 
         if core.is_promising(node.excess, node.profit - incumbent - 1, weight, profit):
             save_node(path, depth, node)

@@ -11,8 +11,18 @@ import numpy as np
 
 from knapnumba.arrays import Integers, Narrow
 from knapnumba.compiled.jit import helper, inlined
-from knapnumba.compiled.lanes import LANE_MAX, LANES, load, maximum, spread, store, where
-from knapnumba.compiled.machine import bit_length, count_bits, raw
+from knapnumba.compiled.lanes import (
+    LANE_MAX,
+    LANES,
+    Lanes,
+    lane_sum,
+    load,
+    maximum,
+    spread,
+    store,
+    where,
+)
+from knapnumba.compiled.machine import bit_length, raw
 from knapnumba.solvers.hardknap.blocks import Pool, Span
 
 _MOST_LEFT = 64
@@ -24,9 +34,9 @@ _WEIGHT_BITS = 22
 _DIGITS = 2 ** (_WEIGHT_BITS // 2)
 
 
-def _ancestors(states: int, state: int) -> int:
-    """A left state's ancestors as lane masks: 16 bits for the top four levels of the tree, 16 for
-    the levels below, and then which of the sixteen subtrees those are in."""
+def _ancestors(states: int, state: int) -> tuple[int, int, int]:
+    """A left state's ancestors as lane masks: those in the upper four levels of the tree, those
+    below, and which of the sixteen subtrees those are in."""
     masks, subtree = [0, 0], 0
     start, end, depth, node = 0, states, 0, 1
     while end - start > 1:
@@ -36,12 +46,13 @@ def _ancestors(states: int, state: int) -> int:
         middle = (start + end) // 2
         start, end = (start, middle) if state < middle else (middle, end)
         depth, node = depth + 1, 2 * node + (state >= middle)
-    return masks[0] | masks[1] << LANES | subtree << 2 * LANES
+    return masks[0], masks[1], subtree
 
 
-_ANCESTORS = np.array(
-    [_ancestors(states, state) for states in range(_MOST_LEFT + 1) for state in range(states)]
-)
+_UPPER, _LOWER, _SUBTREE = np.array(
+    [_ancestors(states, state) for states in range(_MOST_LEFT + 1) for state in range(states)],
+    np.uint16,
+).T.copy()
 
 
 @inlined
@@ -65,34 +76,33 @@ def join(
     """Write the joined list to the pool from `top` on. Give its end and its cost."""
     weights, profits = raw(pool.weights), raw(pool.profits)
     states = left.end - left.start
-    ancestors = raw(_ANCESTORS[states * (states - 1) // 2 :])
+    first = states * (states - 1) // 2
+    upper, lower, subtrees = raw(_UPPER[first:]), raw(_LOWER[first:]), raw(_SUBTREE[first:])
     fitting = _sorted_sums(pool, left, right, top, capacity, lanes)
-    # Forming the sums costs one each, and the fitting ones are the leaves' results.
-    cost = states * (right.end - right.start) + fitting
 
-    if states > LANES:
-        for subtree in range(LANES):
-            store(lanes, subtree * LANES, spread(-1))
-        for at in range(top, top + fitting):
-            nodes, profit = (
-                ancestors[_left_state(weights[at])] >> LANES,
-                spread(_profit(weights[at])),
-            )
-            row = (nodes >> LANES) * LANES
-            best = load(lanes, row)
-            cost += count_bits((profit > best) & nodes)
-            store(lanes, row, where(nodes, maximum(best, profit), best))
-
-    best, end = spread(-1), top
+    for subtree in range(LANES):
+        store(lanes, subtree * LANES, spread(-1))
+    lengths, upper_best, root_best, end = spread(0), spread(-1), -1, top
     for at in range(top, top + fitting):
         word = weights[at]
-        nodes, profit = ancestors[_left_state(word)], spread(_profit(word))
-        survives_in = (profit > best) & nodes
-        best = where(nodes, maximum(best, profit), best)
-        cost += count_bits(survives_in)
-        weights[end], profits[end] = word >> _WEIGHT_SHIFT, _profit(word)
-        end += survives_in & 1
-    return end, cost - (end - top)  # no merge reads the root's result
+        state, profit = word & (1 << _PROFIT_SHIFT) - 1, ~word >> _PROFIT_SHIFT & LANE_MAX
+        upper_best, lengths = _enter(profit, upper[state], upper_best, lengths)
+        if states > LANES:
+            row = subtrees[state] * LANES
+            lower_best, lengths = _enter(profit, lower[state], load(lanes, row), lengths)
+            store(lanes, row, lower_best)
+        weights[end], profits[end] = word >> _WEIGHT_SHIFT, profit
+        end += profit > root_best
+        root_best = max(root_best, profit)
+    # Forming each sum costs one, and merges read every result but the root's: the leaves' too.
+    return end, states * (right.end - right.start) + fitting + lane_sum(lengths) - (end - top)
+
+
+@inlined
+def _enter(profit: int, nodes: int, best: Lanes, lengths: Lanes) -> tuple[Lanes, Lanes]:
+    """Offer a sum to the results of these nodes."""
+    raised = where(nodes, maximum(best, spread(profit)), best)
+    return raised, where(raised > best, lengths + 1, lengths)
 
 
 @inlined
@@ -152,13 +162,3 @@ def _distribute(words: Integers, target: Integers, digit_counts: Narrow, shift: 
 @inlined
 def _pack(weight: int, negated_profit: int) -> int:
     return (weight << _WEIGHT_SHIFT) + (negated_profit << _PROFIT_SHIFT)
-
-
-@inlined
-def _profit(word: int) -> int:
-    return ~word >> _PROFIT_SHIFT & LANE_MAX
-
-
-@inlined
-def _left_state(word: int) -> int:
-    return word & (1 << _PROFIT_SHIFT) - 1

@@ -20,6 +20,7 @@ from knapnumba.compiled.jit import helper, inlined
 from knapnumba.compiled.lanes import (
     LANE_MAX,
     LANES,
+    Lanes,
     count_lane_bits,
     lane_sum,
     load,
@@ -140,6 +141,11 @@ def _nodes_below(half: Narrow, bound: int) -> int:
 
 
 @inlined
+def _has_leaf(nodes: Lanes) -> bool:
+    return ((nodes & load(_LEAVES, 0)) != 0) > 0
+
+
+@inlined
 def count_all_levels(table: Table, room: int, slack: int) -> int:
     """The nodes visited below a root LEVELS from the bottom; UNKNOWN if one is a leaf."""
     by_weight, by_profit = table
@@ -152,7 +158,7 @@ def count_all_levels(table: Table, room: int, slack: int) -> int:
         hopeful = load(by_profit, _nodes_below(by_profit, slack - by_profit[_HIGH + root]))
         counts = counts + count_lane_bits(fitting & hopeful)
         seen = seen | (fitting & hopeful)
-    return UNKNOWN if (seen & load(_LEAVES, 0)) != 0 else count + lane_sum(counts)
+    return UNKNOWN if _has_leaf(seen) else count + lane_sum(counts)
 
 
 @inlined
@@ -167,7 +173,7 @@ def search_low_levels(
     by_weight, by_profit = table
     fitting, hopeful = _nodes_below(by_weight, room + 1), _nodes_below(by_profit, slack)
     all_visited = load(by_weight, fitting) & load(by_profit, hopeful)
-    if not (all_visited & load(_LEAVES, 0)) != 0:
+    if not _has_leaf(all_visited):
         return lane_sum(count_lane_bits(all_visited)), slack, UNKNOWN
 
     count, best = 0, UNKNOWN

@@ -5,7 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from knapnumba.instances.formats import FORMATS, format_instances
+from knapnumba.instances.formats import format_instances
+from knapnumba.instances.formats.registry import FORMATS
 from knapnumba.instances.instance import Instance
 from knapnumba.limits import MAX_VALUE
 

@@ -3,7 +3,8 @@ from pathlib import Path
 
 import pytest
 
-from knapnumba.instances.formats import FORMATS, format_instances, write_instances
+from knapnumba.instances.formats import format_instances, write_instances
+from knapnumba.instances.formats.registry import FORMATS
 from knapnumba.instances.instance import Instance
 
 SMALL = Instance([4, 3, 5], [9, 5, 8], 8, "small", chosen=[0, 1])

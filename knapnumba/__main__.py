@@ -1,0 +1,3 @@
+from knapnumba.cli import main
+
+main()

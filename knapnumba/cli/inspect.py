@@ -1,0 +1,125 @@
+"""`knapnumba inspect`: what makes an instance hard, or not."""
+
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from knapnumba.checks import whole_number
+from knapnumba.cli import options
+from knapnumba.cli.console import counted, note, show, show_items, show_json, show_table
+from knapnumba.cli.progress import load_kernels
+from knapnumba.cli.solve import FILE_HELP, describe
+from knapnumba.files import check_writable, write_atomically
+from knapnumba.limits import MAX_SEED
+from knapnumba.solvers import SOLVERS
+
+if TYPE_CHECKING:
+    from knapnumba.experiments.analysis import Analysis
+
+
+@options.with_settings(["max_work", "max_memory"])
+def inspect(
+    file: Annotated[str, Argument(metavar="FILE", help=FILE_HELP)],
+    instance: Annotated[int, Option(help="Which of the file's instances, from 1.")] = 1,
+    columns: options.Columns = None,
+    capacity: options.FileCapacity = None,
+    seed: Annotated[int, Option(help="For the random instances to compare with.")] = 0,
+    plot: options.Plot = None,
+    as_json: options.Json = False,
+    **given: Any,
+) -> None:
+    """Show an instance's structure, and its five counts beside those of random instances."""
+    from knapnumba.cli.inputs import read
+    from knapnumba.evaluation.solution import solve
+    from knapnumba.experiments import plots
+    from knapnumba.experiments.analysis import analyse
+
+    whole_number("seed", seed, 0, MAX_SEED)
+    budget = options.parse_settings(given)
+    if plot:
+        image_format = plots.image_format(plot)
+        check_writable(plot)
+    instances = read(file, columns, capacity)
+    chosen = instances[whole_number("--instance", instance, 1, len(instances)) - 1]
+    if len(instances) > 1:
+        note(f"{file}: showing instance {instance} of {len(instances)}; --instance picks another")
+    load_kernels(lambda: [solve([1], [1], 1, name, **budget) for name in SOLVERS])
+
+    analysis = analyse(chosen, seed, **budget)
+    if as_json:
+        show_json(_as_dict(analysis))
+    else:
+        _show_structure(analysis)
+        _show_counts(analysis)
+    if plot:
+        write_atomically(plot, plots.instance_figure(analysis)(image_format))
+        note(f"Saved {plot}")
+
+
+def _show_structure(analysis: "Analysis") -> None:
+    instance, item = analysis.instance, analysis.break_item
+    show(instance.name, "bold")
+    show_items(instance)
+    correlation = "undefined" if analysis.correlation is None else f"{analysis.correlation:.4f}"
+    show(f"Correlation of weight and profit: {correlation}")
+    if item is None:
+        show("Break item: none, as all items fit")
+    else:
+        show(
+            f"Break item: item {item} counting from 0 "
+            f"(weight {instance.weight_in_file_units(instance.weights[item]):,}, "
+            f"profit {instance.profit_in_file_units(instance.profits[item]):,}), "
+            f"after greedy packs {counted(analysis.greedy_items, 'item')}"
+        )
+    solutions = [standing.solution for standing in analysis.standings.values()]
+    best = max(solutions, key=lambda solution: (solution.optimal, solution.profit))
+    profit = instance.profit_in_file_units(best.profit)
+    show(f"Optimum: {profit:,}\n" if best.optimal else f"Best found, not proved: {profit:,}\n")
+
+
+def _show_counts(analysis: "Analysis") -> None:
+    from knapnumba.experiments.tables import Table, fitness_text
+
+    rows = []
+    for solver, standing in analysis.standings.items():
+        (median, median_is_exact), (share, settled) = standing.random_median, standing.harder_than
+        count = fitness_text(standing.solution.operations, exact=standing.solution.exact)
+        harder = f"{'' if settled else '≥'}{int(share * 100)}%"
+        rows.append([solver, count, fitness_text(median, exact=median_is_exact), harder])
+    remark = (
+        f"Against {counted(len(standing.random.counts), 'random uncorrelated instance')} "
+        "of the same size and range."
+    )
+    if any("≥" in cell for row in rows for cell in row):
+        remark += "\n≥ marks a lower bound; --max-work and --max-memory raise the budget."
+    show_table(Table("", ["solver"], ["operations", "random median", "harder than"], rows, remark))
+
+
+def _as_dict(analysis: "Analysis") -> dict[str, Any]:
+    from knapnumba.experiments.tables import kinds_of
+
+    instance = analysis.instance
+    return {
+        "instance": instance.name,
+        "items": len(instance.weights),
+        "kinds": [
+            {
+                "copies": copies,
+                "weight": instance.weight_in_file_units(weight),
+                "profit": instance.profit_in_file_units(profit),
+            }
+            for copies, weight, profit in kinds_of(
+                instance.weights.tolist(), instance.profits.tolist()
+            )
+        ],
+        "correlation": analysis.correlation,
+        "break_item": analysis.break_item,
+        "solvers": [
+            describe(instance, solver, standing.solution)
+            | dict(
+                zip(("random_median", "random_median_exact"), standing.random_median, strict=True)
+            )
+            | dict(zip(("harder_than", "harder_than_exact"), standing.harder_than, strict=True))
+            for solver, standing in analysis.standings.items()
+        ],
+    }

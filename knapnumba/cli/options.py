@@ -1,0 +1,130 @@
+"""The options that commands share. Those of a run are made from the fields of `Settings`."""
+
+import inspect
+from collections.abc import Callable, Collection
+from dataclasses import Field, fields
+from fractions import Fraction
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+from knapnumba.limits import DEFAULT_TIMEOUT
+from knapnumba.search.settings import NAMES, OWN, Settings
+
+_FORMATS = "plain, kplib, jooken, pisinger, csv or json"
+
+Json = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
+Seed = Annotated[int | None, Option(help="Repeats a result.", show_default="drawn and shown")]
+BaseSeed = Annotated[int, Option("--seed", help="Each run's seed is derived from this one.")]
+Format = Annotated[str | None, Option(metavar="NAME", help=f"File layout: {_FORMATS}.")]
+Columns = Annotated[
+    str | None, Option(metavar="ORDER", help="As in weight,profit.", show_default="profit,weight")
+]
+FileCapacity = Annotated[
+    str | None,
+    Option("--capacity", metavar="NUMBER", help="In the file's units; replaces the file's own."),
+]
+Plot = Annotated[Path | None, Option(metavar="FILE", help="Draw it, as .png, .svg or .pdf.")]
+Store = Annotated[Path, Option(metavar="FILE", help="The SQLite file that keeps the runs.")]
+Workers = Annotated[int | None, Option(help="Local processes.", show_default="one per core")]
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler instead.")
+]
+COMMAND_HELP = "A program that reads an instance on standard input, in --format and --columns."
+Timeout = Annotated[
+    str | None,
+    Option(
+        metavar="SECONDS",
+        help="For one run of the program. An instance that exceeds it ends the search.",
+        show_default=f"{DEFAULT_TIMEOUT:g}",
+        rich_help_panel=OWN,
+    ),
+]
+
+_FIELDS = {field.name: field for field in fields(Settings)}
+Command = Callable[..., None]
+
+
+def with_settings(names: Collection[str] = NAMES) -> Callable[[Command], Command]:
+    """Give a command an option for each setting. They arrive in its `**given`, unparsed."""
+
+    def decorate(command: Command) -> Command:
+        *own, _ = inspect.signature(command).parameters.values()
+        added = [_parameter(_FIELDS[name]) for name in names]
+        command.__signature__ = inspect.Signature([*own, *added])  # type: ignore[attr-defined]
+        command.__annotations__ = {option.name: option.annotation for option in [*own, *added]}
+        return command
+
+    return decorate
+
+
+def flag(name: str) -> str:
+    return "--type" if name == "instance_type" else f"--{name.replace('_', '-')}"
+
+
+def parse_settings(given: dict[str, Any]) -> dict[str, Any]:
+    """The settings that were given, one value each."""
+    return {name: _parse(name, text) for name, text in given.items() if text not in (None, False)}
+
+
+def parse_lists(given: dict[str, Any]) -> dict[str, list[Any]]:
+    """The settings that were given, each a comma-separated list."""
+    return {
+        name: [_parse(name, part) for part in (text.split(",") if text is not True else [True])]
+        for name, text in given.items()
+        if text not in (None, False)
+    }
+
+
+def programs(
+    commands: list[str], timeouts: list[str], format: str | None, columns: str | None
+) -> list[Any]:
+    """A `Program` for each --command and --timeout."""
+    from knapnumba.evaluation.users.programs import Program
+
+    if timeouts and not commands:
+        raise ValueError("--timeout limits a --command; --time-limit limits a whole run")
+    seconds = [parse_number("--timeout", timeout) for timeout in timeouts] or [DEFAULT_TIMEOUT]
+    return [
+        Program(command, format=format or "plain", columns=columns, timeout=timeout)
+        for command in commands
+        for timeout in seconds
+    ]
+
+
+def parse_number(option: str, text: str) -> int | float:
+    for parse in (int, float, lambda ratio: float(Fraction(*map(int, ratio.split("/"))))):
+        try:
+            return parse(text)
+        except (ValueError, TypeError, ArithmeticError):
+            continue
+    raise ValueError(f"{option} takes a number, not {text!r}")
+
+
+def _parse(name: str, text: str | bool) -> Any:
+    if isinstance(text, bool):
+        return text
+    return text.strip() if _is_name(_FIELDS[name]) else parse_number(flag(name), text)
+
+
+def _is_name(field: Field[Any]) -> bool:
+    return isinstance(field.default, str)
+
+
+def _parameter(field: Field[Any]) -> inspect.Parameter:
+    is_switch, default = field.default is False, field.default
+    option = Option(
+        flag(field.name),
+        help=field.metadata["meaning"],
+        rich_help_panel=field.metadata["group"],
+        metavar=None if is_switch else "NAME" if _is_name(field) else "NUMBER",
+        show_default=bool(default)
+        and (f"{default:.3g}" if isinstance(default, float) else str(default)),
+    )
+    return inspect.Parameter(
+        field.name,
+        inspect.Parameter.KEYWORD_ONLY,
+        default=False if is_switch else None,
+        annotation=Annotated[bool if is_switch else str | None, option],
+    )

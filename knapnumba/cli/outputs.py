@@ -1,0 +1,87 @@
+"""Where instances are saved: one file, or a folder of numbered tests with their answers."""
+
+import json
+import os
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from knapnumba.cli.console import counted, note
+from knapnumba.evaluation.solution import Solution, solve_somehow
+from knapnumba.files import check_writable, write_atomically
+from knapnumba.instances.formats import check_format, format_for, format_instances
+from knapnumba.instances.instance import Instance
+
+_TEXT_SUFFIXES = {".txt", ".in", ".csv"}
+
+
+@dataclass(frozen=True)
+class Output:
+    path: Path
+    is_folder: bool
+    format: str
+    columns: str | None
+
+    def save(self, instances: list[Instance], result: dict[str, Any] | None = None) -> None:
+        """In JSON, a run's whole `result` takes the place of its instances."""
+        if self.is_folder:
+            self._save_tests(instances)
+            return
+        if result and self.format == "json":
+            write_atomically(self.path, json.dumps(result) + "\n")
+        else:
+            write_atomically(self.path, as_text(instances, self.format, self.columns))
+        note(f"Saved {self.path}")
+
+    def _save_tests(self, instances: list[Instance]) -> None:
+        """Numbered on from the tests already there, so that none is replaced."""
+        self.path.mkdir(exist_ok=True)
+        taken = [int(file.stem) for file in self.path.iterdir() if file.stem.isdecimal()]
+        first = max(taken, default=0) + 1
+        width = max(len(str(first + len(instances) - 1)), 2)
+        for number, instance in enumerate(instances, first):
+            test = self.path / f"{number:0{width}}.in"
+            write_atomically(test, as_text([instance], self.format, self.columns))
+            if answer := _proved_optimum(instance):
+                write_atomically(test.with_suffix(".ans"), f"{answer.profit}\n")
+            else:
+                note(f"{test} has no answer file: no solver proved its optimum within its budget")
+        note(f"Saved {counted(len(instances), 'test')} in {self.path}, from {first:0{width}}.in")
+
+
+def planned_output(
+    name: str, format: str | None, columns: str | None, count: int, otherwise: str
+) -> Output:
+    """Check, before any work, that `count` instances can be saved there.
+
+    Without a `format`, the suffix decides, and if it says nothing, `otherwise`.
+    """
+    path = Path(name)
+    is_folder = path.is_dir() or name.endswith(("/", os.sep))
+    is_folder |= count > 1 and not path.suffix and not path.exists()
+    if is_folder:
+        if path.exists() and not path.is_dir():
+            raise ValueError(f"cannot write into {path}: it is not a folder")
+        check_writable(path / "00.probe" if path.exists() else path)
+        format = format or "plain"
+    else:
+        check_writable(path)
+        telling = path.suffix.lower() in {".json", *_TEXT_SUFFIXES}
+        format = format or (format_for(path) if telling else otherwise)
+    check_format(format, columns, 1 if is_folder else count)
+    return Output(path, is_folder, format, columns)
+
+
+def as_text(instances: list[Instance], format: str, columns: str | None) -> str:
+    if format == "pisinger":  # this layout records an optimal solution
+        answers = map(_proved_optimum, instances)
+        instances = [
+            replace(instance, chosen=answer.chosen) if answer else instance
+            for instance, answer in zip(instances, answers, strict=True)
+        ]
+    return format_instances(instances, format, columns=columns)
+
+
+def _proved_optimum(instance: Instance) -> Solution | None:
+    solution = solve_somehow(instance.weights, instance.profits, instance.capacity)
+    return solution if solution.optimal else None

@@ -1,0 +1,54 @@
+"""`knapnumba reproduce`: the paper's experiment."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from knapnumba.cli import options
+from knapnumba.cli.console import duration, note, show_table
+from knapnumba.cli.sweep import run_jobs
+from knapnumba.files import check_writable, write_atomically
+from knapnumba.search.settings import PAPER_EVALUATIONS
+
+if TYPE_CHECKING:
+    from knapnumba.experiments.grid import Job
+
+
+def reproduce(
+    runs: Annotated[int, Option(help="Runs of each cell.")] = 100,
+    evaluations: Annotated[int, Option(help="Evaluations in a run.")] = PAPER_EVALUATIONS,
+    seed: options.BaseSeed = 0,
+    store: options.Store = Path("reproduce.db"),
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+    plot: options.Plot = None,
+) -> None:
+    """Run the paper's 30 cells and its two-items study, and check each of its findings.
+
+    The same command again, also with more --runs, makes only the runs that the store lacks.
+    """
+    from knapnumba.experiments import plots, reproduction
+    from knapnumba.experiments.statistics import varying
+    from knapnumba.experiments.sweep import checked_workers
+
+    def tell_estimate(missing: list["Job"]) -> None:
+        seconds, cores = reproduction.estimate_seconds(missing), checked_workers(workers)
+        here = "" if scheduler else f", or {duration(seconds / cores)} on {cores} workers"
+        note(f"Estimated time: {duration(seconds)} of CPU{here}. Ctrl-C loses no finished run.")
+
+    if plot:
+        image_format = plots.image_format(plot)
+        check_writable(plot)
+    jobs = reproduction.paper_jobs(runs, evaluations, seed)
+    samples = run_jobs(jobs, store, workers, scheduler, tell_estimate)
+    show_table(reproduction.beside_the_paper(samples))
+    show_table(reproduction.verdicts(samples))
+    if evaluations != PAPER_EVALUATIONS:
+        note(
+            f"These runs had {evaluations:,} evaluations, so they do not test the paper.", "yellow"
+        )
+    if plot:
+        cells = reproduction.of_table_1(samples)
+        write_atomically(plot, plots.distribution_figure(cells, varying(cells))(image_format))
+        note(f"Saved {plot}")

@@ -1,0 +1,89 @@
+"""`knapnumba solve`: the optimum, the chosen items and the count for instance files."""
+
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from knapnumba.checks import one_of
+from knapnumba.cli import options
+from knapnumba.cli.console import counted, note, show, show_json
+from knapnumba.cli.progress import load_kernels
+from knapnumba.solvers import SOLVERS
+
+if TYPE_CHECKING:
+    from knapnumba.evaluation.solution import Solution
+    from knapnumba.instances.instance import Instance
+
+FILE_HELP = "In any layout; - is standard input, and record:SOLVER/TYPE a shipped record."
+_MOST_LISTED = 200
+
+
+@options.with_settings(["method", "max_work", "max_memory"])
+def solve(
+    files: Annotated[list[str], Argument(metavar="FILE...", help=FILE_HELP)],
+    solver: Annotated[
+        str, Option(metavar="NAMES", help=f"{', '.join(SOLVERS)}; several with commas, or all.")
+    ] = "expknap",
+    columns: options.Columns = None,
+    capacity: options.FileCapacity = None,
+    as_json: options.Json = False,
+    **given: Any,
+) -> None:
+    """Give the optimum, the chosen items and the count of each instance."""
+    from knapnumba.cli.inputs import read
+    from knapnumba.evaluation import solution as solving
+
+    names = SOLVERS if solver == "all" else solver.split(",")
+    solvers = [one_of("solver", name.strip(), SOLVERS) for name in names]
+    budget = options.parse_settings(given)
+    instances = [(file, instance) for file in files for instance in read(file, columns, capacity)]
+    load_kernels(lambda: [solving.solve([1], [1], 1, name, **budget) for name in solvers])
+
+    answers = []
+    for file, instance in instances:
+        if not as_json:
+            limit = instance.weight_in_file_units(instance.capacity)
+            size = counted(len(instance.weights), "item")
+            show(f"{instance.name}: {size}, capacity {limit:,}", "bold")
+        for name in solvers:
+            solution = solving.solve(
+                instance.weights, instance.profits, instance.capacity, name, **budget
+            )
+            if as_json:
+                answers.append({"file": file, **describe(instance, name, solution)})
+            else:
+                _show_solution(instance, name, solution)
+            if solution.exhausted:
+                note(
+                    f"{instance.name}: {name} ran out of budget: best found, not proved. "
+                    f"Raise {options.flag(solution.exhausted)}, or try another --solver.",
+                    "yellow",
+                )
+    if as_json:
+        show_json(answers)
+
+
+def describe(instance: "Instance", solver: str, solution: "Solution") -> dict[str, Any]:
+    return {
+        "instance": instance.name,
+        "solver": solver,
+        "profit": instance.profit_in_file_units(solution.profit),
+        "weight": instance.weight_in_file_units(solution.weight),
+        "capacity": instance.weight_in_file_units(instance.capacity),
+        "optimal": solution.optimal,
+        "operations": solution.operations,
+        "exact": solution.exact,
+        "chosen": solution.chosen.tolist(),
+    }
+
+
+def _show_solution(instance: "Instance", solver: str, solution: "Solution") -> None:
+    profit = f"{instance.profit_in_file_units(solution.profit)}"
+    worth = f"optimum {profit}" if solution.optimal else f"profit {profit} (best found, not proved)"
+    count = counted(solution.operations, "operation")
+    count = count if solution.exact else f"at least {count} (a lower bound)"
+    show(f"  {solver}: {worth}, weight {instance.weight_in_file_units(solution.weight)}, {count}")
+    chosen = " ".join(map(str, solution.chosen[:_MOST_LISTED])) or "none"
+    if len(solution.chosen) > _MOST_LISTED:
+        chosen += f" ... (--json lists all {len(solution.chosen):,})"
+    show(f"    chosen, counting from 0: {chosen}", "dim")

@@ -1,0 +1,82 @@
+"""What `evolve` says before and after a run."""
+
+from knapnumba.arrays import PROFIT, WEIGHT
+from knapnumba.cli.console import counted, duration, show, show_items
+from knapnumba.evaluation.users import identify
+from knapnumba.experiments.published import PAPER_RUNS, paper_figures, record_for
+from knapnumba.instances.instance import Instance
+from knapnumba.limits import MAX_COUNT
+from knapnumba.search.result import Result
+from knapnumba.search.settings import Settings
+
+_ENDINGS = {"time-limit": "Time limit reached", "interrupted": "Interrupted", "finding": "Stopped"}
+_FINDINGS = {"timeout": "Timed out", "crash": "Crashed", "wrong-answer": "Wrong answer"}
+_MOST_LISTED = 60
+
+
+def headline(settings: Settings, seed: int) -> str:
+    return (
+        f"{identify(settings.solver)[0]} on {settings.instance_type}, "
+        f"{counted(settings.items, 'item')}, {settings.optimizer} search, seed {seed}"
+    )
+
+
+def instances_of(result: Result) -> list[Instance]:
+    return [
+        Instance(items[:, WEIGHT], items[:, PROFIT], capacity, f"seed_{result.seed}_{rank}")
+        for rank, (_, _, items, capacity) in enumerate(result.hardest, start=1)
+    ]
+
+
+def show_result(result: Result) -> None:
+    best = instances_of(result)[0]
+    show()
+    show_items(best)
+    if len(best.weights) <= _MOST_LISTED:  # the order affects the count
+        show(f"Weights in order: {' '.join(map(str, best.weights))}")
+        if (best.weights != best.profits).any():
+            show(f"Profits in order: {' '.join(map(str, best.profits))}")
+        show()
+    show(_outcome(result), "bold green" if result.exact or result.finding else "bold yellow")
+    for line in _context(result):
+        show(line)
+
+
+def _outcome(result: Result) -> str:
+    if result.finding:
+        return (
+            f"{_FINDINGS[result.finding.kind]}: on this instance the solver {result.finding.detail}"
+        )
+    if result.unit == "microseconds":
+        return f"About {result.fitness / 1000:,.1f} ms of CPU time, measured and so not exact"
+    if result.exact:
+        return f"{result.fitness:,} operations (exact)"
+    return f"At least {result.fitness:,} operations (a lower bound)"
+
+
+def _context(result: Result) -> list[str]:
+    ending = f"{_ENDINGS[result.stopped]} after " if result.stopped else ""
+    lines = [
+        f"{ending}{counted(result.evaluations, 'evaluation')} in {duration(result.seconds)}, "
+        f"seed {result.seed}"
+    ]
+    if result.fitness == MAX_COUNT:
+        lines.append("The count passes 64 bits; use fewer items.")
+    elif result.lower_bounds:
+        lines.append(
+            f"{counted(result.lower_bounds, 'evaluation')} gave only a lower bound; "
+            "raise --max-work or --max-memory."
+        )
+    if result.unit == "microseconds" and not result.finding:
+        lines.append("A counter printed last on standard error would guide the search better.")
+    settings = result.settings.as_dict()
+    if paper := paper_figures(settings):
+        search = "random" if settings["optimizer"] == "random" else "genetic"
+        lines.append(
+            f"The paper's {PAPER_RUNS} {search} runs: "
+            f"min {paper.min:,}, median {paper.median:,.0f}, max {paper.max:,}"
+        )
+    if record := record_for(settings):
+        beaten = result.fitness > record and not result.finding
+        lines.append(f"The record: {record:,}{' (you have beaten it)' * beaten}")
+    return lines

@@ -1,0 +1,101 @@
+"""`knapnumba sweep`: a grid of runs into a store."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from knapnumba.cli import options
+from knapnumba.cli.console import counted, note, show_table
+from knapnumba.cli.progress import load_kernels, progress_display
+from knapnumba.extras import require
+from knapnumba.search.settings import OWN
+
+if TYPE_CHECKING:
+    from knapnumba.experiments.grid import Job
+    from knapnumba.experiments.statistics import Sample
+
+_CONNECT_SECONDS = 10
+_MOST_SHOWN_CELLS = 200
+
+
+@options.with_settings()
+def sweep(
+    runs: Annotated[int, Option(help="Runs of each combination of settings.")] = 10,
+    seed: options.BaseSeed = 0,
+    store: options.Store = Path("runs.db"),
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+    command: Annotated[
+        list[str] | None, Option(help=f"{options.COMMAND_HELP} Repeatable.", rich_help_panel=OWN)
+    ] = None,
+    timeout: options.Timeout = None,
+    format: options.Format = None,
+    columns: options.Columns = None,
+    **given: Any,
+) -> None:
+    """Run evolve for every combination of settings. Each takes a comma-separated list.
+
+    The same command again makes only the runs that the store lacks.
+    """
+    from knapnumba.experiments.sweep import plan
+    from knapnumba.experiments.tables import summary_table
+
+    grid = options.parse_lists(given)
+    timeouts = [] if timeout is None else timeout.split(",")
+    if programs := options.programs(command or [], timeouts, format, columns):
+        grid["solver"] = grid.get("solver", []) + programs
+    elif format or columns:
+        raise ValueError("in a sweep, --format and --columns describe the input of a --command")
+    samples = run_jobs(plan(grid, runs, seed), store, workers, scheduler)
+    if len(samples) <= _MOST_SHOWN_CELLS:
+        show_table(summary_table(samples))
+    note(f"For the comparisons: knapnumba report {store}")
+
+
+def run_jobs(
+    jobs: list["Job"],
+    path: Path,
+    workers: int | None,
+    scheduler: str | None,
+    before: Callable[[list["Job"]], None] = lambda missing: None,
+) -> list["Sample"]:
+    """Make the runs that the store lacks, with progress, and give all the jobs' runs by cell."""
+    from knapnumba.experiments.statistics import samples_of
+    from knapnumba.experiments.store import open_store
+    from knapnumba.experiments.sweep import checked_workers, complete
+    from knapnumba.search.run import compile_for
+
+    checked_workers(workers)
+    with _client(scheduler) as client, open_store(path, create=True) as store:
+        missing = store.missing(jobs)
+        stored = len(jobs) - len(missing)
+        note(f"{counted(len(jobs), 'run')}: {stored:,} already in {path}, {len(missing):,} to make")
+        if missing:
+            if not client:  # once here, so that the workers all find the kernels on disk
+                load_kernels(lambda: compile_for((job.cell.settings for job in missing), 1))
+            before(missing)
+            try:
+                with progress_display("runs", already=stored) as update:
+                    complete(jobs, store, workers, client, update)
+            except KeyboardInterrupt:
+                note(f"The finished runs are in {path}; the same command makes the rest.")
+                raise
+        return samples_of(store.runs_of(jobs))
+
+
+@contextmanager
+def _client(address: str | None) -> Iterator[Any]:
+    if address is None:
+        yield None
+        return
+    try:
+        client = require("distributed", "cluster").Client(address, timeout=_CONNECT_SECONDS)
+    except OSError:
+        raise OSError(f"no Dask scheduler answers at {address}") from None
+    with client:
+        if not client.nthreads():
+            note(f"The scheduler at {address} has no workers yet; waiting for some.")
+        yield client

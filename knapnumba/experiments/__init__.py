@@ -1,0 +1,1 @@
+"""Grids of runs, their store, and what is made of the results."""

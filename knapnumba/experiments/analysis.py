@@ -1,0 +1,97 @@
+"""The paper's analysis of a hard test, for any instance."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from knapnumba.evaluation.evaluator import Counts, Evaluator
+from knapnumba.evaluation.solution import Solution, solve
+from knapnumba.instances.instance import Instance
+from knapnumba.instances.space import Space
+from knapnumba.limits import DEFAULT_MAX_MEMORY, DEFAULT_MAX_WORK
+from knapnumba.solvers import SOLVERS
+
+_MOST_SAMPLES, _MOST_SAMPLED_ITEMS = 199, 2_000_000
+
+
+class Standing(NamedTuple):
+    """One solver on the instance, and on random instances like it."""
+
+    solution: Solution
+    random: Counts
+
+    @property
+    def random_median(self) -> tuple[int, bool]:
+        """The (lower) median, and whether it is exact: no bound lies at or below it."""
+        counts, exact = self.random
+        median = int(np.sort(counts)[(len(counts) - 1) // 2])
+        return median, bool(exact[counts <= median].all())
+
+    @property
+    def harder_than(self) -> tuple[float, bool]:
+        """The share of random instances known to cost less, and whether no other one might."""
+        counts, exact = self.random
+        cheaper = counts < self.solution.operations
+        settled = exact & cheaper if not self.solution.exact else exact | ~cheaper
+        return float(np.mean(cheaper & exact)), bool(settled.all())
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    instance: Instance
+    correlation: float | None  # Pearson's, of weight and profit; None if either is constant
+    break_item: int | None  # its index in the input; None if all items fit
+    greedy_items: int  # how many are packed before it
+    standings: dict[str, Standing]
+
+
+def analyse(
+    instance: Instance,
+    seed: int,
+    max_work: int = DEFAULT_MAX_WORK,
+    max_memory: int = DEFAULT_MAX_MEMORY,
+) -> Analysis:
+    """The random instances are uncorrelated, with the same number of items, largest weight and
+    largest profit, and the same share of the total weight as capacity. Together they get one
+    evaluation's budget of work."""
+    weights, profits = instance.weights, instance.profits
+    space = Space(
+        items=max(len(weights), 1),
+        max_weight=int(weights.max(initial=1)),
+        max_profit=int(profits.max(initial=1)),
+    )
+    samples = max(min(_MOST_SAMPLES, _MOST_SAMPLED_ITEMS // space.items), 1)
+    population = space.sample(samples, np.random.default_rng(seed))
+    share = min(Fraction(instance.capacity, max(int(weights.sum()), 1)), 1)
+    capacities = [int(share * total) for total in population[:, :, 0].sum(axis=1).tolist()]
+
+    standings = {}
+    for solver in SOLVERS:
+        solution = solve(
+            weights, profits, instance.capacity, solver, max_work=max_work, max_memory=max_memory
+        )
+        each = max(max_work // samples, 1)
+        evaluator = Evaluator(solver, threads=1, max_work=each, max_memory=max_memory)
+        standings[solver] = Standing(solution, evaluator.measure(population, capacities))
+
+    varies = len(weights) > 1 and np.ptp(weights) > 0 and np.ptp(profits) > 0
+    correlation = float(np.corrcoef(weights, profits)[0, 1]) if varies else None
+    return Analysis(instance, correlation, *_break_item(instance), standings)
+
+
+def _break_item(instance: Instance) -> tuple[int | None, int]:
+    weights, profits = instance.weights.tolist(), instance.profits.tolist()
+    # Distinct efficiencies differ by at least 1 / heaviest**2, so this key orders them exactly.
+    scale = max(weights, default=1) ** 2
+    useful = [item for item, profit in enumerate(profits) if profit]
+    useful.sort(
+        key=lambda item: (weights[item] > 0, -(profits[item] * scale // (weights[item] or 1)))
+    )
+    room = instance.capacity
+    for packed, item in enumerate(useful):
+        room -= weights[item]
+        if room < 0:
+            return item, packed
+    return None, len(useful)

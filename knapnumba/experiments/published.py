@@ -1,0 +1,63 @@
+"""The figures to compare a run with: the paper's Table 1, and the hardest instances known.
+
+Table 1 is from M. Buzdalov and A. Shalyto, "Worst-Case Execution Time Test Generation for
+Solutions of the Knapsack Problem Using a Genetic Algorithm" (BIC-TA 2014).
+"""
+
+import csv
+import json
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from knapnumba.search.settings import changed_settings
+
+PAPER_RUNS = 100
+RECORDS = Path(__file__).with_name("records")
+
+_CELL = ("solver", "instance_type", "optimizer")
+_HARMLESS = {"method", "max_work", "max_memory", "time_limit"}
+_DEFINES_THE_INSTANCES = {"items", "max_weight", "max_profit", "difference", "capacity"}
+
+
+class Figures(NamedTuple):
+    """The best counts of the paper's 100 runs in one cell."""
+
+    min: int
+    max: int
+    median: float
+    mean: float
+    deviation: float
+
+
+@cache
+def table_1() -> dict[tuple[str, ...], Figures]:
+    """By solver, type and optimizer."""
+    with (Path(__file__).with_name("data") / "table1.csv").open(newline="") as file:
+        _, *rows = csv.reader(file)
+    return {tuple(row[:3]): Figures(int(row[3]), int(row[4]), *map(float, row[5:])) for row in rows}
+
+
+def cell_name(settings: dict[str, Any]) -> tuple[str, ...]:
+    return tuple(settings[name] for name in _CELL)
+
+
+def paper_figures(settings: dict[str, Any]) -> Figures | None:
+    """The paper's cell, if these are its settings. Adaptive search is set against the genetic."""
+    if changed_settings(settings).keys() - {*_CELL, *_HARMLESS}:
+        return None
+    solver, kind, optimizer = cell_name(settings)
+    return table_1().get((solver, kind, "genetic" if optimizer == "adaptive" else optimizer))
+
+
+def record_files() -> dict[str, Path]:
+    """By name, which is `solver/type`."""
+    return {path.stem.replace("_", "/"): path for path in sorted(RECORDS.glob("*.json"))}
+
+
+def record_for(settings: dict[str, Any]) -> int | None:
+    """The highest count known for this solver on these instances."""
+    if changed_settings(settings).keys() & {*_DEFINES_THE_INSTANCES, "solver_hash"}:
+        return None
+    path = record_files().get(f"{settings['solver']}/{settings['instance_type']}")
+    return json.loads(path.read_text())["fitness"] if path else None

@@ -1,0 +1,176 @@
+"""The result store: one SQLite file, to which each finished run is committed.
+
+It uses the rollback journal and not WAL, so that the one file holds every committed run, also
+after a crash and on a network drive. Values are numbers and JSON: opening a store runs no code.
+"""
+
+import json
+import os
+import sqlite3
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any
+
+from knapnumba.experiments.grid import Job
+from knapnumba.files import check_writable
+
+STORE_VERSION = 1
+_APPLICATION_ID = int.from_bytes(b"KNAP")
+_LOCK_SECONDS = 120
+
+_SCHEMA = (
+    "CREATE TABLE cells (id INTEGER PRIMARY KEY, key TEXT NOT NULL UNIQUE, settings TEXT NOT NULL)",
+    """CREATE TABLE runs (
+        cell INTEGER NOT NULL REFERENCES cells, base_seed INTEGER NOT NULL,
+        number INTEGER NOT NULL, seed INTEGER NOT NULL, fitness INTEGER NOT NULL,
+        exact INTEGER NOT NULL, unit TEXT NOT NULL, evaluations INTEGER NOT NULL,
+        lower_bounds INTEGER NOT NULL, seconds REAL NOT NULL, stopped TEXT,
+        capacity INTEGER NOT NULL, weights TEXT NOT NULL, profits TEXT NOT NULL,
+        history TEXT NOT NULL, finding TEXT NOT NULL, UNIQUE (cell, base_seed, number)
+    )""",
+    f"PRAGMA application_id = {_APPLICATION_ID}",
+    f"PRAGMA user_version = {STORE_VERSION}",
+)
+
+
+@dataclass(frozen=True)
+class StoredRun:
+    """A finished run. The fields after `number` are those of `Result.as_dict`."""
+
+    settings: dict[str, Any]
+    base_seed: int
+    number: int
+    seed: int
+    fitness: int
+    exact: bool
+    unit: str
+    evaluations: int
+    lower_bounds: int
+    seconds: float
+    stopped: str | None
+    capacity: int
+    weights: list[int]
+    profits: list[int]
+    history: list[list[int]]
+    finding: dict[str, str] | None
+
+
+_COLUMNS = [field.name for field in fields(StoredRun)][1:]
+_JSON_COLUMNS = {"weights", "profits", "history", "finding"}
+
+
+def read_store(path: str | os.PathLike[str]) -> list[StoredRun]:
+    """All runs in a store, cell by cell. A sweep may be writing to it meanwhile."""
+    if not Path(path).exists():
+        raise ValueError(f"{path} does not exist")
+    with open_store(Path(path), create=False) as store:
+        return list(store.runs().values())
+
+
+class Store:
+    def __init__(self, connection: sqlite3.Connection) -> None:
+        self._connection = connection
+
+    def missing(self, jobs: list[Job]) -> list[Job]:
+        """Enter the jobs' cells, in order, and give the jobs that have no run yet."""
+        cells = {job.cell.key: job.cell.described for job in jobs}
+        with self._transaction():
+            self._connection.executemany(
+                "INSERT OR IGNORE INTO cells (key, settings) VALUES (?, ?)",
+                [(key, json.dumps(settings)) for key, settings in cells.items()],
+            )
+        query = "SELECT key, base_seed, number FROM runs JOIN cells ON cell = id"
+        done = set(self._connection.execute(query))
+        return [job for job in jobs if _identity(job) not in done]
+
+    def add(self, finished: Iterable[tuple[Job, dict[str, Any]]]) -> None:
+        """Commit results. One that another sweep has stored meanwhile is left as it is."""
+        statement = (
+            f"INSERT OR IGNORE INTO runs (cell, {', '.join(_COLUMNS)}) "
+            f"SELECT id{', ?' * len(_COLUMNS)} FROM cells WHERE key = ?"
+        )
+        with self._transaction():
+            for job, result in finished:
+                row = {"finding": None, **result, "base_seed": job.base_seed, "number": job.number}
+                row.update({name: json.dumps(row[name]) for name in _JSON_COLUMNS})
+                self._connection.execute(statement, [*map(row.get, _COLUMNS), job.cell.key])
+
+    def runs(self) -> dict[tuple[str, int, int], StoredRun]:
+        query = (
+            f"SELECT key, settings, {', '.join(_COLUMNS)} FROM runs JOIN cells ON cell = id "
+            "ORDER BY cell, base_seed, number"
+        )
+        runs = {}
+        for key, settings, *values in self._connection.execute(query).fetchall():
+            row = dict(zip(_COLUMNS, values, strict=True))
+            row.update({name: json.loads(row[name]) for name in _JSON_COLUMNS})
+            row["exact"] = bool(row["exact"])
+            run = StoredRun(json.loads(settings), **row)
+            runs[key, run.base_seed, run.number] = run
+        return runs
+
+    def runs_of(self, jobs: list[Job]) -> list[StoredRun]:
+        """The finished ones among these jobs, cell by cell."""
+        wanted = set(map(_identity, jobs))
+        return [run for identity, run in self.runs().items() if identity in wanted]
+
+    def create_tables(self) -> None:
+        with self._transaction():
+            if not self._connection.execute("PRAGMA user_version").fetchone()[0]:
+                for statement in _SCHEMA:
+                    self._connection.execute(statement)
+
+    @contextmanager
+    def _transaction(self) -> Iterator[None]:
+        with self._connection:
+            self._connection.execute("BEGIN IMMEDIATE")
+            yield
+
+
+@contextmanager
+def open_store(path: Path | None, *, create: bool) -> Iterator[Store]:
+    """Open a store, or with no path one in memory. Any other file is refused untouched."""
+    if path:
+        if create:
+            check_writable(path)
+        _check_header(path, may_be_new=create)
+    address = f"{path.resolve().as_uri()}?mode={'rwc' if create else 'rw'}" if path else ":memory:"
+    try:
+        with closing(sqlite3.connect(address, _LOCK_SECONDS, isolation_level=None, uri=True)) as db:
+            store = Store(db)
+            if create:
+                store.create_tables()
+            yield store
+    except sqlite3.OperationalError as error:
+        raise OSError(f"cannot use {path}: {error}. The runs already in it are safe.") from None
+    except (sqlite3.DatabaseError, json.JSONDecodeError) as error:
+        raise ValueError(f"{path} is damaged: {error}") from None
+
+
+def _identity(job: Job) -> tuple[str, int, int]:
+    return job.cell.key, job.base_seed, job.number
+
+
+def _check_header(path: Path, *, may_be_new: bool) -> None:
+    """Read the bytes directly, as SQLite may write to a file merely to open it."""
+    header = b""
+    if path.exists():
+        if not path.is_file():
+            raise ValueError(f"{path} is not a file")
+        try:
+            with path.open("rb") as file:
+                header = file.read(100)
+        except OSError as error:
+            raise ValueError(f"cannot read {path}: {error.strerror}") from None
+    if may_be_new and not header:
+        return
+    version, application = int.from_bytes(header[60:64]), int.from_bytes(header[68:72])
+    if not header.startswith(b"SQLite format 3\0") or application != _APPLICATION_ID:
+        raise ValueError(f"{path} is not a knapnumba store")
+    if version > STORE_VERSION:
+        raise ValueError(
+            f"{path} has store format {version}, and this knapnumba reads up to {STORE_VERSION}; "
+            "upgrade knapnumba"
+        )

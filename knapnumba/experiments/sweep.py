@@ -1,0 +1,141 @@
+"""Running a grid of settings, and committing each run as it ends."""
+
+import os
+import queue
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
+from contextlib import contextmanager, suppress
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from knapnumba.checks import whole_number
+from knapnumba.evaluation.threads import usable_threads
+from knapnumba.evaluation.users import identify
+from knapnumba.experiments.grid import MAX_RUNS, Job, expand, jobs_for
+from knapnumba.experiments.pool import WorkerPool
+from knapnumba.experiments.store import Store, StoredRun, open_store
+from knapnumba.limits import MAX_SEED, MAX_THREADS
+from knapnumba.search.run import Run
+from knapnumba.search.settings import Settings
+
+SweepProgress = Callable[[int, int], object]
+
+_IN_FLIGHT = 2_000  # enough to keep a cluster busy, and few enough to cancel at once
+_REPORT_SECONDS = 0.2
+
+
+def sweep(
+    store: str | os.PathLike[str] | None = None,
+    *,
+    runs: int = 10,
+    seed: int = 0,
+    workers: int | None = None,
+    executor: Any = None,
+    progress: SweepProgress | None = None,
+    **settings: Any,
+) -> list[StoredRun]:
+    """Run `evolve` `runs` times for each combination of `settings`, and give the runs.
+
+    A setting is one value or a list of them. Runs that the `store` file already has are not
+    repeated. They spread over `workers` local processes, by default one for each core, or over an
+    `executor`: a Dask client or any `concurrent.futures` executor. `progress` is called with the
+    numbers of runs done and wanted.
+    """
+    jobs = plan(settings, runs, seed)
+    with open_store(None if store is None else Path(store), create=True) as opened:
+        complete(jobs, opened, workers, executor, progress)
+        return opened.runs_of(jobs)
+
+
+def plan(settings: dict[str, Any], runs: int, seed: int) -> list[Job]:
+    runs = whole_number("runs", runs, 1, MAX_RUNS)
+    seed = whole_number("seed", seed, 0, MAX_SEED)
+    return jobs_for([(cell, runs) for cell in expand(settings)], seed)
+
+
+def checked_workers(workers: int | None) -> int:
+    if workers is None:
+        return usable_threads(None)
+    return whole_number("workers", workers, 1, MAX_THREADS)
+
+
+def complete(
+    jobs: list[Job],
+    store: Store,
+    workers: int | None,
+    executor: Any,
+    progress: SweepProgress | None,
+) -> None:
+    """Run the jobs that the store lacks. Whatever ends this, the finished ones are committed."""
+    missing = store.missing(jobs)
+    waiting, done = iter(missing), len(jobs) - len(missing)
+    running: dict[Future[Any], Job] = {}
+    ended: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()
+    try:
+        with _submitter(workers, executor) as submit:
+            while True:
+                if progress:
+                    progress(done, len(jobs))
+                for job in islice(waiting, _IN_FLIGHT - len(running)):
+                    digest = job.cell.described.get("solver_hash")
+                    future = submit(run_job, job.cell.settings, job.seed, digest)
+                    running[future] = job
+                    future.add_done_callback(ended.put)
+                if not running:
+                    return
+                # Runs that ended during the last commit share the next one.
+                finished = _take_all(ended)
+                _commit(store, running, finished)
+                for future in finished:
+                    future.result()
+                    del running[future]
+                done += len(finished)
+    finally:
+        _commit(store, running, [future for future in running if not future.cancel()])
+
+
+def run_job(settings: Settings, seed: int, solver_hash: str | None) -> dict[str, Any]:
+    """What a worker does. The result is plain data, whatever the solver is."""
+    run = Run(settings, seed=seed, threads=1)
+    run.execute()
+    if not callable(settings.solver) and identify(settings.solver)[1] != solver_hash:
+        raise RuntimeError("the solver's file changed during the sweep; run the sweep again")
+    return run.result().as_dict()
+
+
+@contextmanager
+def _submitter(workers: int | None, executor: Any) -> Iterator[Callable[..., Future[Any]]]:
+    if executor is None:
+        pool = WorkerPool(checked_workers(workers))
+        try:
+            yield pool.submit
+        finally:
+            pool.close()
+    elif workers is not None:
+        raise ValueError("workers is for local runs: it cannot be combined with a scheduler")
+    elif hasattr(executor, "get_executor"):  # a Dask client
+        yield executor.get_executor(pure=False).submit
+    elif hasattr(executor, "submit"):
+        yield executor.submit
+    else:
+        raise TypeError(f"executor must be a Dask client or an Executor, not {executor!r}")
+
+
+def _take_all(ended: "queue.SimpleQueue[Future[Any]]") -> list[Future[Any]]:
+    taken = []
+    with suppress(queue.Empty):
+        taken.append(ended.get(timeout=_REPORT_SECONDS))
+        while True:
+            taken.append(ended.get_nowait())
+    return taken
+
+
+def _commit(store: Store, running: dict[Future[Any], Job], futures: list[Future[Any]]) -> None:
+    succeeded = [
+        (running[future], future.result())
+        for future in futures
+        if future.done() and not future.cancelled() and future.exception() is None
+    ]
+    if succeeded:
+        store.add(succeeded)
