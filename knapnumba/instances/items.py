@@ -46,6 +46,13 @@ def place_item(rule: Rule, item: Integers, weight: int, offset: int) -> None:
     item[WEIGHT], item[PROFIT] = weight, max(1, curve_at(rule, weight) + offset)
 
 
+@helper
+def move_item(rule: Rule, item: Integers, weight: int, profit: int) -> None:
+    """As `place_item`, for a weight and a profit."""
+    weight = min(max(weight, rule.lightest), rule.heaviest)
+    place_item(rule, item, weight, profit - curve_at(rule, weight))
+
+
 @inlined
 def draw_item(rule: Rule, item: Integers, stream: Integers) -> None:
     weight = rule.lightest + below(stream, rule.heaviest - rule.lightest + rule.stride)
@@ -95,9 +102,7 @@ def draw_population(rule: Rule, population: Population, stream: Integers) -> Non
 def conform_population(rule: Rule, population: Population) -> None:
     for row in range(len(population)):
         instance = population[row]
-        for index in range(len(instance)):
-            item = instance[index]
-            weight = min(max(item[WEIGHT], rule.lightest), rule.heaviest)
-            place_item(rule, item, weight, item[PROFIT] - curve_at(rule, weight))
+        for item in instance:
+            move_item(rule, item, item[WEIGHT], item[PROFIT])
         if rule.two_kinds:
             fill_two_runs(instance, first_run(instance))

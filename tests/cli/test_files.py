@@ -1,0 +1,72 @@
+"""solve, inspect and generate."""
+
+import json
+
+import pytest
+
+import knapnumba as kn
+from knapnumba.instances.types import FAMILIES
+from tests.support import hopeless
+
+SMALL = "4 10\n10 5\n40 4\n30 6\n50 3\n"
+
+
+def test_solve_reads_standard_input_and_says_what_it_assumed(cli):
+    result = cli("solve - --solver all --json", stdin=SMALL)
+    answers = json.loads(result.stdout)
+    assert [(one["profit"], one["chosen"], one["exact"]) for one in answers] == [
+        (90, [1, 3], True)
+    ] * 5
+    assert "--columns" in result.stderr
+
+
+def test_decimals_are_reported_in_the_files_units(cli):
+    table = "weight,value\n0.1,0.1\n0.2,0.2\n0.25,0.05\n"
+    assert "optimum 0.30, weight 0.30" in cli("solve - --capacity 0.3", stdin=table).stdout
+    assert json.loads(cli("solve - --capacity 0.3 --json", stdin=table).stdout)[0]["profit"] == 0.3
+
+
+def test_an_exhausted_budget_says_how_to_raise_it(cli):
+    kn.write_instances("hard.txt", [kn.Instance(*hopeless().T, hopeless()[:, 0].sum() // 2)])
+    result = cli("solve hard.txt --max-work 1000")
+    assert "best found, not proved" in result.stdout
+    assert "optimum" not in result.stdout
+    assert "--max-work" in result.stderr
+    assert "≥" in cli("inspect hard.txt --max-work 100000").stdout
+
+
+def test_a_name_from_a_file_stays_text(cli):
+    document = {"name": "[red]x\x1b[2J", "capacity": 1, "weights": [1], "profits": [1]}
+    output = cli("solve -", stdin=json.dumps(document)).stdout
+    assert "[red]x" in output
+    assert "\x1b" not in output
+
+
+def test_inspect_analyses_the_papers_example(cli, tmp_path):
+    weights = [9596] + 19 * [3030]
+    kn.write_instances(
+        "two.txt", [kn.Instance(weights, [w + 5 for w in weights], sum(weights) // 2)]
+    )
+    found = json.loads(cli("inspect two.txt --json --plot two.png").stdout)
+    assert [kind["copies"] for kind in found["kinds"]] == [1, 19]
+    assert (found["break_item"], found["correlation"]) == (12, pytest.approx(1))
+    expknap = found["solvers"][1]
+    assert (expknap["operations"], expknap["harder_than"]) == (512_278, 1)
+    assert expknap["random_median"] < 100
+    assert (tmp_path / "two.png").stat().st_size > 10_000
+
+
+@pytest.mark.parametrize("text", ["0 5\n", "1 0\n0 0\n", "2 9\n1 0\n0 3\n"])
+def test_inspect_takes_degenerate_instances(cli, text):
+    assert "all items fit" in cli("inspect - --plot x.png", stdin=text).stdout
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_generate_is_seeded_and_solvable(cli, family):
+    line = f"generate --type {family} --items 8 --count 3 --seed 5 --format pisinger"
+    text = cli(line).stdout
+    assert cli(line).stdout == text
+    optima = [int(row[2:]) for row in text.splitlines() if row.startswith("z ")]
+    answers = json.loads(cli("solve - --solver hardknap --json", stdin=text).stdout)
+    assert [answer["profit"] for answer in answers] == optima
+    assert len(optima) == 3

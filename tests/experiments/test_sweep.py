@@ -1,0 +1,212 @@
+import os
+import signal
+import sqlite3
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from dataclasses import replace
+
+import psutil
+import pytest
+
+import knapnumba as kn
+from tests.support import COMMAND, ENVIRONMENT, ROOT, is_running, start_command, wait_until
+
+GRID = {
+    "solver": ["expknap", "hardknap"],
+    "mutation_rate": [0.1, 0.5],
+    "items": 10,
+    "evaluations": 300,
+}
+LONG = ["--items", "14", "--evaluations", "10000", "--runs", "40", "--workers", "2"]
+
+
+def timeless(runs):
+    return sorted((replace(run, seconds=0) for run in runs), key=lambda run: run.seed)
+
+
+def stored(path):
+    return len(kn.read_store(path)) if path.exists() and path.stat().st_size else 0
+
+
+@pytest.fixture(scope="module")
+def long_runs():
+    return timeless(kn.sweep(items=14, evaluations=10_000, runs=40))
+
+
+def test_runs_depend_on_neither_workers_nor_order_and_evolve_repeats_them():
+    runs = kn.sweep(runs=3, seed=3, workers=2, **GRID)
+    with ThreadPoolExecutor(3) as threads:
+        again = kn.sweep(
+            runs=3, seed=3, executor=threads, **GRID | {"mutation_rate": [0.5, 0.1, 0.5]}
+        )
+    assert len({run.seed for run in runs}) == 12
+    assert timeless(runs) == timeless(again)
+    for run in runs:
+        result = kn.evolve(**run.settings, seed=run.seed)
+        assert (result.history.tolist(), result.best[:, 0].tolist()) == (run.history, run.weights)
+
+
+def test_the_same_sweep_again_makes_only_what_is_missing(tmp_path):
+    path, seen = tmp_path / "odd name?.db", []
+    first = kn.sweep(path, runs=2, **GRID)
+    more = kn.sweep(
+        path, runs=3, progress=lambda *done: seen.append(done), **GRID | {"items": [10, 11]}
+    )
+    assert (seen[0], seen[-1]) == ((8, 24), (24, 24))
+    assert all(run in more for run in first)  # with their times, so they were not made again
+    assert kn.read_store(path) == more
+
+
+def test_a_store_of_format_1_opens_and_resumes(tmp_path):
+    path = tmp_path / "old.db"
+    with closing(sqlite3.connect(path)) as database:
+        database.executescript((ROOT / "tests" / "data" / "store-1.sql").read_text())
+    (old,) = kn.read_store(path)
+    assert kn.sweep(path, runs=1, items=5, evaluations=60) == [old]
+    assert timeless(kn.sweep(runs=1, items=5, evaluations=60)) == timeless([old])
+
+
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
+def test_an_ended_sweep_keeps_its_runs_and_leaves_no_worker(tmp_path, long_runs, ending):
+    path = tmp_path / "runs.db"
+    with start_command("sweep", *LONG, "--store", path) as sweep:
+        wait_until(lambda: stored(path) >= 2)
+        workers, before = psutil.Process(sweep.pid).children(), kn.read_store(path)
+        sweep.send_signal(ending)
+        assert "Traceback" not in sweep.communicate()[1]
+    assert sweep.returncode == (130 if ending == signal.SIGINT else -9)
+    assert len(workers) == 2
+    wait_until(lambda: not any(is_running(worker.pid) for worker in workers), 10)
+    resumed = kn.sweep(path, items=14, evaluations=10_000, runs=40)
+    assert all(run in resumed for run in before)
+    assert timeless(resumed) == long_runs
+
+
+def test_two_sweeps_share_a_store_and_survive_a_dead_worker(tmp_path, long_runs):
+    path = tmp_path / "runs.db"
+    sweeps = [start_command("sweep", *LONG, "--store", path) for _ in range(2)]
+    wait_until(lambda: stored(path) >= 1 and psutil.Process(sweeps[0].pid).children())
+    psutil.Process(sweeps[0].pid).children()[0].kill()
+    messages = [sweep.communicate()[1] for sweep in sweeps]
+    assert [sweep.returncode for sweep in sweeps] == [0, 0], messages
+    assert timeless(kn.read_store(path)) == long_runs
+
+
+def test_a_full_disk_is_reported_and_loses_no_stored_run(tmp_path):
+    import resource
+
+    path = tmp_path / "runs.db"
+    before = kn.sweep(path, runs=3, items=10, evaluations=300)
+    size = path.stat().st_size + 4096
+    done = subprocess.run(
+        [
+            *COMMAND,
+            "sweep",
+            "--items",
+            "10",
+            "--evaluations",
+            "300",
+            "--runs",
+            "500",
+            "--store",
+            path,
+        ],
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (size, size)),
+        env=ENVIRONMENT,
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+    assert (done.returncode, "Traceback" in done.stderr) == (1, False)
+    assert "already in it are safe" in done.stderr
+    assert kn.read_store(path)[:3] == before
+
+
+def test_dask_gives_the_local_rows_though_a_worker_is_killed(tmp_path, long_runs):
+    from distributed import LocalCluster
+
+    path, local = tmp_path / "runs.db", {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=0, **local) as cluster:
+        address = cluster.scheduler_address
+        words = [sys.executable, "-m", "distributed.cli.dask_worker", address, "--nthreads=1"]
+        words += [
+            "--no-nanny",
+            "--no-dashboard",
+            "--host=127.0.0.1",
+            "--dashboard-address=127.0.0.1:0",
+        ]
+        workers = [
+            subprocess.Popen(words, env=ENVIRONMENT, stderr=subprocess.DEVNULL) for _ in range(2)
+        ]
+        try:
+            wait_until(lambda: len(cluster.scheduler.workers) == 2)
+            with start_command(
+                "sweep", *LONG[:-2], "--store", path, "--scheduler", address
+            ) as sweep:
+                wait_until(lambda: stored(path) >= 2)
+                workers[0].kill()
+                assert stored(path) < 40
+                message = sweep.communicate(timeout=200)[1]
+            assert sweep.returncode == 0, message
+        finally:
+            for worker in workers:
+                worker.kill()
+                worker.wait()
+    assert timeless(kn.read_store(path)) == long_runs
+
+
+def test_other_files_are_refused_untouched(tmp_path):
+    text, foreign, newer = (tmp_path / name for name in ("notes.txt", "other.db", "newer.db"))
+    text.write_text("my notes")
+    kn.sweep(newer, runs=1, evaluations=1)
+    for path, statement in [(foreign, "CREATE TABLE runs (x)"), (newer, "PRAGMA user_version = 2")]:
+        with closing(sqlite3.connect(path)) as database:
+            database.execute(statement)
+    for path, cause in [
+        (text, "not a knapnumba"),
+        (foreign, "not a knapnumba"),
+        (newer, "upgrade"),
+    ]:
+        before = path.read_bytes()
+        for use in (kn.read_store, kn.sweep):
+            with pytest.raises(ValueError, match=cause):
+                use(path)
+        assert path.read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    ("settings", "cause"),
+    [
+        ({"items": range(1, 1000), "population": range(2, 1000)}, "cells"),
+        ({"items": range(1, 10**12)}, "values"),
+        ({"items": [5, 6], "runs": 10**6}, "runs"),
+        ({"items": [5, 0]}, "items"),
+        ({"workers": 0}, "workers"),
+    ],
+)
+def test_an_absurd_grid_is_refused_before_any_work(tmp_path, settings, cause):
+    with pytest.raises(ValueError, match=cause):
+        kn.sweep(tmp_path / "runs.db", **settings)
+    assert not list(tmp_path.iterdir())
+
+
+def test_an_edited_solver_is_a_new_cell_and_a_report_runs_no_code(cli, tmp_path):
+    for count in (1, 2):
+        (tmp_path / "mine.py").write_text(f"open('ran', 'w')\ndef cost(w, p, c): return {count}")
+        cli("sweep --solver mine.py:cost --runs 1 --evaluations 5")
+    (tmp_path / "ran").unlink()
+    assert "solver_hash" in cli("report runs.db").stdout
+    assert [run.fitness for run in kn.read_store("runs.db")] == [1, 2]
+    assert not (tmp_path / "ran").exists()
+
+
+def test_a_solver_may_be_a_lambda_that_prints_raises_or_dies():
+    assert (
+        kn.sweep(solver=lambda w, p, c: print("hello") or 4, runs=1, evaluations=2)[0].fitness == 4
+    )
+    with pytest.raises(ZeroDivisionError):
+        kn.sweep(solver=lambda w, p, c: 1 // 0, runs=1)
+    with pytest.raises(RuntimeError, match="workers died"):
+        kn.sweep(solver=lambda w, p, c: os._exit(3), runs=1)

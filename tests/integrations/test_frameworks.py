@@ -1,0 +1,73 @@
+import copy
+import random
+import runpy
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import knapnumba as kn
+from knapnumba.instances.types import TYPES
+from tests.support import EXAMPLES, run_python
+
+
+@pytest.mark.parametrize("framework", ["scipy", "optuna", "deap", "pymoo", "pygad"])
+def test_each_example_clearly_beats_its_first_generation(framework):
+    first, best = runpy.run_path(str(EXAMPLES / f"with_{framework}.py"))["search"]()
+    assert best > 2 * first > 0
+
+
+@pytest.mark.parametrize("kind", TYPES)
+def test_genomes_round_trip_and_score_as_instances(kind):
+    problem = kn.Problem("expknap", kind, items=9, capacity=0.4)
+    population = problem.space.sample(30, np.random.default_rng(0))
+    genomes, (lower, upper) = problem.encode(population), problem.bounds.T
+    assert ((lower <= genomes) & (genomes <= upper)).all()
+    assert problem.decode(np.asfortranarray(genomes + 0.3)).tolist() == population.tolist()
+    counts = kn.evaluate(population, "expknap", problem.space.capacities(population))
+    assert copy.deepcopy(problem)(genomes).tolist() == counts.tolist()
+    assert problem(problem.encode(population[3]).tolist()) == counts[3]
+    assert problem([]).shape == (0,)
+
+
+@given(st.sampled_from(list(TYPES)), st.data())
+def test_any_genome_decodes_into_the_type(kind, data):
+    problem = kn.Problem("expknap", kind, items=3)
+    genes = len(problem.bounds)
+    genome = data.draw(st.lists(st.floats(allow_nan=False), min_size=genes, max_size=genes))
+    assert problem.space.contains([problem.decode(genome)]).all()
+
+
+@pytest.mark.parametrize(
+    ("genomes", "cause"), [(np.ones((20, 3)), "shape"), ([np.nan] * 20, "NaN")]
+)
+def test_bad_genomes_are_refused(genomes, cause):
+    with pytest.raises(ValueError, match=cause):
+        kn.Problem()(genomes)
+
+
+def test_deap_evaluates_a_generation_in_one_call(monkeypatch):
+    from knapnumba.integrations.deap import toolbox
+
+    problem, sizes, score = kn.Problem(items=8), [], kn.Problem.__call__
+    box = toolbox(problem)
+    random.seed(1)
+    population = box.population(7)
+    expected = [box.evaluate(individual) for individual in population]
+    monkeypatch.setattr(kn.Problem, "__call__", lambda p, x: sizes.append(len(x)) or score(p, x))
+    assert box.map(box.evaluate, population) == expected
+    assert (box.map(box.evaluate, []), box.map(len, population[:1]), sizes) == ([], [8], [7, 0])
+
+
+@pytest.mark.parametrize("framework", ["deap", "pymoo", "pygad"])
+def test_a_missing_framework_names_its_extra(framework):
+    code = f"""
+import sys
+sys.modules["{framework}"] = None
+try:
+    import knapnumba.integrations.{framework}
+except ImportError as error:
+    print(error)
+"""
+    assert f'pip install ".[{framework}]"' in run_python(code).stdout

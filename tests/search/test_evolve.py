@@ -1,0 +1,118 @@
+import numpy as np
+import pytest
+
+import knapnumba as kn
+from knapnumba.experiments.statistics import rank_sum
+from knapnumba.search import OPTIMIZERS
+from tests.support import data_rows, hopeless
+
+every_optimizer = pytest.mark.parametrize("optimizer", OPTIMIZERS)
+
+
+@pytest.mark.parametrize(
+    "row", data_rows("short-runs"), ids=lambda row: "-".join([*row.values()][:3])
+)
+def test_short_runs_are_like_those_of_the_papers_program(row):
+    cell = row["solver"], row["type"], row["optimizer"]
+    ours = [
+        kn.evolve(*cell, evaluations=int(row["evaluations"]), seed=s).fitness for s in range(200)
+    ]
+    assert rank_sum(ours, list(map(int, row["best_of_each_run"].split())), two_sided=True) > 0.001
+
+
+def test_the_headline_run_reaches_the_papers_worst():
+    result = kn.evolve("expknap", "subset", seed=1)
+    assert result.evaluations == 500_000
+    assert kn.evaluate([result.best], "expknap", method="walk")[0] == result.fitness >= 696_321
+
+
+@every_optimizer
+def test_a_drawn_seed_repeats_the_run_at_any_threads_and_method(optimizer):
+    settings = {"optimizer": optimizer, "items": 14, "evaluations": 2_000}
+    first = kn.evolve(threads=2, **settings)
+    for options in ({"threads": 1}, {"method": "walk"}):
+        again = kn.evolve(seed=first.seed, **settings, **options)
+        assert again.best.tolist() == first.best.tolist()
+        assert again.history.tolist() == first.history.tolist()
+
+
+@every_optimizer
+@pytest.mark.parametrize("evaluations", [1, 49, 777])
+def test_the_budget_history_and_hardest_are_those_of_the_calls_made(optimizer, evaluations):
+    calls = []
+
+    def solver(weights, profits, capacity):
+        calls.append((int(weights @ profits) % 1000, tuple(weights)))
+        return calls[-1][0]
+
+    result = kn.evolve(
+        solver, optimizer=optimizer, evaluations=evaluations, method="walk", keep=5, seed=1
+    )
+    assert len(calls) == result.evaluations == evaluations
+    counts = [count for count, _ in calls]
+    records = [
+        [at + 1, count] for at, count in enumerate(counts) if count > max(counts[:at], default=-1)
+    ]
+    assert result.history.tolist() == records
+    assert [one.fitness for one in result.hardest] == [c for c, _ in sorted(set(calls))[::-1][:5]]
+
+
+@every_optimizer
+@pytest.mark.parametrize("copies", [1, 200])
+def test_a_run_begins_from_given_instances(optimizer, copies):
+    example = [(9596, 9601)] + 19 * [(3030, 3035)]
+    result = kn.evolve(
+        "expknap", "strong", optimizer, start=[example] * copies, evaluations=400, seed=1
+    )
+    assert result.history[0].tolist() == [1, 512_278]
+
+
+@every_optimizer
+def test_the_smallest_settings_work(optimizer):
+    tiny = {"items": 1, "max_weight": 1, "max_profit": 1, "population": 3, "evaluations": 20_000}
+    assert kn.evolve("simplebranch", "uncorrelated", optimizer, **tiny).fitness == 2
+
+
+def test_a_time_limit_ends_even_one_endless_evaluation():
+    seen = []
+    sizes = {"items": 60, "max_weight": 10**10, "max_profit": 10**10, "max_work": 10**18}
+    result = kn.evolve(start=[hopeless()], time_limit=0.3, threads=1, progress=seen.append, **sizes)
+    assert (result.stopped, result.evaluations, result.exact) == ("time-limit", 0, False)
+    assert result.fitness > 0
+    assert seen
+
+
+def test_lower_bounds_are_counted_and_marked():
+    result = kn.evolve("simplebranch", evaluations=100, max_work=50, seed=1)
+    assert (result.exact, result.lower_bounds, result.as_dict()["exact"]) == (False, 100, False)
+
+
+@pytest.mark.parametrize(
+    ("settings", "error", "cause"),
+    [
+        ({"instance_type": "weird"}, ValueError, "unknown type"),
+        ({"optimizer": "annealing"}, ValueError, "unknown optimizer"),
+        ({"mutaton_rate": 0.2}, TypeError, "did you mean mutation_rate"),
+        ({"items": 0}, ValueError, "items"),
+        ({"items": 10**9}, ValueError, "items"),
+        ({"items": 2.5}, ValueError, "whole"),
+        ({"evaluations": 0}, ValueError, "evaluations"),
+        ({"population": 10**9}, ValueError, "population"),
+        ({"mutation_rate": 1.5}, ValueError, "mutation_rate"),
+        ({"mutation_repeat": 1}, ValueError, "mutation_repeat"),
+        ({"win_probability": np.nan}, ValueError, "win_probability"),
+        ({"capacity": 1.0}, ValueError, "fraction"),
+        ({"seed": -1}, ValueError, "seed"),
+        ({"keep": 0}, ValueError, "keep"),
+        ({"time_limit": 0}, ValueError, "time_limit"),
+        ({"check": True}, ValueError, "your own solver"),
+        ({"instance_type": "strong", "difference": 10_000}, ValueError, "no strong item"),
+        ({"instance_type": "two-items", "items": 1}, ValueError, "at least 2"),
+        ({"instance_type": "even-odd", "capacity": 100}, ValueError, "odd capacity"),
+        ({"instance_type": "similar-weights", "max_weight": 10**11}, ValueError, "too large"),
+        ({"start": [[(1, 2)] * 20]}, ValueError, "not of type subset"),
+    ],
+)
+def test_impossible_settings_name_their_cause(settings, error, cause):
+    with pytest.raises(error, match=cause):
+        kn.evolve(**settings)
