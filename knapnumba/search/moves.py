@@ -23,10 +23,10 @@ from knapnumba.instances.items import (
 from knapnumba.instances.types import Rule
 from knapnumba.limits import MAX_VALUE
 
-_STEP, _STEP_KIND, _COPY, _DERIVE, _REDRAW, _ALIGN, _SWAP, _TRANSFER, _STEP_ALL = range(9)
-_MOVES = np.repeat(np.arange(9), [6, 6, 4, 4, 1, 2, 4, 2, 2])  # as often as each is drawn
+_STEP, _STEP_KIND, _COPY, _DERIVE, _REDRAW, _ALIGN, _SWAP, _TRANSFER, _STEP_ALL, _ROUND = range(10)
+_MOVES = np.repeat(np.arange(10), [6, 6, 4, 4, 1, 2, 4, 2, 2, 1])  # as often as each is drawn
 _FACTORS = np.array([1, 1 / 2, 2, 1 / 3, 3])
-_NEAR_DIAGONAL = 100
+_NEAR_DIAGONAL, _LARGEST_DIVISOR = 100, 12
 
 
 @kernel
@@ -42,8 +42,8 @@ def apply_moves(rule: Rule, children: Population, repeat: float, stream: Integer
 
 @kernel
 def add_structure(rule: Rule, population: Population, stream: Integers) -> None:
-    """Give random instances, each by chance, weights of all magnitudes, profits on one line, and
-    few kinds of item. Uniform sampling almost never has any of these."""
+    """Give random instances, each by chance, weights of all magnitudes, a common divisor, profits
+    on one line, and few kinds of item. Uniform sampling almost never has any of these."""
     items = population.shape[1]
     for row in range(len(population)):
         instance = population[row]
@@ -51,6 +51,8 @@ def add_structure(rule: Rule, population: Population, stream: Integers) -> None:
             for item in instance:
                 weight = rule.lightest - 1 + _magnitude(rule.heaviest - rule.lightest + 1, stream)
                 _reweigh(rule, item, weight, True)
+        if below(stream, 2):
+            _round_all(rule, instance, stream)
         if below(stream, 4):
             _align_all(rule, instance, below(stream, 2) * _step_size(_NEAR_DIAGONAL, stream))
         kinds = min(_magnitude(items // 2, stream) + 1, items) if below(stream, 3) else items
@@ -98,8 +100,10 @@ def _move(rule: Rule, instance: Integers, stream: Integers) -> None:
         amount = _step_size(rule.data_range, stream)
         _reweigh(rule, item, weight + amount, parallel)
         _reweigh(rule, other, other[WEIGHT] - amount, parallel)
-    else:
+    elif move == _STEP_ALL:
         _step_all(rule, instance, parallel, stream)
+    else:
+        _round_all(rule, instance, stream)
 
     if move == _STEP_KIND or (_COPY <= move <= _ALIGN and below(stream, 4) == 0):
         for twin in instance:
@@ -131,6 +135,14 @@ def _step_all(rule: Rule, instance: Integers, parallel: bool, stream: Integers) 
         else:
             weight = int(item[WEIGHT] * factor + 0.5) if way else item[WEIGHT] + amount
             _reweigh(rule, item, weight, parallel)
+
+
+@helper
+def _round_all(rule: Rule, instance: Integers, stream: Integers) -> None:
+    """Give the weights a common divisor, so that a packing may be unable to fill the capacity."""
+    divisor = 1 + _magnitude(_LARGEST_DIVISOR - 1, stream)
+    for item in instance:
+        _reweigh(rule, item, max(item[WEIGHT] // divisor, 1) * divisor, True)
 
 
 @helper
