@@ -1,5 +1,6 @@
 """`knapnumba solve`: the optimum, the chosen items and the count for instance files."""
 
+from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
@@ -22,8 +23,13 @@ _MOST_LISTED = 200
 def solve(
     files: Annotated[list[str], Argument(metavar="FILE...", help=FILE_HELP)],
     solver: Annotated[
-        str, Option(metavar="NAMES", help=f"{', '.join(SOLVERS)}; several with commas, or all.")
-    ] = "expknap",
+        str | None,
+        Option(
+            metavar="NAMES",
+            help=f"{', '.join(SOLVERS)}; several with commas, or all.",
+            show_default="expknap, helped by hardknap if it runs out of budget",
+        ),
+    ] = None,
     columns: options.Columns = None,
     capacity: options.FileCapacity = None,
     as_json: options.Json = False,
@@ -33,7 +39,7 @@ def solve(
     from knapnumba.cli.inputs import read
     from knapnumba.evaluation import solution as solving
 
-    names = SOLVERS if solver == "all" else solver.split(",")
+    names = SOLVERS if solver == "all" else (solver or "expknap").split(",")
     solvers = [one_of("solver", name.strip(), SOLVERS) for name in names]
     budget = options.parse_settings(given)
     instances = [(file, instance) for file in files for instance in read(file, columns, capacity)]
@@ -46,19 +52,14 @@ def solve(
             size = counted(len(instance.weights), "item")
             show(f"{instance.name}: {size}, capacity {limit:,}", "bold")
         for name in solvers:
-            solution = solving.solve(
-                instance.weights, instance.profits, instance.capacity, name, **budget
-            )
+            solve_it = partial(solving.solve, solver=name) if solver else solving.solve_somehow
+            solution = solve_it(instance.weights, instance.profits, instance.capacity, **budget)
             if as_json:
                 answers.append({"file": file, **describe(instance, name, solution)})
             else:
                 _show_solution(instance, name, solution)
             if solution.exhausted:
-                note(
-                    f"{instance.name}: {name} ran out of budget: best found, not proved. "
-                    f"Raise {options.flag(solution.exhausted)}, or try another --solver.",
-                    "yellow",
-                )
+                _note_exhausted(instance, name, solution.exhausted, proved=solution.optimal)
     if as_json:
         show_json(answers)
 
@@ -87,3 +88,11 @@ def _show_solution(instance: "Instance", solver: str, solution: "Solution") -> N
     if len(solution.chosen) > _MOST_LISTED:
         chosen += f" ... (--json lists all {len(solution.chosen):,})"
     show(f"    chosen, counting from 0: {chosen}", "dim")
+
+
+def _note_exhausted(instance: "Instance", solver: str, budget: str, *, proved: bool) -> None:
+    raising = f"Raise {options.flag(budget)}"
+    advice = f"best found, not proved. {raising}, or try another --solver."
+    if proved:
+        advice = f"hardknap proved the optimum. {raising} for an exact count."
+    note(f"{instance.name}: {solver} ran out of budget: {advice}", "yellow")

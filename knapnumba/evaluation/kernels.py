@@ -1,5 +1,7 @@
 """The engine for compiled solvers: it owns their memory, picks the threads and stays stoppable."""
 
+import time
+
 import numba
 import numpy as np
 
@@ -8,13 +10,13 @@ from knapnumba.evaluation import driver
 from knapnumba.evaluation.batch import Batch, Watch
 from knapnumba.evaluation.dispatch import built_in_address
 from knapnumba.evaluation.driver import DEFERRED, INEXACT, NEXT_ROW, PAUSE, STOP, WORK, Plan
+from knapnumba.evaluation.pace import Pace
 from knapnumba.evaluation.threads import parallel_turn, run_watched, usable_threads
 from knapnumba.limits import MAX_COUNT
 from knapnumba.solvers import SOLVERS
 from knapnumba.solvers.contract import SPARE_COLUMNS
 
 _QUOTA = 5_000_000  # work between looks at the clock and at Ctrl-C: some tens of milliseconds
-_WORK_WORTH_A_THREAD = 8_000
 
 
 def plan_for(solver: str, method: str, max_work: int, *, trace: bool = False) -> Plan:
@@ -29,13 +31,13 @@ class KernelEngine:
         self._threads = usable_threads(threads)
         self._max_memory = max_memory
         self._items = -1
-        self._work_per_row = 1_000  # a guess, until a batch has been seen
+        self._pace = Pace(self._threads)
 
     def fill(self, batch: Batch, watch: Watch) -> bool:
         """Work on the calling thread, a quota at a time, until some row proves too long for it."""
         rows = len(batch.counts)
         signals = self._prepare(batch)
-        workers = self._workers(rows * self._work_per_row // _WORK_WORTH_A_THREAD, rows)
+        workers, began = _available(self._pace.workers(rows)), time.perf_counter()
         self._drain(workers, batch, _QUOTA)
         while signals[PAUSE]:
             if watch():
@@ -44,7 +46,7 @@ class KernelEngine:
             if signals[DEFERRED]:
                 return self._finish_watched(batch, watch)
             self._drain(workers, batch, _QUOTA)
-        self._work_per_row = int(signals[WORK]) // rows
+        self._pace.record(rows, workers, int(signals[WORK]), time.perf_counter() - began)
         return not signals[INEXACT]
 
     def chosen(self) -> Integers:
@@ -61,20 +63,13 @@ class KernelEngine:
         self._memory.signals.fill(0)
         return self._memory.signals
 
-    def _workers(self, worthwhile: int, rows: int) -> int:
-        workers = min(self._threads, worthwhile, rows)
-        if workers < 2 or parallel_turn.locked():
-            return 1
-        return min(workers, numba.get_num_threads())
-
     def _finish_watched(self, batch: Batch, watch: Watch) -> bool:
         signals, rows = self._memory.signals, len(batch.counts)
-        workers = self._workers(rows, rows)
+        workers = _available(min(self._threads, rows))
         signals[NEXT_ROW] = 0
         run_watched(
             lambda: self._drain(workers, batch, MAX_COUNT), watch, lambda: signals.put(STOP, 1)
         )
-        self._work_per_row = int(signals[WORK]) // rows
         return not (signals[INEXACT] or signals[STOP])
 
     def _drain(self, workers: int, batch: Batch, quota: int) -> None:
@@ -85,3 +80,8 @@ class KernelEngine:
                 parallel_turn.release()
         else:
             driver.drain(0, self._plan, batch, self._memory, quota)
+
+
+def _available(workers: int) -> int:
+    """No more than the host allows. Asking starts Numba's threads, so only when it matters."""
+    return 1 if workers == 1 or parallel_turn.locked() else min(workers, numba.get_num_threads())

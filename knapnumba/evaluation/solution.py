@@ -1,6 +1,7 @@
 """Solving one instance: the optimum and its items as well as the count."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -31,14 +32,10 @@ class Solution:
     profit: int
     weight: int
     chosen: Integers  # indices in input order
+    optimal: bool  # if not, the packing is the best found, not proved
     operations: int
     exact: bool  # if not, `operations` is a lower bound
     exhausted: str | None  # the budget that ran out: "max_work" or "max_memory"
-
-    @property
-    def optimal(self) -> bool:
-        """False if a budget ran out: the packing is then the best found, not proved."""
-        return self.exhausted is None
 
 
 def solve(
@@ -89,19 +86,23 @@ def solve(
         profit=int(profits[chosen].sum()),
         weight=int(weights[chosen].sum()),
         chosen=chosen,
+        optimal=status not in _BUDGETS,
         operations=int(batch.counts[0]),
         exact=status == EXACT,
         exhausted=_BUDGETS.get(status),
     )
 
 
-def solve_somehow(weights: Integers, profits: Integers, capacity: int) -> Solution:
-    """For when only the optimum matters. HardKnap is quick on much of what defeats ExpKnap."""
-    first = solve(weights, profits, capacity, "expknap")
+def solve_somehow(weights: Integers, profits: Integers, capacity: int, **options: Any) -> Solution:
+    """ExpKnap's solution, with HardKnap's packing if ExpKnap runs out of budget and that is
+    better: each is quick on much of what defeats the other. The count stays ExpKnap's."""
+    first = solve(weights, profits, capacity, "expknap", **options)
     if first.optimal:
         return first
-    second = solve(weights, profits, capacity, "hardknap")
-    return second if second.optimal or second.profit > first.profit else first
+    second = solve(weights, profits, capacity, "hardknap", **options)
+    if not second.optimal and second.profit <= first.profit:
+        return first
+    return replace(second, operations=first.operations, exact=False, exhausted=first.exhausted)
 
 
 def _greedy(instance: Integers, capacity: int) -> Integers:

@@ -2,6 +2,7 @@
 
 import io
 import math
+import textwrap
 from collections.abc import Callable
 from functools import wraps
 from pathlib import Path
@@ -91,7 +92,7 @@ def instance_figure(analysis: Analysis) -> Any:
         _draw_strip(counts, row, random.counts, random.exact, _GREY)
         marker = "D" if solution.exact else ">"
         counts.scatter(max(solution.operations, 1), row, s=60, color=_ORANGE, marker=marker)
-    title = "This instance (orange) and random ones; arrows are lower bounds"
+    title = "This instance (orange) and random ones;\narrows are lower bounds"
     _finish_strips(counts, list(analysis.standings), "operations", title)
     return figure
 
@@ -130,7 +131,7 @@ def convergence_figure(samples: list[Sample], settings: list[str]) -> Any:
         axes.fill_between(times, low, high, color=_BLUE, alpha=0.18, linewidth=0)
         axes.plot(times, middle, color=_BLUE)
         title = label(sample, settings) + " (lower bounds)" * sample.has_lower_bounds
-        axes.set_title(title, fontsize=8, wrap=True)
+        axes.set_title(textwrap.fill(title, 44), fontsize=8)
         axes.set_xscale("log")
         _label_counts(axes.xaxis, axes.yaxis)
     figure.supxlabel("evaluations", fontsize=9)
@@ -176,7 +177,8 @@ def _draw_items(axes: Any, weights: Any, profits: Any) -> None:
     copies, kind_weights, kind_profits = shown_kinds.T
     axes.scatter(kind_weights, kind_profits, s=np.minimum(22 * copies, 500), color=_BLUE, alpha=0.6)
     for count, weight, profit in kinds if len(kinds) <= _MOST_LABELS else ():
-        axes.annotate(f"{count}", (weight, profit), xytext=(9, -11), textcoords="offset points")
+        text = f"{count} copies" * (count > 1)
+        axes.annotate(text, (weight, profit), xytext=(12, -8), textcoords="offset points")
     axes.set(title=title, xlabel="weight", ylabel="profit")
     axes.margins(0.1)
 
@@ -192,7 +194,7 @@ def _finish_strips(axes: Any, labels: list[str], unit: str, title: str) -> None:
     axes.set_yticks(range(len(labels)), labels)
     axes.set(ylim=(len(labels) - 0.4, -0.6), xlabel=unit, title=title)
     axes.use_sticky_edges = False
-    if axes.dataLim.x1 > 20 * axes.dataLim.x0:
+    if axes.dataLim.x1 > 100 * axes.dataLim.x0:
         axes.set_xscale("log")
     axes.grid(axis="y", alpha=0.25)
     _label_counts(axes.xaxis)

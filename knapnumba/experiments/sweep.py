@@ -43,6 +43,7 @@ def sweep(
     numbers of runs done and wanted.
     """
     jobs = plan(settings, runs, seed)
+    checked_workers(workers)  # before a store is made
     with open_store(None if store is None else Path(store), create=True) as opened:
         complete(jobs, opened, workers, executor, progress)
         return opened.runs_of(jobs)

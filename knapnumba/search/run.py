@@ -131,7 +131,9 @@ class Run:
             self._stopped = None if finished else "time-limit"
         except SolverFailure as failure:
             self._finding, self._stopped = failure.finding, "finding"
-            self._tally, self._batch = self._current_tally(), None
+            tally = self._current_tally()
+            made = min(tally.evaluations + 1, self.settings.evaluations)  # the failure is one too
+            self._tally, self._batch = tally._replace(evaluations=made), None
             if failure.finding.kind == "wrong-answer":
                 for smaller in shrink(failure.finding, self._engine, self._watch):
                     self._finding = smaller

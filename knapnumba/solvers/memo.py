@@ -22,7 +22,7 @@ _POSITION, _WEIGHT, _PROFIT, _SIZE, _ENTRY = 0, 1, 2, 3, 4
 _NEXT_POSITION, _HEADER = 0, 8
 _FIRST_SLOTS = 2**12
 _CACHED_SLOTS = 2**16  # a larger table is slower to look in, which the budget must feel
-_NEAR_COST, _FAR_COST = 3, 16
+_NEAR_COST, _FAR_COST = 3, 24
 
 
 class Memo(NamedTuple):

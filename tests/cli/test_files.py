@@ -35,6 +35,15 @@ def test_an_exhausted_budget_says_how_to_raise_it(cli):
     assert "≥" in cli("inspect hard.txt --max-work 100000").stdout
 
 
+def test_by_default_hardknap_proves_what_expknap_cannot(cli):
+    weights = [1000 + 2 * item**2 for item in range(16)]
+    kn.write_instances("even.txt", [kn.Instance(weights, weights, 9001)])
+    line = "solve even.txt --method walk --max-work 5000 --json"
+    (alone,), (helped,) = (json.loads(cli(line + end).stdout) for end in (" --solver expknap", ""))
+    assert (alone["optimal"], helped["optimal"], helped["exact"]) == (False, True, False)
+    assert (helped["profit"], helped["operations"]) == (9000, alone["operations"])
+
+
 def test_a_name_from_a_file_stays_text(cli):
     document = {"name": "[red]x\x1b[2J", "capacity": 1, "weights": [1], "profits": [1]}
     output = cli("solve -", stdin=json.dumps(document)).stdout

@@ -41,7 +41,7 @@ def test_auto_gives_the_walks_count(solver, largest):
 @pytest.mark.parametrize("solver", list(SOLVERS)[1:])
 @pytest.mark.parametrize("items", [33, 70, 254, 255, 257])
 def test_auto_gives_the_walks_count_on_many_items(solver, items):
-    population, capacities = awkward_batch(np.random.default_rng(items), 60, items, 1000)
+    population, capacities = awkward_batch(np.random.default_rng(items), 60, items, 30)
     walked, ended = kn.Evaluator(solver, method="walk", max_work=10**6).measure(
         population, capacities
     )

@@ -80,7 +80,7 @@ def survey(task: Task, workspace: Workspace) -> Survey:
     reach = 20 * kinds // task.items
     reach = min(max(reach - 1, 4), 12) if subset_sum else min(max(reach, 4), 17)
     # No excess is larger than the heaviest item, and the gain moves by one profit a level.
-    gain_limit = LANE_MAX // heaviest - LANES * richest
+    gain_limit = LANE_MAX if subset_sum else LANE_MAX // heaviest - reach * richest
     return Survey(reach, gain_limit if heaviest < LANE_MAX >> _SHIFT + 2 else 0, subset_sum)
 
 

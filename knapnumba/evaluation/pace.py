@@ -1,0 +1,32 @@
+"""Choosing how many workers to give a batch. The choice never changes a count."""
+
+_WORK_WORTH_A_THREAD = 8_000
+_WORK_WORTH_A_TRIAL = 2_000_000  # on a larger batch, threads always win and a trial would cost
+_BATCHES_BETWEEN_TRIALS = 40
+
+
+class Pace:
+    """Threads must meet at the end of every batch. On a busy machine that wait can cost more
+    than a generation takes, so small batches go the way that has lately been faster."""
+
+    def __init__(self, threads: int) -> None:
+        self._threads = threads
+        self._work_per_row = 1_000  # a guess, until a batch has been seen
+        self._seconds_per_work = [0.0, 0.0]  # recently, alone and together
+        self._batches = 0
+
+    def workers(self, rows: int) -> int:
+        work = rows * self._work_per_row
+        workers = min(self._threads, rows, work // _WORK_WORTH_A_THREAD)
+        if workers < 2 or work > _WORK_WORTH_A_TRIAL:
+            return max(workers, 1)
+        self._batches += 1
+        alone, together = self._seconds_per_work
+        is_trial = self._batches % _BATCHES_BETWEEN_TRIALS == 0
+        return workers if (not alone or together <= alone) != is_trial else 1
+
+    def record(self, rows: int, workers: int, work: int, seconds: float) -> None:
+        self._work_per_row = work // rows
+        recent, now = self._seconds_per_work[workers > 1], seconds / max(work, 1)
+        # A geometric mean, so that one very slow batch does not settle the choice for long.
+        self._seconds_per_work[workers > 1] = (recent or now) ** 0.75 * now**0.25

@@ -1,0 +1,161 @@
+"""Print knapnumba's speed as Markdown tables. Every ratio is of times taken side by side.
+
+scripts/benchmark [cells] [threads] [items] [scaling] [sweep] [embedding]
+"""
+
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import knapnumba as kn
+from knapnumba.solvers import SOLVERS
+
+Rows = Iterator[list[Any]]  # the first row is the header
+
+TYPES = ["uncorrelated", "strong", "subset"]
+
+
+def best_times(*works: Callable[[], object], repeats: int = 3) -> list[float]:
+    """The least seconds of each. They take turns, so that a slow spell hits them alike."""
+    times = np.empty((repeats, len(works)))
+    for repeat, (place, work) in product(range(repeats), enumerate(works)):
+        began = time.perf_counter()
+        work()
+        times[repeat, place] = time.perf_counter() - began
+    return times.min(axis=0).tolist()
+
+
+def cells(evaluations: int = 3_000) -> Rows:
+    """The 30 cells of the paper's table: microseconds an evaluation, in whole runs."""
+    yield ["solver", "type", "optimizer", "walk", "auto", "walk / auto", "2 threads", "1 / 2"]
+    totals = np.zeros(3)
+    for cell in product(SOLVERS, TYPES, ["random", "genetic"]):
+        run = partial(kn.evolve, *cell, evaluations=evaluations, seed=1)
+        run(evaluations=200, method="walk")
+        walked = run(method="walk", threads=1)
+        if run().history.tolist() != walked.history.tolist():
+            sys.exit(f"auto and walk disagree on {cell}")
+        fast = best_times(partial(run, threads=1), partial(run, threads=2), repeats=5)
+        times = np.array([walked.seconds, *fast]) * 1e6 / evaluations
+        totals += times
+        yield [*cell, *_with_ratios(*times)]
+    yield ["all", "", "", *_with_ratios(*totals)]
+
+
+def _with_ratios(walk: float, one: float, two: float) -> list[Any]:
+    return [walk, one, walk / one, two, f"{one / two:.2f}"]
+
+
+def threads() -> Rows:
+    """A batch of 10,000 random strong instances: milliseconds."""
+    yield ["solver", "1 thread", "2 threads", "ratio"]
+    population = kn.Space("strong").sample(10_000, np.random.default_rng(1))
+    for solver in SOLVERS:
+        calls = [partial(kn.evaluate, population, solver, threads=count) for count in (1, 2)]
+        one, two = best_times(*calls, repeats=7)
+        yield [solver, one * 1e3, two * 1e3, f"{one / two:.2f}"]
+
+
+def items(seconds: float = 3) -> Rows:
+    """Genetic runs of three seconds on all threads: evaluations made, and the best count."""
+    sizes = [20, 30, 40, 60]
+    yield ["solver", "type", *(f"{size} items" for size in sizes)]
+    for solver, kind in product(SOLVERS, TYPES):
+        kn.evolve(solver, kind, evaluations=200)
+        run = partial(kn.evolve, solver, kind, evaluations=10**9, time_limit=seconds, seed=1)
+        results = (run(items=size) for size in sizes)
+        yield [
+            solver,
+            kind,
+            *(f"{r.evaluations:,}: {'' if r.exact else '≥'}{r.fitness:.1e}" for r in results),
+        ]
+
+
+def scaling() -> Rows:
+    """Ten times the work, for hardknap-part on random subset instances: milliseconds."""
+    yield ["ten times the", "before", "after", "ratio"]
+    population = kn.Space("subset").sample(100_000, np.random.default_rng(1))
+    count = partial(kn.evaluate, solver="hardknap-part", threads=1)
+    run = partial(kn.evolve, "hardknap-part", "subset", "random", seed=1, threads=1)
+    for name, works in {
+        "population": [partial(count, population[:size]) for size in (10_000, 100_000)],
+        "evaluations": [partial(run, evaluations=size) for size in (10_000, 100_000)],
+    }.items():
+        small, large = best_times(*works)
+        yield [name, small * 1e3, large * 1e3, large / small]
+
+
+def sweep() -> Rows:
+    """Whole sweeps into a new store, start-up included: seconds."""
+    yield ["sweep", "1 worker", "2 workers", "ratio"]
+
+    def timed(**settings: Any) -> None:
+        with tempfile.TemporaryDirectory() as folder:
+            kn.sweep(Path(folder, "runs.db"), **settings)
+
+    for name, settings in {
+        "40 runs of 30,000 evaluations": {"runs": 40, "evaluations": 30_000},
+        "10,000 runs of 1 evaluation": {"runs": 10_000, "evaluations": 1},
+    }.items():
+        works = (partial(timed, workers=count, **settings) for count in (1, 2))
+        one, two = best_times(*works, repeats=1)
+        yield [name, one, two, f"{one / two:.2f}"]
+
+
+def embedding() -> Rows:
+    """Microseconds a call. The generation is 50 subset instances, evolved against expknap."""
+    from knapnumba.integrations import deap, pygad, pymoo
+
+    yield ["call", "time", "share"]
+    evaluator, cheap = kn.Evaluator("expknap"), kn.Space().sample(1, np.random.default_rng(1))
+    (seconds,) = best_times(lambda: [evaluator(cheap) for _ in range(10_000)])
+    yield ["`Evaluator`, one cheap instance", seconds * 100, ""]
+
+    kept = kn.evolve(evaluations=5_000, keep=50, seed=1).hardest
+    generation = np.array([scored.instance for scored in kept])
+    problem = kn.Problem("expknap", "subset", threads=1)
+    genomes, box = problem.encode(generation), deap.toolbox(problem)
+    new = partial(kn.evaluate, generation, threads=1)
+    direct = partial(problem.evaluator, generation)
+    calls = {
+        "DEAP": partial(box.map, box.evaluate, genomes.tolist()),
+        "pymoo": partial(pymoo.PymooProblem(problem).evaluate, genomes.astype(float)),
+        "PyGAD": partial(pygad.arguments(problem)["fitness_func"], None, genomes, None),
+    }
+    # Repeated calls are answered from the cache, which leaves just what an adapter adds.
+    costly, cached, *adapted = best_times(new, direct, *calls.values(), repeats=50)
+    yield ["`evaluate`, a generation", costly * 1e6, ""]
+    for name, seconds in zip(calls, adapted, strict=True):
+        yield [
+            f"added by the {name} adapter",
+            (seconds - cached) * 1e6,
+            f"{(seconds - cached) / costly:.1%}",
+        ]
+
+
+SECTIONS: dict[str, Callable[[], Rows]] = {
+    section.__name__: section for section in (cells, threads, items, scaling, sweep, embedding)
+}
+
+
+def main(names: list[str]) -> None:
+    if unknown := set(names) - set(SECTIONS):
+        sys.exit(f"unknown section {unknown.pop()}; choose from {', '.join(SECTIONS)}")
+    for name in names or SECTIONS:
+        print(f"\n{SECTIONS[name].__doc__}\n")
+        for number, row in enumerate(SECTIONS[name]()):
+            texts = (f"{value:,.1f}" if isinstance(value, float) else value for value in row)
+            print(f"| {' | '.join(texts)} |", flush=True)
+            if number == 0:
+                print("|---" * len(row) + "|")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
