@@ -12,7 +12,7 @@ def test_every_public_name_loads_and_is_documented():
     manual = (ROOT / "docs" / "python.md").read_text()
     for name in kn.__all__:
         assert getattr(kn, name).__doc__
-        assert f"`{name}" in manual
+        assert f"`{name}`" in manual or f"`{name}(" in manual
 
 
 def test_help_loads_no_heavy_package():

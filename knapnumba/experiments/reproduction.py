@@ -97,7 +97,7 @@ def verdicts(samples: list[Sample]) -> Table:
         if sample.settings["instance_type"] == "two-items":
             rows.append(_two_items_row(sample))
     count = int(evaluate([_EXAMPLE], "expknap")[0])
-    finding = f"(9596, 9601) and 19 of (3030, 3035) cost {_EXAMPLE_COUNT:,}"
+    finding = f"its example costs {_EXAMPLE_COUNT:,}"
     rows.append(["expknap", finding, HELD if count == _EXAMPLE_COUNT else FAILED, f"{count:,}"])
     totals = Counter(row[2] for row in rows)
     note = "; ".join(f"{verdict}: {totals[verdict]}" for verdict in (HELD, FAILED, UNDECIDED))
@@ -123,7 +123,7 @@ def _comparison_row(found: Comparison) -> list[str]:
     significant = found.p_value < SIGNIFICANCE
     finding = claim(found)
     if not _paper_rejects(found):
-        finding = f"no sign that {finding}"
+        finding = f"not {finding}"
         verdict = FAILED if significant else HELD if found.has_enough_runs else UNDECIDED
     elif significant:
         verdict = HELD
@@ -145,4 +145,4 @@ def _two_items_row(sample: Sample) -> list[str]:
     else:
         verdict = HELD if len(sample.runs) >= _TWO_ITEMS_RUNS else UNDECIDED
     evidence = f"{low:,}" if low == high else f"{low:,} to {high:,}"
-    return [f"{solver} two-items", f"ten runs all reach {wanted:,}", verdict, evidence]
+    return [f"{solver} two-items", f"10 runs all reach {wanted:,}", verdict, evidence]

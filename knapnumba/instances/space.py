@@ -90,18 +90,18 @@ class Space:
     def _share(self) -> tuple[int, int]:
         return as_fraction(self.capacity).as_integer_ratio()
 
-    @cached_property
-    def _profit_range(self) -> tuple[int, int]:
-        """Bounds on every profit in the space."""
+    def _highest_profit(self) -> int:
         rule = self._rule
-        lowest, highest = {
-            FLAT: (0, 0),
-            DIAGONAL: (rule.lightest, rule.heaviest),
-            MULTIPLE: (1, rule.heaviest + 3 * (rule.data_range // 10)),
-            CEILING: (3, (rule.heaviest + 2) // 3 * 3),
-            CIRCLE: (1, rule.heaviest * 7 // 6),
-        }[rule.curve]
-        return max(1, lowest + rule.band_low), highest + rule.band_high
+        return (
+            rule.band_high
+            + {
+                FLAT: 0,
+                DIAGONAL: rule.heaviest,
+                MULTIPLE: rule.heaviest + 3 * (rule.data_range // 10),
+                CEILING: (rule.heaviest + 2) // 3 * 3,
+                CIRCLE: rule.heaviest * 7 // 6,
+            }[rule.curve]
+        )
 
     def _own(self, population: ArrayLike) -> Population:
         """The checked population, which must have this space's number of items."""
@@ -119,7 +119,7 @@ class Space:
                 f"no {name} item exists with max_weight {self.max_weight}, "
                 f"max_profit {self.max_profit} and difference {self.difference}"
             )
-        if max(rule.heaviest, self._profit_range[1]) > MAX_VALUE:
+        if max(rule.heaviest, self._highest_profit()) > MAX_VALUE:
             raise ValueError(f"max_weight is too large: {name} items would pass {MAX_VALUE:,}")
         if rule.two_kinds and self.items < 2:
             raise ValueError(f"type {name} needs at least 2 items")
