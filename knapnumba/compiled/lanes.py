@@ -10,8 +10,9 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba import types
-from numba.core.cgutils import get_or_insert_function
+from numba import config, types
+from numba.core.cgutils import get_or_insert_function, global_constant
+from numba.core.codegen import get_host_cpu_features
 from numba.extending import models, overload, register_model
 
 from knapnumba.compiled.machine import instruction
@@ -26,6 +27,12 @@ _VECTOR = ir.VectorType(_LANE, LANES)
 _FLAGS = ir.VectorType(ir.IntType(1), LANES)
 _MASK = ir.IntType(LANES)
 _WORD = ir.IntType(64)
+_HALF = ir.VectorType(_LANE, LANES // 2)
+
+# LLVM splits most operations well by itself, but moves values between lanes one at a time.
+_FEATURES = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+_HAS_AVX512 = "+avx512f" in _FEATURES
+CAN_PERMUTE = "+avx2" in _FEATURES  # if not, `take` and `store_where` are right but slow
 
 
 class _LanesType(types.Type):
@@ -42,8 +49,8 @@ class _LanesModel(models.PrimitiveModel):
 _lanes = _LanesType()
 
 
-def _address(builder: Any, array: Any, index: Any) -> Any:
-    return builder.bitcast(builder.gep(array, [index]), _VECTOR.as_pointer())
+def _address(builder: Any, array: Any, index: Any, kind: Any = _VECTOR) -> Any:
+    return builder.bitcast(builder.gep(array, [index]), kind.as_pointer())
 
 
 def _flags(builder: Any, mask: Any) -> Any:
@@ -87,22 +94,58 @@ def maximum(builder: Any, first: Any, second: Any) -> Any:
     return _call(builder, "smax", _VECTOR, first, second)
 
 
-@instruction(_lanes, _lanes, _lanes)
-def take(builder: Any, table: Any, indices: Any) -> Any:
-    """table[indices % 16]. LLVM recognises this pattern as one permutation."""
-    indices = builder.and_(indices, _VECTOR([LANES - 1] * LANES))
-    result = _VECTOR(None)
-    for lane in map(_LANE, range(LANES)):
+def _permute(builder: Any, table: Any, indices: Any) -> Any:
+    """LLVM recognises this pattern as one instruction, if the vectors fit a register."""
+    width = table.type.count
+    indices, result = builder.and_(indices, table.type([width - 1] * width)), table.type(None)
+    for lane in map(_LANE, range(width)):
         value = builder.extract_element(table, builder.extract_element(indices, lane))
         result = builder.insert_element(result, value, lane)
     return result
 
 
-@instruction(_lanes, types.int64, _lanes)
-def compress(builder: Any, mask: Any, vector: Any) -> Any:
-    """The lanes in `mask` moved to the front. The other lanes hold anything."""
-    flags, anything = _flags(builder, mask), _VECTOR(ir.Undefined)
-    return _call(builder, "experimental.vector.compress", _VECTOR, vector, flags, anything)
+def _packing_orders() -> Any:
+    """For each 8-bit mask, its set lanes first."""
+    order = ir.VectorType(ir.IntType(8), 8)
+    orders = [order(sorted(range(8), key=lambda lane: ~bits >> lane & 1)) for bits in range(256)]
+    return ir.ArrayType(order, 256)(orders)
+
+
+def _halves(builder: Any, vector: Any) -> list[Any]:
+    return [builder.shuffle_vector(vector, vector, _HALF([*range(at, at + 8)])) for at in (0, 8)]
+
+
+@instruction(_lanes, _lanes, _lanes)
+def take(builder: Any, table: Any, indices: Any) -> Any:
+    """table[indices % 16]."""
+    if _HAS_AVX512:
+        return _permute(builder, table, indices)
+    results = []
+    for half in _halves(builder, indices):
+        low, high = (_permute(builder, part, half) for part in _halves(builder, table))
+        is_high = builder.icmp_signed("<", builder.shl(half, _HALF([28] * 8)), _HALF(None))
+        results.append(builder.select(is_high, high, low))
+    return builder.shuffle_vector(*results, _VECTOR([*range(LANES)]))
+
+
+@instruction(types.void, types.Array, types.int64, types.int64, _lanes)
+def store_where(builder: Any, array: Any, index: Any, mask: Any, vector: Any) -> None:
+    """Write the lanes in `mask` side by side from array[index] on, and then anything, up to
+    sixteen values in all."""
+    if _HAS_AVX512:
+        flags, anything = _flags(builder, mask), _VECTOR(ir.Undefined)
+        packed = _call(builder, "experimental.vector.compress", _VECTOR, vector, flags, anything)
+        builder.store(packed, _address(builder, array, index), align=4)
+        return
+    orders = builder.module.globals.get("packing_orders") or global_constant(
+        builder, "packing_orders", _packing_orders()
+    )
+    for half in _halves(builder, vector):
+        bits = builder.and_(mask, _WORD(255))
+        order = builder.load(builder.gep(orders, [_WORD(0), bits]))
+        packed = _permute(builder, half, builder.zext(order, _HALF))
+        builder.store(packed, _address(builder, array, index, _HALF), align=4)
+        index, mask = builder.add(index, builder.ctpop(bits)), builder.lshr(mask, _WORD(8))
 
 
 @instruction(_lanes, _lanes)

@@ -23,8 +23,20 @@ from knapnumba.instances.items import (
 from knapnumba.instances.types import Rule
 from knapnumba.limits import MAX_VALUE
 
-_STEP, _STEP_KIND, _COPY, _DERIVE, _REDRAW, _ALIGN, _SWAP, _TRANSFER, _STEP_ALL, _ROUND = range(10)
-_MOVES = np.repeat(np.arange(10), [6, 6, 4, 4, 1, 2, 4, 2, 2, 1])  # as often as each is drawn
+(
+    _STEP,
+    _STEP_KIND,
+    _COPY,
+    _DERIVE,
+    _REDRAW,
+    _ALIGN,
+    _SWAP,
+    _TRANSFER,
+    _STEP_ALL,
+    _ROUND,
+    _BALANCE,
+) = range(11)
+_MOVES = np.repeat(np.arange(11), [6, 6, 4, 4, 1, 2, 4, 2, 2, 1, 1])  # as often as each is drawn
 _FACTORS = np.array([1, 1 / 2, 2, 1 / 3, 3])
 _NEAR_DIAGONAL, _LARGEST_DIVISOR = 100, 12
 
@@ -102,8 +114,10 @@ def _move(rule: Rule, instance: Integers, stream: Integers) -> None:
         _reweigh(rule, other, other[WEIGHT] - amount, parallel)
     elif move == _STEP_ALL:
         _step_all(rule, instance, parallel, stream)
-    else:
+    elif move == _ROUND:
         _round_all(rule, instance, stream)
+    else:
+        _balance(rule, instance, parallel, stream)
 
     if move == _STEP_KIND or (_COPY <= move <= _ALIGN and below(stream, 4) == 0):
         for twin in instance:
@@ -143,6 +157,20 @@ def _round_all(rule: Rule, instance: Integers, stream: Integers) -> None:
     divisor = 1 + _magnitude(_LARGEST_DIVISOR - 1, stream)
     for item in instance:
         _reweigh(rule, item, max(item[WEIGHT] // divisor, 1) * divisor, True)
+
+
+@helper
+def _balance(rule: Rule, instance: Integers, parallel: bool, stream: Integers) -> None:
+    """Change one weight so that the first items weigh as much as the rest, or very nearly."""
+    surplus, split = below(stream, 5) - 2, 0
+    for item in instance:
+        surplus -= item[WEIGHT]
+    while split < len(instance) and surplus + instance[split, WEIGHT] < 0:
+        surplus += 2 * instance[split, WEIGHT]
+        split += 1
+    index = below(stream, len(instance))
+    change = -surplus if index < split else surplus
+    _reweigh(rule, instance[index], instance[index, WEIGHT] + change, parallel)
 
 
 @helper

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import knapnumba as kn
+from knapnumba.compiled.lanes import CAN_PERMUTE
 from knapnumba.evaluation import driver
 from knapnumba.evaluation.batch import new_batch
 from knapnumba.evaluation.kernels import plan_for
@@ -87,6 +88,8 @@ def test_the_table_survives_running_out_of_position_numbers(solver):
 @pytest.mark.parametrize("solver", BRANCHING)
 @pytest.mark.parametrize("kind", ["strong", "subset", "two-items"])
 def test_the_fast_paths_do_run(solver, kind):
+    if not CAN_PERMUTE and solver != "simplebranch" and kind != "two-items":
+        pytest.skip("without AVX2, ExpKnap walks these instances")
     space = kn.Space(kind)
     population = space.sample(60, np.random.default_rng(2))
     fast, plain = (
@@ -96,7 +99,10 @@ def test_the_fast_paths_do_run(solver, kind):
     assert 2 * fast[1] < plain[1]
 
 
-def test_a_cpu_without_vector_extensions_gives_the_same_counts():
+@pytest.mark.parametrize("features", ["", "+avx2"], ids=["no-avx", "avx2"])
+def test_lesser_cpus_give_the_same_counts(features):
+    if features and not CAN_PERMUTE:
+        pytest.skip("this CPU has no AVX2")
     code = """
 import numpy as np, knapnumba as kn
 from knapnumba.solvers import SOLVERS
@@ -105,7 +111,7 @@ population, capacities = awkward_batch(np.random.default_rng(3), 400, 18, 10_000
 counts = [kn.evaluate(population, solver, capacities, threads=1).tolist() for solver in SOLVERS]
 print(counts)
 """
-    generic = run_python(code, ROOT, NUMBA_CPU_NAME="generic", NUMBA_CPU_FEATURES="")
+    generic = run_python(code, ROOT, NUMBA_CPU_NAME="generic", NUMBA_CPU_FEATURES=features)
     population, capacities = awkward_batch(np.random.default_rng(3), 400, 18, 10_000)
     walked = [kn.evaluate(population, name, capacities, method="walk").tolist() for name in SOLVERS]
     assert generic.stdout.strip() == str(walked)

@@ -19,10 +19,10 @@ from knapnumba.compiled.lanes import (
     LANE_MAX,
     LANES,
     Lanes,
-    compress,
     load,
     spread,
     store,
+    store_where,
     take,
     where,
 )
@@ -129,8 +129,8 @@ def _count_levels(lanes: Narrow, node: Node, gain: int, subset_sum: bool) -> tup
         gains = where(_TAKING[depth], child_gains, gains)
 
     level, next_level = _LEVELS, _LEVELS + 2 * _GAINS
-    store(lanes, level, compress(live, states))
-    store(lanes, level + _GAINS, compress(live, gains))
+    store_where(lanes, level, live, states)
+    store_where(lanes, level + _GAINS, live, gains)
     width, depth, work = count_bits(live), len(_TAKING), len(_TAKING)
     while width:
         filled = next_level
@@ -142,11 +142,11 @@ def _count_levels(lanes: Narrow, node: Node, gain: int, subset_sum: bool) -> tup
             if trouble:
                 return UNKNOWN, work
             found = count_bits(promising)
-            store(lanes, filled, compress(promising, states))
-            store(lanes, filled + found, compress(promising, children))
+            store_where(lanes, filled, promising, states)
+            store_where(lanes, filled + found, promising, children)
             if not subset_sum:
-                store(lanes, filled + _GAINS, compress(promising, gains))
-                store(lanes, filled + _GAINS + found, compress(promising, child_gains))
+                store_where(lanes, filled + _GAINS, promising, gains)
+                store_where(lanes, filled + _GAINS + found, promising, child_gains)
             filled += 2 * found
             work += 1
         width, depth = filled - next_level, depth + 1

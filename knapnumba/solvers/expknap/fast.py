@@ -6,10 +6,11 @@ relative to the incumbent. So each turn of a loop is a stack frame here, and its
 and a remembered subtree has done its growing, so skipping it leaves the same core.
 
 That pays when items repeat. When they do not, small subtrees are counted in vector lanes instead
-(see `breadth`).
+(see `breadth`); on a CPU without the instructions for that, a small instance is simply walked.
 """
 
 from knapnumba.compiled.jit import inlined, kernel
+from knapnumba.compiled.lanes import CAN_PERMUTE
 from knapnumba.compiled.machine import raw
 from knapnumba.limits import MAX_COUNT
 from knapnumba.solvers.contract import (
@@ -34,6 +35,7 @@ from knapnumba.solvers.expknap.path import (
     path_in,
     save_node,
 )
+from knapnumba.solvers.expknap.walk import walk
 from knapnumba.solvers.memo import (
     UNKNOWN,
     lookup_cost,
@@ -44,6 +46,7 @@ from knapnumba.solvers.memo import (
 )
 
 _CHEAP_WORK = 200  # most random instances end sooner, and should pay for no shortcut
+_FEW_REPEATS, _WALKED_ITEMS = 10, 22
 
 
 @kernel
@@ -72,9 +75,12 @@ def count(task: Task, workspace: Workspace) -> Outcome:
             work += lookup_cost(memo)
             if not costly and work > _CHEAP_WORK:
                 survey, costly = breadth.survey(task, workspace), True
+                if not CAN_PERMUTE and survey.reach > _FEW_REPEATS and task.items <= _WALKED_ITEMS:
+                    return walk(task, workspace)
             below = recall(memo, _position(task, node), node.excess, gain) if costly else UNKNOWN
             undecided = node.left + task.items + 1 - node.right
-            if below == UNKNOWN and undecided <= survey.reach and abs(gain) < survey.gain_limit:
+            is_small = undecided <= survey.reach and abs(gain) < survey.gain_limit
+            if CAN_PERMUTE and below == UNKNOWN and is_small:
                 if not core_at_hand:
                     breadth.copy_core(items, first, last, lanes)
                     core_at_hand = True

@@ -149,13 +149,14 @@ def _has_leaf(nodes: Lanes) -> bool:
 def count_all_levels(table: Table, room: int, slack: int) -> int:
     """The nodes visited below a root LEVELS from the bottom; UNKNOWN if one is a leaf."""
     by_weight, by_profit = table
-    count = 0
-    for start in (_HIGH, _HIGH + LANES):
-        count += count_bits((load(by_weight, start) <= room) & (load(by_profit, start) < slack))
+    roots = (load(by_weight, _HIGH) <= room) & (load(by_profit, _HIGH) < slack)
+    above = (load(by_weight, _HIGH + LANES) <= room) & (load(by_profit, _HIGH + LANES) < slack)
+    count = count_bits(roots) + count_bits(above)
     counts = seen = spread(0)
-    for root in range(LANES):
-        fitting = load(by_weight, _nodes_below(by_weight, room + 1 - by_weight[_HIGH + root]))
-        hopeful = load(by_profit, _nodes_below(by_profit, slack - by_profit[_HIGH + root]))
+    while roots:
+        root, roots = bit_length(roots & -roots) - 1, roots & (roots - 1)
+        fitting = load(by_weight, _nodes_below(by_weight, room + 1 - raw(by_weight)[_HIGH + root]))
+        hopeful = load(by_profit, _nodes_below(by_profit, slack - raw(by_profit)[_HIGH + root]))
         counts = counts + count_lane_bits(fitting & hopeful)
         seen = seen | (fitting & hopeful)
     return UNKNOWN if _has_leaf(seen) else count + lane_sum(counts)
