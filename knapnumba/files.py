@@ -21,11 +21,20 @@ def check_writable(path: Path) -> None:
         raise ValueError(f"cannot write {path}: {error.strerror}") from None
 
 
+def check_distinct(*paths: Path | None) -> None:
+    """Refuse to let one of a command's files replace another."""
+    files = [path.resolve() for path in paths if path and not _is_stream(path)]
+    for path in files:
+        if files.count(path) > 1:
+            raise ValueError(f"cannot use {path} for two purposes at once")
+
+
 def write_atomically(path: Path, content: str | bytes) -> None:
     """Replace `path` with `content` (text as UTF-8), or leave it as it was."""
     data = content.encode() if isinstance(content, str) else content
     if _is_stream(path):
-        path.write_bytes(data)
+        with path.open("ab") as stream:
+            stream.write(data)
         return
     target = path.resolve()
     temporary = _temporary_beside(target)
@@ -44,8 +53,8 @@ def write_atomically(path: Path, content: str | bytes) -> None:
 
 
 def _is_stream(path: Path) -> bool:
-    """A device or a pipe must be written to, never replaced."""
-    return path.exists() and not path.is_file()
+    """A device, a pipe or what /dev/stdout leads to must be added to, never replaced."""
+    return path.exists() and (not path.is_file() or str(path.parent) in ("/dev", "/dev/fd"))
 
 
 def _temporary_beside(path: Path) -> Path:

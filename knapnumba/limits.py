@@ -2,6 +2,7 @@
 
 MAX_VALUE = 10**12
 MAX_ITEMS = 4_000_000
+MAX_CAPACITY = MAX_ITEMS * MAX_VALUE
 MAX_COUNT = 2**63 - 1
 
 # A step of work takes about as long as one node of a plain walk, a few nanoseconds.

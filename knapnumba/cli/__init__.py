@@ -4,6 +4,7 @@ import io
 import os
 import signal
 import sys
+from contextlib import suppress
 from typing import Annotated
 
 import typer
@@ -56,6 +57,7 @@ def main() -> None:
         app(prog_name="knapnumba")
     except SystemExit as ending:
         if ending.code == INTERRUPTED:  # do not wait for a thread that is compiling or counting
-            sys.stdout.flush()
+            with suppress(OSError):
+                sys.stdout.flush()
             os._exit(INTERRUPTED)
         raise

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import json
 import sys
+from contextlib import suppress
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TextIO, cast
 
 from rich.console import Console
 from rich.text import Text
@@ -17,7 +18,23 @@ if TYPE_CHECKING:
 _MOST_KINDS = 24
 _WIDEST = 1_000
 
-errors = Console(stderr=True)
+
+class _Notes:
+    """Standard error, except that a closed terminal or pipe does not end the work."""
+
+    def write(self, text: str) -> None:
+        with suppress(OSError):
+            sys.stderr.write(text)
+
+    def flush(self) -> None:
+        with suppress(OSError):
+            sys.stderr.flush()
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(sys.stderr, name)
+
+
+errors = Console(file=cast(TextIO, _Notes()))
 
 
 def plain(text: str, style: str = "") -> Text:

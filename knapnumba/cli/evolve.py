@@ -1,20 +1,24 @@
 """`knapnumba evolve`: one search."""
 
+import sys
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
 from typer import Option
 
 from knapnumba.cli import options
 from knapnumba.cli.console import note, show_json
-from knapnumba.cli.errors import INTERRUPTED
 from knapnumba.cli.progress import load_kernels, progress_display
-from knapnumba.files import check_writable, write_atomically
+from knapnumba.files import check_distinct
+from knapnumba.limits import DEFAULT_MAX_WORK
 from knapnumba.search.settings import OWN, Settings
 
 if TYPE_CHECKING:
+    from knapnumba.search.result import Result
     from knapnumba.search.run import Progress, Run
+
+_HASTY_WORK = 20_000_000
 
 
 @options.with_settings()
@@ -41,7 +45,8 @@ def evolve(
 ) -> None:
     """Search for the instance that costs a solver the most operations."""
     from knapnumba.cli import inputs, outputs, summary
-    from knapnumba.experiments import plots
+    from knapnumba.experiments.plots import run_figure
+    from knapnumba.instances.formats import check_format
     from knapnumba.search.run import Run, compile_for
 
     values = options.parse_settings(given)
@@ -52,6 +57,8 @@ def evolve(
         values["solver"] = program
     if not output and ((keep != 1 and not as_json) or (format and not command)):
         raise ValueError("--keep and --format say what to save: add --output PATH")
+    if start is None:
+        check_format(format or "plain", columns)
     target = None
     if output:
         # For a program, --format is what it reads, and a .json name still asks for the result.
@@ -59,51 +66,57 @@ def evolve(
         target = outputs.planned_output(
             output, layout, columns, keep, "plain" if command else "json"
         )
-    if plot:
-        image_format = plots.image_format(plot)
-        check_writable(plot)
+    check_distinct(target.path if target else None, plot)
+    draw = outputs.planned_plot(plot)
     population = None if start is None else inputs.starting_population(start, columns, values)
     run = Run(Settings(**values), seed=seed, threads=threads, start=population, keep=keep)
 
-    load_kernels(lambda: compile_for([run.settings], threads))
-    note(summary.headline(run.settings, run.seed))
-    _execute(run)
-    result = run.result()
-    if result.finding and not target:
-        name = _unused_name(f"{result.finding.kind}-{result.seed}")
-        target = outputs.Output(name, False, format or "plain", columns)
-    try:  # saved first, in case standard output is closed; shown even if saving fails
-        if target:
-            hardest = summary.instances_of(result)
-            target.save(hardest if output else hardest[:1], result.as_dict())
-    finally:
-        if as_json:
-            show_json(result.as_dict())
-        else:
-            summary.show_result(result)
-    if plot:
-        write_atomically(plot, plots.run_figure(result)(image_format))
-        note(f"Saved {plot}")
-    if result.stopped == "interrupted":
-        raise typer.Exit(INTERRUPTED)
+    def deliver() -> None:
+        result = run.result()
+        hardest, place = summary.instances_of(result), target
+        if result.finding and not target:
+            name = _unused_name(f"{result.finding.kind}-{result.seed}")
+            hardest, place = hardest[:1], outputs.Output(name, False, format or "plain", columns)
+        try:  # saved first, in case standard output is closed; shown even if saving fails
+            if place:
+                place.save(hardest, result.as_dict(), _answer_budget(result))
+        finally:
+            if as_json:
+                show_json(result.as_dict())
+            else:
+                summary.show_result(result)
+        draw(run_figure(result))
+
+    try:
+        with redirect_stdout(sys.stderr):  # a user's function may print
+            load_kernels(lambda: compile_for([run.settings], threads))
+            note(summary.headline(run.settings, run.seed))
+            _execute(run)
+    finally:  # neither Ctrl-C nor an error loses the best so far
+        if run.has_result():
+            deliver()
 
 
 def _execute(run: "Run") -> None:
-    """Run with a progress display. A Ctrl-C ends the run, unless it has nothing to show yet."""
     from knapnumba.experiments.tables import fitness_text
 
     def report(progress: "Progress") -> None:
         best = fitness_text(progress.fitness, exact=progress.exact, unit=progress.unit)
+        remark = f"best {best}" * (progress.fitness > 0)
+        searching = progress.phase == "searching"
         update(
-            progress.evaluations, run.settings.evaluations, f"best {best}" * (progress.fitness > 0)
+            progress.evaluations, run.settings.evaluations, remark if searching else progress.phase
         )
 
-    try:
-        with progress_display("evaluations", time_limit=run.settings.time_limit) as update:
-            run.execute(report)
-    except KeyboardInterrupt:
-        if not run.has_result():
-            raise
+    with progress_display("evaluations", time_limit=run.settings.time_limit) as update:
+        run.execute(report)
+
+
+def _answer_budget(result: "Result") -> int:
+    """The work to spend on each saved instance's optimum. After a Ctrl-C, nobody wants to wait."""
+    if result.stopped == "interrupted":
+        return _HASTY_WORK // len(result.hardest)
+    return max(result.settings.max_work, DEFAULT_MAX_WORK)
 
 
 def _unused_name(stem: str) -> Path:

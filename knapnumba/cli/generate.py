@@ -38,6 +38,7 @@ def generate(
     from knapnumba.search.run import checked_seed
 
     sizes, drawn = options.parse_settings(given), checked_seed(seed)
+    output = None if output == "-" else output
     layout = format or ("json" if count > 1 else "plain")
     check_format(layout, columns, 1 if output else max(count, 1))
     target = planned_output(output, format, columns, max(count, 1), layout) if output else None

@@ -39,6 +39,10 @@ def starting_population(file: str, columns: str | None, settings: dict[str, Any]
             f"{file}: starting instances need items, all of positive weight and profit"
         )
 
+    if any(one.weight_decimals or one.profit_decimals for one in instances):
+        note(
+            f"{file}: a search needs whole numbers, so its results have the decimal points removed"
+        )
     weights, profits = population[..., 0], population[..., 1]
     fitted = {
         "items": population.shape[1],

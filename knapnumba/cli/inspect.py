@@ -9,7 +9,6 @@ from knapnumba.cli import options
 from knapnumba.cli.console import counted, note, show, show_items, show_json, show_table
 from knapnumba.cli.progress import load_kernels
 from knapnumba.cli.solve import FILE_HELP, describe
-from knapnumba.files import check_writable, write_atomically
 from knapnumba.limits import MAX_SEED
 from knapnumba.solvers import SOLVERS
 
@@ -30,15 +29,14 @@ def inspect(
 ) -> None:
     """Show an instance's structure, and its five counts beside those of random instances."""
     from knapnumba.cli.inputs import read
+    from knapnumba.cli.outputs import planned_plot
     from knapnumba.evaluation.solution import solve
     from knapnumba.experiments import plots
     from knapnumba.experiments.analysis import analyse
 
     whole_number("seed", seed, 0, MAX_SEED)
     budget = options.parse_settings(given)
-    if plot:
-        image_format = plots.image_format(plot)
-        check_writable(plot)
+    draw = planned_plot(plot)
     instances = read(file, columns, capacity)
     chosen = instances[whole_number("--instance", instance, 1, len(instances)) - 1]
     if len(instances) > 1:
@@ -51,9 +49,7 @@ def inspect(
     else:
         _show_structure(analysis)
         _show_counts(analysis)
-    if plot:
-        write_atomically(plot, plots.instance_figure(analysis)(image_format))
-        note(f"Saved {plot}")
+    draw(plots.instance_figure(analysis))
 
 
 def _show_structure(analysis: "Analysis") -> None:

@@ -1,16 +1,19 @@
-"""Where instances are saved: one file, or a folder of numbered tests with their answers."""
+"""Where results are saved: a file, a folder of numbered tests with their answers, or a plot."""
 
 import json
 import os
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from knapnumba.cli.console import counted, note
 from knapnumba.evaluation.solution import Solution, solve_somehow
+from knapnumba.experiments import plots
 from knapnumba.files import check_writable, write_atomically
 from knapnumba.instances.formats import check_format, format_for, format_instances
 from knapnumba.instances.instance import Instance
+from knapnumba.limits import DEFAULT_MAX_WORK
 
 _TEXT_SUFFIXES = {".txt", ".in", ".csv"}
 
@@ -22,31 +25,52 @@ class Output:
     format: str
     columns: str | None
 
-    def save(self, instances: list[Instance], result: dict[str, Any] | None = None) -> None:
-        """In JSON, a run's whole `result` takes the place of its instances."""
+    def save(
+        self,
+        instances: list[Instance],
+        result: dict[str, Any] | None = None,
+        max_work: int = DEFAULT_MAX_WORK,
+    ) -> None:
+        """In JSON, a run's whole `result` takes the place of its instances. `max_work` is for
+        finding each optimum, where one is saved."""
         if self.is_folder:
-            self._save_tests(instances)
+            self._save_tests(instances, max_work)
             return
         if result and self.format == "json":
             write_atomically(self.path, json.dumps(result) + "\n")
         else:
-            write_atomically(self.path, as_text(instances, self.format, self.columns))
+            write_atomically(self.path, as_text(instances, self.format, self.columns, max_work))
         note(f"Saved {self.path}")
 
-    def _save_tests(self, instances: list[Instance]) -> None:
+    def _save_tests(self, instances: list[Instance], max_work: int) -> None:
         """Numbered on from the tests already there, so that none is replaced."""
         self.path.mkdir(exist_ok=True)
         taken = [int(file.stem) for file in self.path.iterdir() if file.stem.isdecimal()]
         first = max(taken, default=0) + 1
         width = max(len(str(first + len(instances) - 1)), 2)
-        for number, instance in enumerate(instances, first):
-            test = self.path / f"{number:0{width}}.in"
-            write_atomically(test, as_text([instance], self.format, self.columns))
-            if answer := _proved_optimum(instance):
+        tests = {self.path / f"{n:0{width}}.in": one for n, one in enumerate(instances, first)}
+        for test, instance in tests.items():
+            write_atomically(test, as_text([instance], self.format, self.columns, max_work))
+        note(f"Saved {counted(len(tests), 'test')} from {min(tests)} on; solving for the answers")
+        for test, instance in tests.items():
+            if answer := _proved_optimum(instance, max_work):
                 write_atomically(test.with_suffix(".ans"), f"{answer.profit}\n")
             else:
-                note(f"{test} has no answer file: no solver proved its optimum within its budget")
-        note(f"Saved {counted(len(instances), 'test')} in {self.path}, from {first:0{width}}.in")
+                note(f"{test} has no answer file: no solver proved its optimum within the budget")
+
+
+def planned_plot(path: Path | None) -> Callable[[plots.Drawing], None]:
+    """Check, before any work, that a plot can be saved there. Give the function that saves it."""
+    if path is None:
+        return lambda drawing: None
+    image_format = plots.image_format(path)
+    check_writable(path)
+
+    def save(drawing: plots.Drawing) -> None:
+        write_atomically(path, drawing(image_format))
+        note(f"Saved {path}")
+
+    return save
 
 
 def planned_output(
@@ -56,6 +80,8 @@ def planned_output(
 
     Without a `format`, the suffix decides, and if it says nothing, `otherwise`.
     """
+    if name == "-":
+        raise ValueError("--output takes a file or a folder; --json prints the result")
     path = Path(name)
     is_folder = path.is_dir() or name.endswith(("/", os.sep))
     is_folder |= count > 1 and not path.suffix and not path.exists()
@@ -72,9 +98,11 @@ def planned_output(
     return Output(path, is_folder, format, columns)
 
 
-def as_text(instances: list[Instance], format: str, columns: str | None) -> str:
+def as_text(
+    instances: list[Instance], format: str, columns: str | None, max_work: int = DEFAULT_MAX_WORK
+) -> str:
     if format == "pisinger":  # this layout records an optimal solution
-        answers = map(_proved_optimum, instances)
+        answers = (_proved_optimum(instance, max_work) for instance in instances)
         instances = [
             replace(instance, chosen=answer.chosen) if answer else instance
             for instance, answer in zip(instances, answers, strict=True)
@@ -82,6 +110,8 @@ def as_text(instances: list[Instance], format: str, columns: str | None) -> str:
     return format_instances(instances, format, columns=columns)
 
 
-def _proved_optimum(instance: Instance) -> Solution | None:
-    solution = solve_somehow(instance.weights, instance.profits, instance.capacity)
+def _proved_optimum(instance: Instance, max_work: int) -> Solution | None:
+    solution = solve_somehow(
+        instance.weights, instance.profits, instance.capacity, max_work=max_work
+    )
     return solution if solution.optimal else None

@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 from knapnumba.cli.console import note, show_table
 from knapnumba.extras import require
-from knapnumba.files import check_writable, write_atomically
+from knapnumba.files import check_distinct, check_writable, write_atomically
 
 
 def report(
@@ -24,10 +24,9 @@ def report(
     from knapnumba.experiments.tables import report_tables, runs_as_csv
 
     runs = read_store(store)
+    check_distinct(store, csv, html)
     for path in filter(None, (csv, html)):
         check_writable(path)
-        if path.exists() and path.samefile(store):
-            raise ValueError(f"cannot write {path}: it is the store itself")
     if html:
         require("matplotlib", "plot")
     if not runs:

@@ -8,7 +8,7 @@ from typer import Option
 from knapnumba.cli import options
 from knapnumba.cli.console import duration, note, show_table
 from knapnumba.cli.sweep import run_jobs
-from knapnumba.files import check_writable, write_atomically
+from knapnumba.files import check_distinct
 from knapnumba.search.settings import PAPER_EVALUATIONS
 
 if TYPE_CHECKING:
@@ -28,6 +28,7 @@ def reproduce(
 
     The same command again, also with more --runs, makes only the runs that the store lacks.
     """
+    from knapnumba.cli.outputs import planned_plot
     from knapnumba.experiments import plots, reproduction
     from knapnumba.experiments.statistics import varying
     from knapnumba.experiments.sweep import checked_workers
@@ -37,9 +38,8 @@ def reproduce(
         here = "" if scheduler else f", or {duration(seconds / cores)} on {cores} workers"
         note(f"Estimated time: {duration(seconds)} of CPU{here}. Ctrl-C loses no finished run.")
 
-    if plot:
-        image_format = plots.image_format(plot)
-        check_writable(plot)
+    check_distinct(store, plot)
+    draw = planned_plot(plot)
     jobs = reproduction.paper_jobs(runs, evaluations, seed)
     samples = run_jobs(jobs, store, workers, scheduler, tell_estimate)
     show_table(reproduction.beside_the_paper(samples))
@@ -48,7 +48,5 @@ def reproduce(
         note(
             f"These runs had {evaluations:,} evaluations, so they do not test the paper.", "yellow"
         )
-    if plot:
-        cells = reproduction.of_table_1(samples)
-        write_atomically(plot, plots.distribution_figure(cells, varying(cells))(image_format))
-        note(f"Saved {plot}")
+    cells = reproduction.of_table_1(samples)
+    draw(plots.distribution_figure(cells, varying(cells)))

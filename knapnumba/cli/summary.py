@@ -9,7 +9,12 @@ from knapnumba.limits import MAX_COUNT
 from knapnumba.search.result import Result
 from knapnumba.search.settings import Settings
 
-_ENDINGS = {"time-limit": "Time limit reached", "interrupted": "Interrupted", "finding": "Stopped"}
+_ENDINGS = {
+    "time-limit": "Time limit reached",
+    "interrupted": "Interrupted",
+    "finding": "Stopped",
+    "error": "Failed",
+}
 _FINDINGS = {"timeout": "Timed out", "crash": "Crashed", "wrong-answer": "Wrong answer"}
 _MOST_LISTED = 60
 

@@ -58,3 +58,12 @@ class SolverFailure(RuntimeError):
 
     def __str__(self) -> str:
         return f"the solver {self.finding.detail}"
+
+
+class BrokenSolver(SolverFailure):
+    """It fails on a trivial instance too, so this is an error and no discovery."""
+
+    def __str__(self) -> str:
+        return (
+            f"{super().__str__()}. It fails on a trivial instance too: check the command and format"
+        )

@@ -40,11 +40,11 @@ class KernelEngine:
         workers, began = _available(self._pace.workers(rows)), time.perf_counter()
         self._drain(workers, batch, _QUOTA)
         while signals[PAUSE]:
-            if watch():
-                return False
             signals[PAUSE] = 0
             if signals[DEFERRED]:
                 return self._finish_watched(batch, watch)
+            if watch():
+                return False
             self._drain(workers, batch, _QUOTA)
         self._pace.record(rows, workers, int(signals[WORK]), time.perf_counter() - began)
         return not signals[INEXACT]

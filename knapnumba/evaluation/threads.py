@@ -2,6 +2,7 @@
 
 import os
 import threading
+import warnings
 from collections.abc import Callable
 
 import numba
@@ -52,5 +53,8 @@ def run_watched(work: Callable[[], object], watch: Watch, stop: Callable[[], Non
         if not done.is_set():
             stop()
             done.wait(_SECONDS_TO_STOP)
+    if not done.is_set():
+        message = "a call of the solver has not ended, and keeps a thread busy until it does"
+        warnings.warn(message, RuntimeWarning, stacklevel=1)
     if errors:
         raise errors[0]

@@ -7,6 +7,7 @@ after a crash and on a network drive. Values are numbers and JSON: opening a sto
 import json
 import os
 import sqlite3
+import threading
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, fields
@@ -19,6 +20,9 @@ from knapnumba.files import check_writable
 STORE_VERSION = 1
 _APPLICATION_ID = int.from_bytes(b"KNAP")
 _LOCK_SECONDS = 120
+
+# Closing a file drops this process's POSIX locks on it, so that must wait for any thread's write.
+_turn = threading.Lock()
 
 _SCHEMA = (
     "CREATE TABLE cells (id INTEGER PRIMARY KEY, key TEXT NOT NULL UNIQUE, settings TEXT NOT NULL)",
@@ -124,7 +128,7 @@ class Store:
 
     @contextmanager
     def _transaction(self) -> Iterator[None]:
-        with self._connection:
+        with _turn, self._connection:
             self._connection.execute("BEGIN IMMEDIATE")
             yield
 
@@ -160,7 +164,7 @@ def _check_header(path: Path, *, may_be_new: bool) -> None:
         if not path.is_file():
             raise ValueError(f"{path} is not a file")
         try:
-            with path.open("rb") as file:
+            with _turn, path.open("rb") as file:
                 header = file.read(100)
         except OSError as error:
             raise ValueError(f"cannot read {path}: {error.strerror}") from None

@@ -28,7 +28,9 @@ def heading(setting: str) -> str:
 
 
 def shown(value: Any) -> str:
-    return f"{value:g}" if isinstance(value, float) else "-" if value is None else str(value)
+    if value is None:
+        return "-"
+    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
 def label(sample: Sample, settings: list[str]) -> str:

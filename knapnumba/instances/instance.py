@@ -7,9 +7,8 @@ from decimal import Decimal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from knapnumba.limits import MAX_ITEMS, MAX_VALUE
+from knapnumba.limits import MAX_CAPACITY, MAX_ITEMS, MAX_VALUE
 
-MAX_CAPACITY = MAX_ITEMS * MAX_VALUE
 MAX_DECIMALS = 18
 
 

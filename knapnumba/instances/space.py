@@ -19,11 +19,12 @@ from knapnumba.instances.types import (
     DIAGONAL,
     FLAT,
     MULTIPLE,
+    PAPER_LIMIT,
     TYPES,
     Ranges,
     Rule,
 )
-from knapnumba.limits import MAX_COUNT, MAX_ITEMS, MAX_POPULATION_ITEMS, MAX_VALUE
+from knapnumba.limits import MAX_CAPACITY, MAX_ITEMS, MAX_POPULATION_ITEMS, MAX_VALUE
 
 
 @dataclass(frozen=True)
@@ -31,19 +32,26 @@ class Space:
     """All instances of one type and size. The defaults are the paper's.
 
     `difference` is profit less weight in the `strong` type. `capacity` is a fixed whole number, or
-    a fraction between 0 and 1 of each instance's total weight.
+    a fraction between 0 and 1 of each instance's total weight. `max_profit` is 10,000 unless
+    given, or for `strong` and `subset` a larger `max_weight`.
     """
 
     instance_type: str = "uncorrelated"
     _: KW_ONLY
     items: int = 20
-    max_weight: int = 10_000
-    max_profit: int = 10_000
+    max_weight: int = PAPER_LIMIT
+    max_profit: int = None  # type: ignore[assignment]  # see __post_init__
     difference: int = 5
     capacity: int | float = 0.5
 
     def __post_init__(self) -> None:
         one_of("type", self.instance_type, TYPES)
+        if self.max_profit is None:
+            # Where profit is tied to weight, the paper's limit must not cap a raised max_weight.
+            tied = self.instance_type in ("strong", "subset") and isinstance(self.max_weight, Real)
+            object.__setattr__(
+                self, "max_profit", max(self.max_weight, PAPER_LIMIT) if tied else PAPER_LIMIT
+            )
         for name, least, most in [
             ("items", 1, MAX_ITEMS),
             ("max_weight", 1, MAX_VALUE),
@@ -136,7 +144,7 @@ def checked_capacity(capacity: object) -> int | float:
             raise ValueError(
                 f"capacity must be a whole number, or a fraction between 0 and 1, not {capacity}"
             )
-    return whole_number("capacity", capacity, 1, MAX_COUNT)
+    return whole_number("capacity", capacity, 1, MAX_CAPACITY)
 
 
 def as_fraction(share: float) -> Fraction:

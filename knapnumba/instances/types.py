@@ -8,6 +8,8 @@ problems?" (2005), with `max_weight` as his range R and r = R // 10.
 from collections.abc import Callable
 from typing import NamedTuple
 
+PAPER_LIMIT = 10_000
+
 FLAT, DIAGONAL, MULTIPLE, CEILING, CIRCLE = range(5)
 
 

@@ -4,8 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from knapnumba.checks import whole_number
 from knapnumba.extras import require
 from knapnumba.integrations.problem import Problem
+from knapnumba.limits import MAX_POPULATION_ITEMS
 
 __all__ = ["arguments"]
 
@@ -18,6 +20,7 @@ def arguments(problem: Problem, *, population: int = 50, seed: int | None = None
     They give a random first population, a fitness function that takes a whole generation, and the
     paper's crossover and mutation. PyGAD maximises.
     """
+    population = whole_number("population", population, 2, MAX_POPULATION_ITEMS)
     rng = np.random.default_rng(seed)
 
     def fitness(ga: Any, genomes: Any, indices: Any) -> Any:
@@ -40,7 +43,7 @@ def arguments(problem: Problem, *, population: int = 50, seed: int | None = None
         "num_parents_mating": population,
         "parent_selection_type": "tournament",
         "K_tournament": min(8, population),
-        "keep_elitism": population // 5,
+        "keep_elitism": -(-population // 5),
         "crossover_type": crossover,
         "mutation_type": mutation,
         "random_seed": seed,

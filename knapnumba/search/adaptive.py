@@ -23,7 +23,7 @@ _SUMMITS = 8
 
 
 def adaptive_search(settings: Settings, rng: np.random.Generator, start: Population) -> Optimizer:
-    space, summits = settings._space, dict[int, Integers]()
+    space, summits = settings.space, dict[int, Integers]()
     population = start if len(start) else _fresh(space, rng)
     while True:
         height, summit = yield from _climb(space, rng, population, max(summits, default=0))

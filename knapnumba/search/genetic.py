@@ -8,7 +8,7 @@ from knapnumba.search.settings import Settings
 
 
 def genetic_algorithm(settings: Settings, rng: np.random.Generator, start: Population) -> Optimizer:
-    space, size = settings._space, settings.population
+    space, size = settings.space, settings.population
     population = np.concatenate([start, space.sample(max(size - len(start), 0), rng)])
     fitness = yield population
     if len(population) > size:

@@ -23,19 +23,8 @@ from knapnumba.instances.items import (
 from knapnumba.instances.types import Rule
 from knapnumba.limits import MAX_VALUE
 
-(
-    _STEP,
-    _STEP_KIND,
-    _COPY,
-    _DERIVE,
-    _REDRAW,
-    _ALIGN,
-    _SWAP,
-    _TRANSFER,
-    _STEP_ALL,
-    _ROUND,
-    _BALANCE,
-) = range(11)
+_STEP, _STEP_KIND, _COPY, _DERIVE, _REDRAW, _ALIGN = range(6)
+_SWAP, _TRANSFER, _STEP_ALL, _ROUND, _BALANCE = range(6, 11)
 _MOVES = np.repeat(np.arange(11), [6, 6, 4, 4, 1, 2, 4, 2, 2, 1, 1])  # as often as each is drawn
 _FACTORS = np.array([1, 1 / 2, 2, 1 / 3, 3])
 _NEAR_DIAGONAL, _LARGEST_DIVISOR = 100, 12

@@ -40,7 +40,7 @@ class Result:
     evaluations: int  # those really made
     lower_bounds: int  # how many of them gave only a lower bound
     seconds: float
-    stopped: str | None  # why it ended early: "time-limit", "interrupted" or "finding"
+    stopped: str | None  # why it ended early: "time-limit", "interrupted", "finding" or "error"
     finding: Finding | None
 
     def as_dict(self) -> dict[str, Any]:

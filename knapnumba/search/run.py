@@ -33,6 +33,7 @@ class Progress(NamedTuple):
     fitness: int  # the best so far
     exact: bool
     unit: str
+    phase: str  # "searching", or what is being done afterwards
 
 
 def evolve(
@@ -49,7 +50,7 @@ def evolve(
 ) -> Result:
     """Search for the instance that costs `solver` the most operations.
 
-    `settings` are the other fields of `Settings`, such as `items` and `evaluations`. A seed gives
+    `settings` are the command's other options, such as `items` and `evaluations`. A seed gives
     the same result at any number of threads; without one, a seed is drawn. `start` is a population
     to begin from, and `keep` the number of distinct instances in `Result.hardest`. `progress` is
     called about twenty times a second.
@@ -82,7 +83,7 @@ def compile_for(cells: Iterable[Settings], threads: int | None) -> None:
 def _compile_one(settings: Settings, threads: int | None) -> None:
     solver, method = settings.solver, settings.method
     if not is_built_in(solver):
-        new_engine(settings._evaluator(threads))
+        new_engine(settings.evaluator(threads))
         solver, method = ("expknap", "auto") if settings.check else ("simplebranch", "walk")
     tiny: dict[str, Any] = {"items": 4, "evaluations": 300, "method": method}
     evolve(solver, "uncorrelated", settings.optimizer, seed=0, threads=threads, **tiny)
@@ -103,40 +104,40 @@ class Run:
         self.settings, self.seed = settings, checked_seed(seed)
         most_kept = min(_MOST_KEPT, MAX_POPULATION_ITEMS // settings.items)
         self._keep = whole_number("keep", keep, 1, most_kept)
-        self._start = settings._space._own([] if start is None else start)
-        if len(self._start) and not (inside := settings._space.contains(self._start)).all():
+        self._start = settings.space._own([] if start is None else start)
+        if len(self._start) and not (inside := settings.space.contains(self._start)).all():
             raise ValueError(
                 f"starting instance {inside.argmin() + 1} is not of type {settings.instance_type} "
                 "within these limits; change the type, max_weight or max_profit"
             )
-        self._evaluator = settings._evaluator(threads)
+        self._evaluator = settings.evaluator(threads)
         # A time is noisy, so more finalists than were asked for are kept, to be measured again.
         finalists = _FINALISTS if isinstance(settings.solver, Program) else 1
         self._tally = Tally(max(self._keep, finalists))
         self._batch: Batch | None = None  # the one in hand, until the tally has it
         self._finding: Finding | None = None
         self._stopped: str | None = "interrupted"
-        self._seconds = 0.0
+        self._phase, self._seconds = "searching", 0.0
 
     def execute(self, progress: Callable[[Progress], object] | None = None) -> None:
+        if self.settings.time_limit:
+            compile_for([self.settings], self._evaluator.threads)
         self._engine = new_engine(self._evaluator)
         began = time.perf_counter()
         self._progress, self._next_report = progress, began
         self._deadline = began + (self.settings.time_limit or math.inf)
         try:
             self._search()
+            finished = self._tally.evaluations == self.settings.evaluations
             if self._tally.timed:
                 self._measure_again()
-            finished = self._tally.evaluations == self.settings.evaluations
             self._stopped = None if finished else "time-limit"
-        except SolverFailure as failure:
-            self._finding, self._stopped = failure.finding, "finding"
-            tally = self._current_tally()
-            made = min(tally.evaluations + 1, self.settings.evaluations)  # the failure is one too
-            self._tally, self._batch = tally._replace(evaluations=made), None
-            if failure.finding.kind == "wrong-answer":
-                for smaller in shrink(failure.finding, self._engine, self._watch):
-                    self._finding = smaller
+        except Exception as error:
+            self._stopped = "error"
+            if isinstance(finding := getattr(error, "finding", None), Finding):
+                self._note_finding(finding)
+            if type(error) is not SolverFailure:
+                raise
         finally:
             self._seconds = time.perf_counter() - began
 
@@ -144,8 +145,6 @@ class Run:
         return bool(self._finding or self._current_tally().hardest)
 
     def result(self) -> Result:
-        if not self.has_result():
-            raise TimeoutError("the time limit passed before one instance had been evaluated")
         tally = self._current_tally()
         hardest = tally.hardest
         if finding := self._finding:
@@ -182,8 +181,18 @@ class Run:
                 return
             population = optimizer.send(batch.counts)
 
+    def _note_finding(self, finding: Finding) -> None:
+        tally = self._current_tally()
+        made = min(tally.evaluations + 1, self.settings.evaluations)  # the failure is one too
+        self._tally, self._batch = tally._replace(evaluations=made), None
+        self._finding, self._stopped = finding, "finding"
+        if finding.kind == "wrong-answer":
+            self._phase = "shrinking a wrong answer"
+            for smaller in shrink(finding, self._engine, self._watch):
+                self._finding = smaller
+
     def _evaluate(self, population: Population) -> Batch:
-        batch = self._batch = new_batch(population, self.settings._space.capacities(population))
+        batch = self._batch = new_batch(population, self.settings.space.capacities(population))
         all_exact = self._engine.fill(batch, self._watch)
         self._tally, self._batch = self._tally.after(batch, all_exact=all_exact), None
         return batch
@@ -197,12 +206,13 @@ class Run:
             self._next_report = now + WATCH_SECONDS
             tally = self._current_tally()
             fitness, exact = tally.hardest[0][:2] if tally.hardest else (0, False)
-            self._progress(Progress(tally.evaluations, fitness, exact, _unit(tally)))
-        return now > self._deadline
+            self._progress(Progress(tally.evaluations, fitness, exact, _unit(tally), self._phase))
+        # A built-in solver can always give a lower bound. Any other gets to finish one instance.
+        return now > self._deadline and (is_built_in(self.settings.solver) or self.has_result())
 
     def _measure_again(self) -> None:
         """Rank the finalists by the median of fresh times, each taken with nothing else running."""
-        self._deadline = math.inf
+        self._phase, self._deadline = "timing the finalists", math.inf
         finalists = []
         for scored in self._tally.hardest:
             times = []

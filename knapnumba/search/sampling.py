@@ -14,4 +14,4 @@ def random_search(settings: Settings, rng: np.random.Generator, start: Populatio
         yield start
     size = max(_ITEMS_PER_BATCH // settings.items, _FEWEST_PER_BATCH)
     while True:
-        yield settings._space.sample(min(size, settings.evaluations), rng)
+        yield settings.space.sample(min(size, settings.evaluations), rng)

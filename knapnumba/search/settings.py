@@ -10,7 +10,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from knapnumba.checks import one_of, real_number, whole_number
-from knapnumba.instances.types import TYPES
+from knapnumba.instances.types import PAPER_LIMIT, TYPES
 from knapnumba.limits import DEFAULT_MAX_MEMORY, DEFAULT_MAX_WORK, MAX_COUNT, MAX_POPULATION_ITEMS
 from knapnumba.search import OPTIMIZERS
 from knapnumba.solvers import SOLVERS
@@ -50,8 +50,13 @@ class Settings:
     time_limit: float | None = _setting(None, SEARCH, "End a run after this many seconds.")
 
     items: int = _setting(20, INSTANCES, "Items in an instance.")
-    max_weight: int = _setting(10_000, INSTANCES, "Largest weight; R in Pisinger's classes.")
-    max_profit: int = _setting(10_000, INSTANCES, "Largest profit in the paper's types.")
+    max_weight: int = _setting(PAPER_LIMIT, INSTANCES, "Largest weight; R in Pisinger's classes.")
+    max_profit: int = _setting(
+        None,
+        INSTANCES,
+        f"Largest profit in the paper's types: {PAPER_LIMIT}, "
+        "or for strong and subset a larger --max-weight.",
+    )
     difference: int = _setting(5, INSTANCES, "Profit less weight in the strong type.")
     capacity: int | float = _setting(
         0.5, INSTANCES, "A whole number, or a fraction of the total weight."
@@ -85,7 +90,7 @@ class Settings:
         values["evaluations"] = whole_number("evaluations", self.evaluations, 1, MAX_COUNT)
         if self.time_limit is not None:
             values["time_limit"] = real_number("time_limit", self.time_limit, 0.001, 1e9)
-        for part in (self._space, self._evaluator(None)):
+        for part in (self.space, self.evaluator(None)):
             values.update({name: value for name, value in vars(part).items() if name in NAMES})
         most = MAX_POPULATION_ITEMS // self.items if self.optimizer == "genetic" else MAX_COUNT
         values["population"] = whole_number("population", self.population, 2, most)
@@ -107,12 +112,12 @@ class Settings:
         return values
 
     @cached_property
-    def _space(self) -> Space:
+    def space(self) -> Space:
         from knapnumba.instances.space import Space
 
         return Space(**{part.name: getattr(self, part.name) for part in fields(Space)})
 
-    def _evaluator(self, threads: int | None) -> Evaluator:
+    def evaluator(self, threads: int | None) -> Evaluator:
         from knapnumba.evaluation.evaluator import Evaluator
 
         return Evaluator(
@@ -127,7 +132,8 @@ class Settings:
 
 NAMES = tuple(setting.name for setting in fields(Settings))
 DEFAULTS: dict[str, Any] = {setting.name: setting.default for setting in fields(Settings)} | {
-    "evaluations": PAPER_EVALUATIONS
+    "evaluations": PAPER_EVALUATIONS,
+    "max_profit": PAPER_LIMIT,
 }
 
 

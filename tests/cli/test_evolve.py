@@ -64,9 +64,32 @@ def test_plot_draws_the_run(cli, tmp_path):
     assert "Best so far" in (tmp_path / "run.svg").read_text()
 
 
-def test_an_error_in_a_users_function_is_reported(cli, tmp_path):
-    (tmp_path / "mine.py").write_text("def cost(w, p, c): return {}['[bold]']")
-    assert "KeyError: '[bold]'" in cli("evolve --solver mine.py:cost", code=1).stderr
+@pytest.mark.parametrize(
+    ("fault", "message"),
+    [("{}['[bold]']", "KeyError: '[bold]'"), ("__import__('sys').exit(0)", "exit(0)")],
+)
+def test_an_error_in_a_users_function_is_reported_and_its_instance_saved(
+    cli, tmp_path, fault, message
+):
+    (tmp_path / "mine.py").write_text(
+        f"def cost(w, p, c): return {fault} if w[0] > 9900 else print(w) or 5"
+    )
+    result = cli("evolve --solver mine.py:cost --optimizer random --seed 1 --json", code=1)
+    document = json.loads(result.stdout)
+    assert message in result.stderr
+    assert (document["finding"]["kind"], document["fitness"]) == ("crash", 5)
+    assert kn.read_instances("crash-1.in")[0].weights[0] > 9900
+
+
+def test_a_raised_max_weight_is_not_capped_by_the_default_max_profit(cli):
+    assert max(json.loads(cli(f"{QUICK} --max-weight 1000000000 --json").stdout)["weights"]) > 10**6
+
+
+def test_a_closed_standard_error_loses_nothing(tmp_path):
+    with start_command("evolve", "--evaluations", 500, "--output", tmp_path / "run.json") as run:
+        run.stderr.close()
+        assert "(exact)" in run.stdout.read()
+    assert json.loads((tmp_path / "run.json").read_text())["evaluations"] == 500
 
 
 @pytest.mark.parametrize(
@@ -77,6 +100,9 @@ def test_an_error_in_a_users_function_is_reported(cli, tmp_path):
         ("evolve --items 0", "at least 1"),
         ("evolve --threads 0", "threads"),
         ("evolve --output missing/run.json", "cannot write"),
+        ("evolve --output a.png --plot a.png", "two purposes"),
+        ("evolve --columns nonsense", "columns"),
+        ("evolve --capacity 5000000000000000000", "at most"),
         ("evolve --plot run.gif", ".png"),
         ("evolve --keep 3", "--output"),
         ("evolve --keep 3 --output one.csv", "holds one instance"),

@@ -1,3 +1,5 @@
+import sys
+import time
 from functools import partial
 
 import numpy as np
@@ -105,6 +107,46 @@ def test_callables_differ_by_code_and_by_bound_values():
     ]
     assert len({identify(variant)[1] for variant in variants}) == len(variants)
     assert identify(scaled(1)) == identify(scaled(1))
+
+
+class Scaled:
+    def __init__(self, factor):
+        self.factor, self.unpicklable = factor, lambda: None
+
+    def run(self, weights, profits, capacity):
+        return self.factor * TABLE[0]
+
+
+TABLE = [1]
+
+
+def test_callables_differ_by_what_they_hold_and_name(monkeypatch):
+    variants = [
+        partial(fussy, key=lambda: 1),
+        partial(fussy, key=lambda: 2),
+        Scaled(1).run,
+        Scaled(2).run,
+    ]
+    digests = [identify(variant)[1] for variant in variants]
+    assert identify(Scaled(1).run)[1] == digests[2]
+    monkeypatch.setitem(globals(), "TABLE", [2])
+    digests.append(identify(Scaled(1).run)[1])
+    monkeypatch.setattr(Scaled, "helper", lambda self: 0, raising=False)
+    assert len({*digests, identify(Scaled(1).run)[1]}) == 6
+
+
+def test_a_file_can_import_its_neighbour_late(tmp_path, monkeypatch):
+    monkeypatch.setattr("sys.path", sys.path.copy())
+    (tmp_path / "knapsack_neighbour.py").write_text("COUNT = 7")
+    (tmp_path / "late.py").write_text(
+        "def cost(w, p, c): return __import__('knapsack_neighbour').COUNT"
+    )
+    assert kn.evaluate(POPULATION[:1], f"{tmp_path / 'late.py'}:cost").tolist() == [7]
+
+
+def test_a_slow_function_finishes_one_instance_despite_the_time_limit():
+    result = kn.evolve(lambda w, p, c: time.sleep(0.05) or 3, time_limit=0.001)
+    assert (result.fitness, result.evaluations, result.stopped) == (3, 1, "time-limit")
 
 
 def test_check_finds_and_shrinks_a_wrong_answer():

@@ -62,6 +62,21 @@ def test_a_failure_is_a_finding(script, source, kind, detail):
     assert detail in finding.detail
 
 
+def test_a_crash_on_some_instances_is_a_success_and_on_all_an_error(cli, script):
+    picky = script("assert len(sys.stdin.read()) < 50")
+    assert "Crashed" in cli(f'evolve --command "{picky}"').stdout
+    broken = cli(f'evolve --command "{sys.executable} absent.py"', code=1)
+    assert "absent.py" in broken.stderr.partition("Error: ")[2]
+
+
+def test_a_counter_that_goes_missing_is_a_finding(script):
+    first = POPULATION[0, 0, 1]
+    command = script(
+        f"print(1 if sys.stdin.read().split()[2] == '{first}' else 'hm', file=sys.stderr)"
+    )
+    assert "'hm' in place of its counter" in failure_of(command).detail
+
+
 def test_a_flood_is_ended(script):
     assert "flooded" in failure_of(script("while True: print('x' * 10**6)"), timeout=60).detail
 

@@ -96,4 +96,4 @@ def test_reproduce_runs_all_cells_and_report_reads_them(cli, tmp_path):
     rows = list(csv.DictReader((tmp_path / "runs.csv").read_text().splitlines()))
     assert len(rows) == 105
     assert list(rows[0])[:5] == ["solver", "type", "optimizer", "seed", "fitness"]
-    assert "store itself" in cli("report reproduce.db --csv reproduce.db", code=2).stderr
+    assert "two purposes" in cli("report reproduce.db --csv reproduce.db", code=2).stderr

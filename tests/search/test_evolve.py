@@ -116,3 +116,18 @@ def test_lower_bounds_are_counted_and_marked():
 def test_impossible_settings_name_their_cause(settings, error, cause):
     with pytest.raises(error, match=cause):
         kn.evolve(**settings)
+
+
+@pytest.mark.parametrize(
+    ("solver", "kind", "items"),
+    [("expknap", "strong", 20), ("hardknap", "uncorrelated", 20), ("expknap", "uncorrelated", 28)],
+)
+def test_adaptive_search_beats_genetic_on_a_small_budget(solver, kind, items):
+    adaptive, genetic = (
+        [
+            kn.evolve(solver, kind, optimizer, items=items, evaluations=2_000, seed=s).fitness
+            for s in range(5)
+        ]
+        for optimizer in ("adaptive", "genetic")
+    )
+    assert np.median(adaptive) > np.median(genetic)

@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import knapnumba as kn
+from knapnumba.instances.types import TYPES
 
 
 def numbered(individuals, items):
@@ -39,6 +40,15 @@ def test_mutation_has_the_papers_rate_repeat_and_step():
     assert changed.sum() / changed.any(axis=1).sum() == pytest.approx(2, abs=0.1)
     assert steps[changed].std(axis=0) == pytest.approx([300, 300], rel=0.05)
     assert abs(np.corrcoef(steps[changed].T)[0, 1]) < 0.05
+
+
+@pytest.mark.parametrize("kind", TYPES)
+def test_mutation_brings_an_outside_item_into_the_type(kind):
+    space, outside = kn.Space(kind, items=2, max_weight=100), np.full((5, 2, 2), 10**12)
+    mutants = kn.mutate(
+        outside, space, np.random.default_rng(0), mutation_rate=1, mutation_repeat=0.999
+    )
+    assert space.contains(mutants).all()
 
 
 def test_survivors_are_the_old_then_the_new_and_the_later_among_equals():

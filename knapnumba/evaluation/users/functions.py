@@ -9,7 +9,7 @@ from numba import njit, types
 
 from knapnumba.arrays import PROFIT, WEIGHT, Integers
 from knapnumba.checks import whole_number
-from knapnumba.evaluation.batch import Batch, Watch
+from knapnumba.evaluation.batch import Batch, Finding, Watch
 from knapnumba.evaluation.dispatch import address_of
 from knapnumba.evaluation.driver import Plan
 from knapnumba.evaluation.kernels import KernelEngine
@@ -66,8 +66,13 @@ def call(function: Callable[..., Any], instance: Integers, capacity: int) -> tup
     """The count, and the profit or None."""
     weights, profits = instance[:, WEIGHT].copy(), instance[:, PROFIT].copy()
     try:
-        returned = function(weights, profits, capacity)
+        try:
+            returned = function(weights, profits, capacity)
+        except SystemExit as ending:
+            raise RuntimeError(f"the solver called exit({ending.code!r})") from ending
     except Exception as error:
+        # The user's own exception goes on, carrying the instance as a SolverFailure does.
+        vars(error)["finding"] = Finding("crash", f"raised {error!r}", instance.copy(), capacity)
         error.add_note(
             f"raised by the solver {function_name(function)} on "
             f"weights={instance[:, WEIGHT].tolist()}, profits={instance[:, PROFIT].tolist()}, "

@@ -34,13 +34,12 @@ def _load_module(path: Path, digest: str) -> ModuleType:
     module = ModuleType(f"knapnumba_solver_{digest}")
     module.__file__ = str(path)
     sys.modules[module.__name__] = module  # dataclasses and Numba's cache look it up there
-    sys.path.insert(0, str(path.parent))  # as for a script, the files beside it can be imported
+    if str(path.parent) not in sys.path:  # as for a script, the files beside it can be imported
+        sys.path.append(str(path.parent))
     try:
         exec(compile(path.read_bytes(), path, "exec"), vars(module))
     except (Exception, SystemExit) as error:
         raise ValueError(f"cannot load {path}: {type(error).__name__}: {error}") from error
-    finally:
-        sys.path.remove(str(path.parent))
     return module
 
 
@@ -63,44 +62,51 @@ def function_name(function: Callable[..., Any]) -> str:
 
 
 def function_digest(function: Callable[..., Any]) -> str:
-    """Covers the function's code, the values bound to it, and the functions it calls by name."""
-    return short_digest(*_content(function, set()))
+    """Covers the function's code, the values bound to it, and what it names in its own module."""
+    home = getattr(function.func if isinstance(function, partial) else function, "__module__", None)
+    return short_digest(*_content(function, home, {}))
 
 
-def _content(value: Any, seen: set[int]) -> list[bytes]:
+def _content(value: Any, home: str | None, seen: dict[int, Any]) -> list[bytes]:
+    """Bytes that change when `value` does, and are the same in every process."""
     value = getattr(value, "py_func", value)
-    if isinstance(value, CodeType):
-        constants = [part for constant in value.co_consts for part in _content(constant, seen)]
-        return [value.co_code, " ".join(value.co_names).encode(), *constants]
-    if isinstance(value, frozenset):  # its order differs from one process to the next
-        return sorted(repr(member).encode() for member in value)
-    if not callable(value) or inspect.isclass(value) or inspect.isbuiltin(value):
+    if isinstance(value, set | frozenset):  # its order differs from one process to the next
+        return sorted(b"\0".join(_content(member, home, dict(seen))) for member in value)
+    if isinstance(value, ModuleType):
+        return [value.__name__.encode()]
+    if (members := _members(value, home)) is None:
         with suppress(Exception):
             return [pickle.dumps(value, protocol=5)]
-        return []
+        members = [getattr(value, "__dict__", None)]
     if id(value) in seen:
         return []
-    seen.add(id(value))
-    return [part for member in _members(value) for part in _content(member, seen)]
+    seen[id(value)] = value  # kept alive, so that its id is not used again
+    parts = [part for member in members for part in _content(member, home, seen)]
+    return [f"{type(value).__qualname__} {len(members)}".encode(), *parts]
 
 
-def _members(function: Any) -> list[Any]:
-    if isinstance(function, partial):
-        return [function.func, *function.args, function.keywords]
-    if inspect.ismethod(function):
-        return [function.__func__, getattr(function.__self__, "__dict__", None)]
-    if not inspect.isfunction(function):
-        call = type(function).__call__
-        return [call, getattr(function, "__dict__", None)] if inspect.isfunction(call) else []
-    named = [function.__globals__.get(name) for name in _global_names(function.__code__)]
-    local = [
-        value
-        for value in named
-        if isinstance(value, int | float | str | tuple)
-        or getattr(value, "__module__", None) == function.__module__
-    ]
-    cells = [cell.cell_contents for cell in function.__closure__ or ()]
-    return [function.__code__, function.__defaults__, function.__kwdefaults__, *cells, *local]
+def _members(value: Any, home: str | None) -> list[Any] | None:
+    """What `value` consists of, or None if pickling it says enough."""
+    if isinstance(value, list | tuple):
+        return list(value)
+    if isinstance(value, dict):
+        return list(value.items())
+    if isinstance(value, CodeType):
+        return [value.co_code, value.co_names, *value.co_consts]
+    if isinstance(value, partial):
+        return [value.func, value.args, value.keywords]
+    if inspect.ismethod(value):
+        return [value.__func__, value.__self__]
+    is_home = getattr(value, "__module__", None) == home
+    if inspect.isfunction(value):
+        cells = [cell.cell_contents for cell in value.__closure__ or ()]
+        named = [value.__globals__.get(name) for name in _global_names(value.__code__) if is_home]
+        return [value.__code__, value.__defaults__, value.__kwdefaults__, *cells, *named]
+    if is_home and inspect.isclass(value):
+        parts = {name: getattr(part, "__func__", part) for name, part in vars(value).items()}
+        own = [part for name, part in parts.items() if name[:2] != "__" or inspect.isfunction(part)]
+        return [*value.__bases__, *own]
+    return [type(value), vars(value)] if is_home and hasattr(value, "__dict__") else None
 
 
 def _global_names(code: CodeType) -> list[str]:

@@ -16,7 +16,15 @@ import numpy as np
 
 from knapnumba.arrays import Integers
 from knapnumba.checks import real_number, whole_number
-from knapnumba.evaluation.batch import WATCH_SECONDS, Batch, Finding, SolverFailure, Watch
+from knapnumba.evaluation.batch import (
+    WATCH_SECONDS,
+    Batch,
+    BrokenSolver,
+    Finding,
+    SolverFailure,
+    Watch,
+    new_batch,
+)
 from knapnumba.evaluation.threads import usable_threads
 from knapnumba.evaluation.users.answers import CountCache, check_answer
 from knapnumba.evaluation.users.loading import short_digest, source_digest
@@ -29,6 +37,7 @@ if TYPE_CHECKING:
     from knapnumba.evaluation.users.process import Ending
 
 _COUNTER = re.compile(rb"(?:[A-Za-z_][\w -]*[:= ] *)?(\d{1,30})")
+_TRIVIAL = np.array([[[2, 3], [3, 4], [4, 5]]], np.int64)
 _ANSWER = re.compile(rb"([-+]?\d{1,30})(?:\.0*)?")
 
 
@@ -95,7 +104,7 @@ class ProgramEngine:
         self._status: int | None = None  # EXACT or TIMED, as the first run shows
 
     def fill(self, batch: Batch, watch: Watch) -> bool:
-        if self._status is None and not self._run_rows(batch, [0], watch):
+        if self._status is None and not self._run_first(batch, watch):
             return False
         while True:
             rows = self._rows_to_run(batch)
@@ -109,6 +118,19 @@ class ProgramEngine:
                 row = int(np.argmax(same & (batch.statuses == PENDING)))
                 if not self._run_rows(batch, [row], watch):
                     return False
+
+    def _run_first(self, batch: Batch, watch: Watch) -> bool:
+        """Alone, to learn how the program is measured and whether it works at all."""
+        try:
+            return self._run_rows(batch, [0], watch)
+        except SolverFailure as failure:
+            if failure.finding.kind == "crash":
+                try:
+                    self._run_rows(new_batch(_TRIVIAL, np.array([5], np.int64)), [0], watch)
+                except SolverFailure as again:
+                    if again.finding.kind == "crash":
+                        raise BrokenSolver(failure.finding) from None
+            raise failure from None
 
     def _rows_to_run(self, batch: Batch) -> list[int]:
         for row in np.flatnonzero(batch.statuses == PENDING):
@@ -153,7 +175,7 @@ class ProgramEngine:
             raise ValueError(f"cannot run {program.command}: {error.strerror}") from None
         if ending.cause == "cancelled":
             return
-        if failure := _failure(ending, program.timeout):
+        if failure := _failure(ending, program.timeout, needs_counter=self._status == EXACT):
             raise SolverFailure(Finding(*failure, instance.copy(), int(capacity)))
         if self._check:
             self._check_output(ending.stdout, instance, int(capacity))
@@ -172,28 +194,25 @@ class ProgramEngine:
         counter = _COUNTER.fullmatch(_last_line(ending.stderr))
         if self._status is None:
             self._status = EXACT if counter else TIMED
-        if self._status == TIMED:
+        if self._status == TIMED or not counter:
             return round(ending.cpu_seconds * 1e6), TIMED
-        if not counter:
-            raise ValueError(
-                "the program printed a counter at first, but now its standard error ends with "
-                + _excerpt(_last_line(ending.stderr))
-            )
         return whole_number("the program's counter", int(counter[1]), 0, MAX_COUNT), EXACT
 
 
-def _failure(ending: "Ending", timeout: float) -> tuple[str, str] | None:
+def _failure(ending: "Ending", timeout: float, *, needs_counter: bool) -> tuple[str, str] | None:
     """The kind of finding and its detail, if the run went wrong."""
     if ending.cause == "timeout":
         return "timeout", f"ran for more than {timeout:g} s"
     if ending.cause == "flood":
         return "crash", "flooded its output, and was ended"
+    last_words = _last_line(ending.stderr)
     if ending.exit_code == 0:
+        if needs_counter and not _COUNTER.fullmatch(last_words):
+            return "crash", f"printed {_excerpt(last_words)} in place of its counter"
         return None
     how = f"exited with code {ending.exit_code}"
     if ending.exit_code < 0:
         how = f"was killed by signal {-ending.exit_code} ({signal.strsignal(-ending.exit_code)})"
-    last_words = _last_line(ending.stderr)
     return "crash", f"{how}, saying {_excerpt(last_words)}" if last_words else how
 
 

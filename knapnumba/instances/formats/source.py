@@ -8,8 +8,8 @@ from knapnumba.instances.formats.columns import Columns
 from knapnumba.instances.formats.errors import MalformedError
 from knapnumba.instances.formats.grid import Grid, split_text
 from knapnumba.instances.formats.numbers import Cells, parse, scale, spell, standardise
-from knapnumba.instances.instance import MAX_CAPACITY, Instance
-from knapnumba.limits import MAX_ITEMS
+from knapnumba.instances.instance import Instance
+from knapnumba.limits import MAX_CAPACITY, MAX_ITEMS
 
 
 @dataclass(frozen=True)
