@@ -2,7 +2,6 @@
 
 from knapnumba.arrays import PROFIT, WEIGHT
 from knapnumba.cli.console import counted, duration, show, show_items
-from knapnumba.evaluation.users import identify
 from knapnumba.experiments.published import PAPER_RUNS, paper_figures, record_for
 from knapnumba.instances.instance import Instance
 from knapnumba.limits import MAX_COUNT
@@ -21,7 +20,7 @@ _MOST_LISTED = 60
 
 def headline(settings: Settings, seed: int) -> str:
     return (
-        f"{identify(settings.solver)[0]} on {settings.instance_type}, "
+        f"{settings.identity[0]} on {settings.instance_type}, "
         f"{counted(settings.items, 'item')}, {settings.optimizer} search, seed {seed}"
     )
 

@@ -71,7 +71,7 @@ def estimate_seconds(jobs: list[Job]) -> float:
         wanted = cell.settings.evaluations
         pilot = min(wanted, _PILOT_EVALUATIONS[cell.settings.optimizer])
         began = time.perf_counter()
-        run_job(replace(cell.settings, evaluations=pilot), 0, None)
+        run_job(replace(cell.settings, evaluations=pilot), 0)
         seconds += (time.perf_counter() - began) * wanted / pilot * runs[cell.key]
     return seconds
 

@@ -79,8 +79,7 @@ def complete(
                 if progress:
                     progress(done, len(jobs))
                 for job in islice(waiting, _IN_FLIGHT - len(running)):
-                    digest = job.cell.described.get("solver_hash")
-                    future = submit(run_job, job.cell.settings, job.seed, digest)
+                    future = submit(run_job, job.cell.settings, job.seed)
                     running[future] = job
                     future.add_done_callback(ended.put)
                 if not running:
@@ -96,11 +95,11 @@ def complete(
         _commit(store, running, [future for future in running if not future.cancel()])
 
 
-def run_job(settings: Settings, seed: int, solver_hash: str | None) -> dict[str, Any]:
+def run_job(settings: Settings, seed: int) -> dict[str, Any]:
     """What a worker does. The result is plain data, whatever the solver is."""
     run = Run(settings, seed=seed, threads=1)
     run.execute()
-    if not callable(settings.solver) and identify(settings.solver)[1] != solver_hash:
+    if not callable(settings.solver) and identify(settings.solver) != settings.identity:
         raise RuntimeError("the solver's file changed during the sweep; run the sweep again")
     return run.result().as_dict()
 

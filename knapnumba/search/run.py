@@ -76,7 +76,8 @@ def checked_seed(seed: int | None) -> int:
 
 def compile_for(cells: Iterable[Settings], threads: int | None) -> None:
     """Compile or load every kernel that these runs will use, without calling a user's solver."""
-    for settings in {(cell.solver, cell.optimizer, cell.method): cell for cell in cells}.values():
+    kinds = {(cell.identity, cell.optimizer, cell.method): cell for cell in cells}
+    for settings in kinds.values():
         _compile_one(settings, threads)
 
 

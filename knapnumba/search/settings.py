@@ -100,16 +100,22 @@ class Settings:
 
     def as_dict(self) -> dict[str, Any]:
         """Plain values for JSON. A user's solver stands as its name and a hash of its content."""
-        from knapnumba.evaluation.users import identify
         from knapnumba.evaluation.users.programs import Program
 
         values = {name: getattr(self, name) for name in NAMES}
-        values["solver"], digest = identify(self.solver)
+        values["solver"], digest = self.identity
         if digest:
             values["solver_hash"] = digest
         if isinstance(program := self.solver, Program):
             values.update(format=program.format, columns=program.columns, timeout=program.timeout)
         return values
+
+    @cached_property
+    def identity(self) -> tuple[str, str | None]:
+        """The solver's name and hash, as first seen: its file may change during a long run."""
+        from knapnumba.evaluation.users import identify
+
+        return identify(self.solver)
 
     @cached_property
     def space(self) -> Space:
