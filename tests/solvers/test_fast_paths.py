@@ -99,6 +99,19 @@ def test_the_fast_paths_do_run(solver, kind):
     assert 2 * fast[1] < plain[1]
 
 
+@pytest.mark.parametrize(
+    ("solver", "kind", "items"), [("simplebranch", "uncorrelated", 34), ("expknap", "strong", 50)]
+)
+def test_a_table_that_does_not_pay_rests(solver, kind, items):
+    space = kn.Space(kind, items=items)
+    population = space.sample(10, np.random.default_rng(1))
+    fast, plain = (
+        drain(solver, m, population, space.capacities(population)) for m in ("auto", "walk")
+    )
+    assert fast[0].tolist() == plain[0].tolist()
+    assert fast[1] < 4 * plain[1]
+
+
 @pytest.mark.parametrize("features", ["", "+avx2"], ids=["no-avx", "avx2"])
 def test_lesser_cpus_give_the_same_counts(features):
     if features and not CAN_PERMUTE:

@@ -38,11 +38,11 @@ from knapnumba.solvers.expknap.path import (
 from knapnumba.solvers.expknap.walk import walk
 from knapnumba.solvers.memo import (
     UNKNOWN,
-    lookup_cost,
     open_memo,
     recall,
     remember,
     saturating_add,
+    step_cost,
 )
 
 _CHEAP_WORK = 200  # most random instances end sooner, and should pay for no shortcut
@@ -72,7 +72,7 @@ def count(task: Task, workspace: Workspace) -> Outcome:
         weight, profit = raw(items.weights)[item], raw(items.profits)[item]
 
         if core.is_promising(node.excess, gain, weight, profit):
-            work += lookup_cost(memo)
+            work += step_cost(memo)
             if not costly and work > _CHEAP_WORK:
                 survey, costly = breadth.survey(task, workspace), True
                 if not CAN_PERMUTE and survey.reach > _FEW_REPEATS and task.items <= _WALKED_ITEMS:
@@ -87,7 +87,7 @@ def count(task: Task, workspace: Workspace) -> Outcome:
                 below, spent = breadth.count_below(lanes, node, gain, survey.subset_sum)
                 work += spent
                 if below != UNKNOWN:
-                    memo = remember(memo, _position(task, node), node.excess, gain, below)
+                    memo = remember(memo, _position(task, node), node.excess, gain, below, count)
             if below == UNKNOWN:
                 save_node(path, depth, node)
                 count_on_entry[depth], in_child[depth] = count, True
@@ -109,7 +109,7 @@ def count(task: Task, workspace: Workspace) -> Outcome:
             elif costly:
                 node = node_at(path, depth)
                 gain, below = node.profit - incumbent - 1, count - count_on_entry[depth]
-                memo = remember(memo, _position(task, node), node.excess, gain, below)
+                memo = remember(memo, _position(task, node), node.excess, gain, below, count)
         if depth == 0:
             status = SATURATED if count == MAX_COUNT else EXACT
             break

@@ -10,6 +10,7 @@ the last levels are counted by table (see `bottom`) once the instance has proved
 
 from knapnumba.compiled.jit import kernel
 from knapnumba.compiled.lanes import LANE_MAX
+from knapnumba.compiled.machine import raw
 from knapnumba.limits import MAX_COUNT
 from knapnumba.solvers.contract import (
     EXACT,
@@ -23,11 +24,11 @@ from knapnumba.solvers.contract import (
 )
 from knapnumba.solvers.memo import (
     UNKNOWN,
-    lookup_cost,
     open_memo,
     recall,
     remember,
     saturating_add,
+    step_cost,
 )
 from knapnumba.solvers.simplebranch import bottom
 from knapnumba.solvers.simplebranch.walk import keep_solution
@@ -38,7 +39,7 @@ _WORK_BEFORE_TABLE = 150
 @kernel
 def count(task: Task, workspace: Workspace) -> Outcome:
     items, weights, profits = task.items, workspace.weights, workspace.profits
-    packed, count_on_entry = rows(workspace, 0, 1), rows(workspace, 1, 1)
+    packed, count_on_entry = rows(workspace, 0, 1), raw(rows(workspace, 1, 1))
     memo, table = open_memo(workspace.store, items), bottom.table_in(workspace)
     total_weight, slack = 0, 1
     for item in range(items):
@@ -52,7 +53,7 @@ def count(task: Task, workspace: Workspace) -> Outcome:
     improved_above = 0  # the open subtrees at lesser depths saw the incumbent rise
     while not must_stop(work, task, workspace):
         count = saturating_add(count, 1)
-        work += lookup_cost(memo)
+        work += step_cost(memo)
         if may_tabulate and not tabulated and work > _WORK_BEFORE_TABLE:
             bottom.build_table(workspace, items)
             tabulated = True
@@ -73,7 +74,7 @@ def count(task: Task, workspace: Workspace) -> Outcome:
                 below = bottom.count_all_levels(table, room, slack)
                 work += bottom.COUNTING_COST
                 if below != UNKNOWN:
-                    memo = remember(memo, depth, room, slack, below)
+                    memo = remember(memo, depth, room, slack, below, count)
         if improved:
             improved_above = depth
             work += keep_solution(task, workspace, packed)
@@ -105,7 +106,7 @@ def count(task: Task, workspace: Workspace) -> Outcome:
             if depth < improved_above:
                 improved_above = depth
             else:
-                memo = remember(memo, depth, room, slack, count - count_on_entry[depth])
+                memo = remember(memo, depth, room, slack, count - count_on_entry[depth], count)
         packed[depth] = False
         slack -= profits[depth]
         depth += 1
