@@ -7,12 +7,15 @@ kernels fill; in return, slicing and passing arrays cost no atomic reference cou
 import hashlib
 from collections.abc import Callable
 from contextlib import suppress
+from copy import copy
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
 from numba import njit, types
 from numba.core.caching import FunctionCache
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -33,12 +36,12 @@ def parallel_kernel(function: Function) -> Function:
 
 def helper(function: Function) -> Function:
     """Compile a function that only compiled code calls."""
-    return _compiled_once(njit(function, no_cpython_wrapper=True, **_OPTIONS))
+    return _internal(function)
 
 
 def inlined(function: Function) -> Function:
     """As `helper`, for a function in an inner loop."""
-    return _compiled_once(njit(function, no_cpython_wrapper=True, forceinline=True, **_OPTIONS))
+    return _internal(function, forceinline=True)
 
 
 def view(function: Function) -> Function:
@@ -47,8 +50,28 @@ def view(function: Function) -> Function:
     return njit(function, inline="always", **_OPTIONS)
 
 
-def _compiled_once(dispatcher: Any) -> Any:
-    """Numba would compile a helper again for every constant that it is ever called with."""
+class _LinkOnlyLibrary(JITCodeLibrary):
+    """A helper is optimised and made machine code inside its kernels, so not on its own too."""
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+        self._codegen: Any = copy(self._codegen)
+        self._codegen.set_env = lambda name, environment: None  # there is no code to tell of it
+
+
+class _HelperCompiler(Compiler):
+    def __init__(self, typing: Any, target: Any, library: Any, *rest: Any) -> None:
+        super().__init__(typing, target, _LinkOnlyLibrary(target.codegen(), "helper"), *rest)
+
+
+def _internal(function: Callable[..., Any], **options: bool) -> Any:
+    dispatcher = njit(
+        function, no_cpython_wrapper=True, pipeline_class=_HelperCompiler, **options, **_OPTIONS
+    )
+    # Numba would compile a helper again for every constant that it is ever called with.
     resolve = dispatcher.get_call_template
     dispatcher.get_call_template = lambda given, named: resolve(
         tuple(map(types.unliteral, given)), named

@@ -40,7 +40,7 @@ STOP, PAUSE, DEFERRED, NEXT_ROW, WORK, INEXACT, _SIGNALS = 0, 1, 2, 16, 17, 18, 
 CHOSEN_ROW, _ITEM_ROWS = 3, 4
 
 _WORK_PER_ITEM = 8  # loading, sorting and hashing
-_WORK_WORTH_CACHING = 100
+_WORK_WORTH_CACHING = 400
 
 
 class Plan(NamedTuple):

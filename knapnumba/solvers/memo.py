@@ -14,11 +14,12 @@ depends on earlier instances.
 from typing import NamedTuple
 
 from knapnumba.arrays import Integers
-from knapnumba.compiled.jit import inlined
+from knapnumba.compiled.jit import helper, inlined
 from knapnumba.compiled.machine import raw, scale_bits, wrapping_product
 from knapnumba.limits import MAX_COUNT
 
 UNKNOWN = -1
+Key = tuple[int, int, int]  # position, weight, profit
 
 _POSITION, _WEIGHT, _PROFIT, _SIZE, _ENTRY = 0, 1, 2, 3, 4
 _NEXT_POSITION, _HEADER = 0, 8
@@ -51,11 +52,12 @@ def open_memo(store: Integers, positions: int) -> Memo:
 
 
 @inlined
-def recall(memo: Memo, position: int, weight: int, profit: int) -> int:
+def recall(memo: Memo, key: Key) -> int:
     """The remembered size, or UNKNOWN."""
     if not memo.awake:
         return UNKNOWN
-    entries, at = raw(memo.entries), _slot(memo, position, weight, profit)
+    position, weight, profit = key
+    entries, at = raw(memo.entries), _slot(key, memo.slots)
     differences = (
         (entries[at + _POSITION] ^ (memo.first_position + position))
         | (entries[at + _WEIGHT] ^ weight)
@@ -65,20 +67,18 @@ def recall(memo: Memo, position: int, weight: int, profit: int) -> int:
 
 
 @inlined
-def remember(memo: Memo, position: int, weight: int, profit: int, size: int, count: int) -> Memo:
+def remember(memo: Memo, key: Key, size: int, count: int) -> Memo:
     """Record a size, and give the table as it then stands. `count` is the instance's so far."""
     entries, first_position, slots, writes_left, awake, earlier_count = memo
     if awake:
-        fields, at = raw(entries), _slot(memo, position, weight, profit)
-        fields[at + _POSITION], fields[at + _SIZE] = first_position + position, size
-        fields[at + _WEIGHT], fields[at + _PROFIT] = weight, profit
+        _write(memo, slots, key, size)
     writes_left -= 1
     if writes_left <= 0:
         paid = count - earlier_count >= _NODES_PER_WRITE * (slots // 2) or count == MAX_COUNT
         if awake and not paid:
             awake, writes_left = False, _REST * slots
         else:
-            slots = min(4 * slots, len(entries) // _ENTRY)
+            slots = _grow(memo)
             awake, writes_left, earlier_count = True, slots // 2, count
     return Memo(entries, first_position, slots, writes_left, awake, earlier_count)
 
@@ -95,9 +95,30 @@ def saturating_add(count: int, more: int) -> int:
     return count + min(more, MAX_COUNT - count)
 
 
+@helper
+def _grow(memo: Memo) -> int:
+    """Give the new number of slots. Entries only move up, so from the top they move in place."""
+    entries = raw(memo.entries)
+    slots = min(4 * memo.slots, len(memo.entries) // _ENTRY)
+    for at in range(_ENTRY * (memo.slots - 1) if slots > memo.slots else -1, -1, -_ENTRY):
+        position = entries[at + _POSITION] - memo.first_position
+        if position >= 0:
+            key = position, entries[at + _WEIGHT], entries[at + _PROFIT]
+            _write(memo, slots, key, entries[at + _SIZE])
+    return slots
+
+
 @inlined
-def _slot(memo: Memo, position: int, weight: int, profit: int) -> int:
+def _write(memo: Memo, slots: int, key: Key, size: int) -> None:
+    entries, at = raw(memo.entries), _slot(key, slots)
+    entries[at + _POSITION], entries[at + _SIZE] = memo.first_position + key[0], size
+    entries[at + _WEIGHT], entries[at + _PROFIT] = key[1:]
+
+
+@inlined
+def _slot(key: Key, slots: int) -> int:
+    position, weight, profit = key
     bits = wrapping_product(weight, 0x2545F4914F6CDD1D) ^ wrapping_product(
         profit, 0x5851F42D4C957F2D
     )
-    return _ENTRY * scale_bits(bits ^ wrapping_product(position, 0x61C8864680B583EB), memo.slots)
+    return _ENTRY * scale_bits(bits ^ wrapping_product(position, 0x61C8864680B583EB), slots)

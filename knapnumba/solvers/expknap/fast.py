@@ -45,7 +45,7 @@ from knapnumba.solvers.memo import (
     step_cost,
 )
 
-_CHEAP_WORK = 200  # most random instances end sooner, and should pay for no shortcut
+_CHEAP_WORK = 400  # most random instances end sooner, and should pay for no shortcut
 _FEW_REPEATS, _WALKED_ITEMS = 10, 22
 
 
@@ -77,7 +77,8 @@ def count(task: Task, workspace: Workspace) -> Outcome:
                 survey, costly = breadth.survey(task, workspace), True
                 if not CAN_PERMUTE and survey.reach > _FEW_REPEATS and task.items <= _WALKED_ITEMS:
                     return walk(task, workspace)
-            below = recall(memo, _position(task, node), node.excess, gain) if costly else UNKNOWN
+            key = _key(task, node, incumbent, survey)
+            below = recall(memo, key) if costly else UNKNOWN
             undecided = node.left + task.items + 1 - node.right
             is_small = undecided <= survey.reach and abs(gain) < survey.gain_limit
             if CAN_PERMUTE and below == UNKNOWN and is_small:
@@ -87,7 +88,7 @@ def count(task: Task, workspace: Workspace) -> Outcome:
                 below, spent = breadth.count_below(lanes, node, gain, survey.subset_sum)
                 work += spent
                 if below != UNKNOWN:
-                    memo = remember(memo, _position(task, node), node.excess, gain, below, count)
+                    memo = remember(memo, key, below, count)
             if below == UNKNOWN:
                 save_node(path, depth, node)
                 count_on_entry[depth], in_child[depth] = count, True
@@ -107,9 +108,8 @@ def count(task: Task, workspace: Workspace) -> Outcome:
             if depth < improved_above:
                 improved_above = depth
             elif costly:
-                node = node_at(path, depth)
-                gain, below = node.profit - incumbent - 1, count - count_on_entry[depth]
-                memo = remember(memo, _position(task, node), node.excess, gain, below, count)
+                key = _key(task, node_at(path, depth), incumbent, survey)
+                memo = remember(memo, key, count - count_on_entry[depth], count)
         if depth == 0:
             status = SATURATED if count == MAX_COUNT else EXACT
             break
@@ -120,5 +120,8 @@ def count(task: Task, workspace: Workspace) -> Outcome:
 
 
 @inlined
-def _position(task: Task, node: Node) -> int:
-    return node.left * (task.items + 2) + node.right
+def _key(task: Task, node: Node, incumbent: int, survey: breadth.Survey) -> tuple[int, int, int]:
+    """In a subset sum every item is promising until the capacity is filled, and then none is. So
+    a promising node's subtree keeps its size under a better incumbent."""
+    gain = 0 if survey.subset_sum else node.profit - incumbent
+    return node.left * (task.items + 2) + node.right, node.excess, gain

@@ -69,12 +69,12 @@ def count(task: Task, workspace: Workspace) -> Outcome:
                 for level in range(bottom.LOW_LEVELS):
                     packed[depth + level] = best >> level & 1
         else:
-            below = recall(memo, depth, room, slack)
+            below = recall(memo, (depth, room, slack))
             if below == UNKNOWN and tabulated and depth == items - bottom.LEVELS:
                 below = bottom.count_all_levels(table, room, slack)
                 work += bottom.COUNTING_COST
                 if below != UNKNOWN:
-                    memo = remember(memo, depth, room, slack, below, count)
+                    memo = remember(memo, (depth, room, slack), below, count)
         if improved:
             improved_above = depth
             work += keep_solution(task, workspace, packed)
@@ -106,7 +106,7 @@ def count(task: Task, workspace: Workspace) -> Outcome:
             if depth < improved_above:
                 improved_above = depth
             else:
-                memo = remember(memo, depth, room, slack, count - count_on_entry[depth], count)
+                memo = remember(memo, (depth, room, slack), count - count_on_entry[depth], count)
         packed[depth] = False
         slack -= profits[depth]
         depth += 1
