@@ -130,7 +130,8 @@ def embedding() -> Rows:
         "PyGAD": partial(pygad.arguments(problem)["fitness_func"], None, genomes, None),
     }
     # Repeated calls are answered from the cache, which leaves just what an adapter adds.
-    costly, cached, *adapted = best_times(new, direct, *calls.values(), repeats=50)
+    (costly,) = best_times(new, repeats=20)
+    cached, *adapted = best_times(direct, *calls.values(), repeats=200)
     yield ["`evaluate`, a generation", costly * 1e6, ""]
     for name, seconds in zip(calls, adapted, strict=True):
         yield [

@@ -46,7 +46,8 @@ class KernelEngine:
             if watch():
                 return False
             self._drain(workers, batch, _QUOTA)
-        self._pace.record(rows, workers, int(signals[WORK]), time.perf_counter() - began)
+        if rows > 1:
+            self._pace.record(rows, workers, int(signals[WORK]), time.perf_counter() - began)
         return not signals[INEXACT]
 
     def chosen(self) -> Integers:

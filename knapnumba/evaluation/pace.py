@@ -1,8 +1,8 @@
 """Choosing how many workers to give a batch. The choice never changes a count."""
 
-_WORK_WORTH_A_THREAD = 8_000
+_WORK_WORTH_A_THREAD = 20_000
 _WORK_WORTH_A_TRIAL = 2_000_000  # on a larger batch, threads always win and a trial would cost
-_BATCHES_BETWEEN_TRIALS = 40
+_FIRST_TRIAL, _BATCHES_BETWEEN_TRIALS = 8, 40
 
 
 class Pace:
@@ -17,12 +17,12 @@ class Pace:
 
     def workers(self, rows: int) -> int:
         work = rows * self._work_per_row
-        workers = min(self._threads, rows, work // _WORK_WORTH_A_THREAD)
-        if workers < 2 or work > _WORK_WORTH_A_TRIAL:
-            return max(workers, 1)
+        workers = min(self._threads, rows, work // _WORK_WORTH_A_THREAD) or 1
+        if workers == 1 or work > _WORK_WORTH_A_TRIAL:
+            return workers
         self._batches += 1
         alone, together = self._seconds_per_work
-        is_trial = self._batches % _BATCHES_BETWEEN_TRIALS == 0
+        is_trial = self._batches % _BATCHES_BETWEEN_TRIALS == _FIRST_TRIAL
         return workers if (not alone or together <= alone) != is_trial else 1
 
     def record(self, rows: int, workers: int, work: int, seconds: float) -> None:
