@@ -42,8 +42,7 @@ def generate(
     layout = format or ("json" if count > 1 else "plain")
     check_format(layout, columns, 1 if output else max(count, 1))
     target = planned_output(output, format, columns, max(count, 1), layout) if output else None
-    load_kernels(lambda: families.generate(family, 1, 0))
-    instances = families.generate(family, count, drawn, **sizes)
+    instances = load_kernels(lambda: families.generate(family, count, drawn, **sizes))
     if seed is None:
         note(f"seed {drawn}")
     if target:

@@ -10,7 +10,6 @@ from knapnumba.cli.console import counted, note, show, show_items, show_json, sh
 from knapnumba.cli.progress import load_kernels
 from knapnumba.cli.solve import FILE_HELP, describe
 from knapnumba.limits import MAX_SEED
-from knapnumba.solvers import SOLVERS
 
 if TYPE_CHECKING:
     from knapnumba.experiments.analysis import Analysis
@@ -30,7 +29,6 @@ def inspect(
     """Show an instance's structure, and its five counts beside those of random instances."""
     from knapnumba.cli.inputs import read
     from knapnumba.cli.outputs import planned_plot
-    from knapnumba.evaluation.solution import solve
     from knapnumba.experiments import plots
     from knapnumba.experiments.analysis import analyse
 
@@ -41,9 +39,7 @@ def inspect(
     chosen = instances[whole_number("--instance", instance, 1, len(instances)) - 1]
     if len(instances) > 1:
         note(f"{file}: showing instance {instance} of {len(instances)}; --instance picks another")
-    load_kernels(lambda: [solve([1], [1], 1, name, **budget) for name in SOLVERS])
-
-    analysis = analyse(chosen, seed, **budget)
+    analysis = load_kernels(lambda: analyse(chosen, seed, **budget))
     if as_json:
         show_json(_as_dict(analysis))
     else:

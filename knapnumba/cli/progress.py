@@ -4,18 +4,22 @@ import math
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
+from typing import TypeVar
 
 from knapnumba.cli.console import duration, errors, note
+
+Returned = TypeVar("Returned")
 
 _REDRAW_SECONDS, _LINE_SECONDS = 0.1, 10.0
 
 
-def load_kernels(use_them: Callable[[], object]) -> None:
+def load_kernels(use_them: Callable[[], Returned]) -> Returned:
     """Call `use_them` on another thread, since compiling would hold up a Ctrl-C."""
     from numba.core import event
 
     from knapnumba.evaluation.threads import run_watched
 
+    returned: list[Returned] = []
     compiled, told = event.RecordingListener(), False
 
     def tell_once() -> bool:
@@ -26,7 +30,8 @@ def load_kernels(use_them: Callable[[], object]) -> None:
         return False
 
     with event.install_listener("numba:compile", compiled):
-        run_watched(use_them, tell_once, stop=lambda: None)
+        run_watched(lambda: returned.append(use_them()), tell_once, stop=lambda: None)
+    return returned[0]
 
 
 @contextmanager

@@ -43,17 +43,21 @@ def solve(
     solvers = [one_of("solver", name.strip(), SOLVERS) for name in names]
     budget = options.parse_settings(given)
     instances = [(file, instance) for file in files for instance in read(file, columns, capacity)]
-    load_kernels(lambda: [solving.solve([1], [1], 1, name, **budget) for name in solvers])
+
+    def solve_with_each(instance: "Instance") -> list["Solution"]:
+        problem = instance.weights, instance.profits, instance.capacity
+        if solver is None:
+            return [solving.solve_somehow(*problem, **budget)]
+        return [solving.solve(*problem, name, **budget) for name in solvers]
 
     answers = []
     for file, instance in instances:
+        solutions = load_kernels(partial(solve_with_each, instance))
         if not as_json:
             limit = instance.weight_in_file_units(instance.capacity)
             size = counted(len(instance.weights), "item")
             show(f"{instance.name}: {size}, capacity {limit:,}", "bold")
-        for name in solvers:
-            solve_it = partial(solving.solve, solver=name) if solver else solving.solve_somehow
-            solution = solve_it(instance.weights, instance.profits, instance.capacity, **budget)
+        for name, solution in zip(solvers, solutions, strict=True):
             if as_json:
                 answers.append({"file": file, **describe(instance, name, solution)})
             else:

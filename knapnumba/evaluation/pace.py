@@ -27,6 +27,8 @@ class Pace:
 
     def record(self, rows: int, workers: int, work: int, seconds: float) -> None:
         self._work_per_row = work // rows
+        if self._batches <= 1:  # the first batch may have waited for its kernels
+            return
         recent, now = self._seconds_per_work[workers > 1], seconds / max(work, 1)
         # A geometric mean, so that one very slow batch does not settle the choice for long.
         self._seconds_per_work[workers > 1] = (recent or now) ** 0.75 * now**0.25
