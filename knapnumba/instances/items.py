@@ -72,6 +72,12 @@ def copy_item(source: Integers, target: Integers) -> None:
     target[WEIGHT], target[PROFIT] = source[WEIGHT], source[PROFIT]
 
 
+@inlined
+def swap_items(one: Integers, other: Integers) -> None:
+    one[WEIGHT], other[WEIGHT] = other[WEIGHT], one[WEIGHT]
+    one[PROFIT], other[PROFIT] = other[PROFIT], one[PROFIT]
+
+
 @helper
 def first_run(instance: Integers) -> int:
     """How many copies of the first item a two-items instance has, or should have."""

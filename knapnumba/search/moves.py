@@ -19,6 +19,7 @@ from knapnumba.instances.items import (
     first_run,
     move_item,
     same_item,
+    swap_items,
 )
 from knapnumba.instances.types import Rule
 from knapnumba.limits import MAX_VALUE
@@ -61,7 +62,7 @@ def add_structure(rule: Rule, population: Population, stream: Integers) -> None:
         for index in range(kinds, items):
             copy_item(instance[below(stream, repeated)], instance[index])
         for index in range(items):
-            _swap(instance[index], instance[below(stream, index + 1)])
+            swap_items(instance[index], instance[below(stream, index + 1)])
         if rule.two_kinds:
             fill_two_runs(instance, first_run(instance))
 
@@ -96,7 +97,7 @@ def _move(rule: Rule, instance: Integers, stream: Integers) -> None:
         offsets = (0, other[PROFIT] - other[WEIGHT], _step_size(_NEAR_DIAGONAL, stream))
         _align_all(rule, instance, offsets[below(stream, 3)])
     elif move == _SWAP:
-        _swap(item, other)
+        swap_items(item, other)
     elif move == _TRANSFER:  # which keeps the capacity
         amount = _step_size(rule.data_range, stream)
         _reweigh(rule, item, weight + amount, parallel)
@@ -105,7 +106,7 @@ def _move(rule: Rule, instance: Integers, stream: Integers) -> None:
         _step_all(rule, instance, parallel, stream)
     elif move == _ROUND:
         _round_all(rule, instance, stream)
-    else:
+    elif move == _BALANCE:
         _balance(rule, instance, parallel, stream)
 
     if move == _STEP_KIND or (_COPY <= move <= _ALIGN and below(stream, 4) == 0):
@@ -176,12 +177,6 @@ def _reweigh(rule: Rule, item: Integers, weight: int, parallel: bool) -> None:
 def _align_all(rule: Rule, instance: Integers, offset: int) -> None:
     for item in instance:
         move_item(rule, item, item[WEIGHT], item[WEIGHT] + offset)
-
-
-@helper
-def _swap(one: Integers, other: Integers) -> None:
-    for column in (WEIGHT, PROFIT):
-        one[column], other[column] = other[column], one[column]
 
 
 @view

@@ -19,6 +19,7 @@ from knapnumba.instances.items import (
     first_run,
     offset_of,
     place_item,
+    swap_items,
 )
 from knapnumba.instances.population import as_integers, as_population
 from knapnumba.instances.space import Space
@@ -164,8 +165,7 @@ def _exchange_runs(rule: Rule, children: Population, rate: float, stream: Intege
         one = children[second - 1, below(stream, items - length + 1) :]
         other = children[second, below(stream, items - length + 1) :]
         for item in range(length):
-            for column in range(2):
-                one[item, column], other[item, column] = other[item, column], one[item, column]
+            swap_items(one[item], other[item])
         if rule.two_kinds:
             for child in range(second - 1, second + 1):
                 fill_two_runs(children[child], first_run(children[child]))

@@ -100,7 +100,9 @@ def _grow(memo: Memo) -> int:
     """Give the new number of slots. Entries only move up, so from the top they move in place."""
     entries = raw(memo.entries)
     slots = min(4 * memo.slots, len(memo.entries) // _ENTRY)
-    for at in range(_ENTRY * (memo.slots - 1) if slots > memo.slots else -1, -1, -_ENTRY):
+    if slots == memo.slots:
+        return slots
+    for at in range(_ENTRY * (memo.slots - 1), -1, -_ENTRY):
         position = entries[at + _POSITION] - memo.first_position
         if position >= 0:
             key = position, entries[at + _WEIGHT], entries[at + _PROFIT]
