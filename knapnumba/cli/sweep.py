@@ -79,7 +79,7 @@ def run_jobs(
             before(missing)
             try:
                 with progress_display("runs", already=stored) as update:
-                    complete(jobs, store, workers, client, update)
+                    complete(missing, len(jobs), store, workers, client, update)
             except KeyboardInterrupt:
                 note(f"The finished runs are in {path}; the same command makes the rest.")
                 raise

@@ -7,6 +7,8 @@ from collections.abc import Iterable, Mapping
 from itertools import product
 from typing import Any, NamedTuple
 
+from knapnumba.checks import whole_number
+from knapnumba.limits import MAX_SEED
 from knapnumba.search.run import check_names
 from knapnumba.search.settings import Settings, changed_settings
 
@@ -55,6 +57,8 @@ def expand(grid: Mapping[str, Any]) -> list[Cell]:
 
 def jobs_for(runs_of: list[tuple[Cell, int]], base_seed: int) -> list[Job]:
     """Every cell's first run, then every cell's second: a partial sweep is then an even one."""
+    base_seed = whole_number("seed", base_seed, 0, MAX_SEED)
+    runs_of = [(cell, whole_number("runs", runs, 1, MAX_RUNS)) for cell, runs in runs_of]
     if (size := sum(runs for _, runs in runs_of)) > MAX_RUNS:
         raise ValueError(f"the sweep has {size:,} runs; it can have {MAX_RUNS:,}")
     jobs = [Job(cell, base_seed, number) for cell, runs in runs_of for number in range(runs)]

@@ -5,9 +5,8 @@ from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
 
-from knapnumba.checks import whole_number
 from knapnumba.evaluation.evaluator import evaluate
-from knapnumba.experiments.grid import MAX_RUNS, Job, expand, jobs_for
+from knapnumba.experiments.grid import Job, expand, jobs_for
 from knapnumba.experiments.published import PAPER_RUNS, cell_name, table_1
 from knapnumba.experiments.statistics import (
     OPTIMIZERS,
@@ -20,7 +19,6 @@ from knapnumba.experiments.statistics import (
 )
 from knapnumba.experiments.sweep import run_job
 from knapnumba.experiments.tables import Table, claim, fitness_text, p_text, sample_figures
-from knapnumba.limits import MAX_SEED
 from knapnumba.search.settings import PAPER_EVALUATIONS
 from knapnumba.solvers import SOLVERS
 
@@ -40,7 +38,6 @@ _PILOT_EVALUATIONS = {"random": 1_000, "genetic": 8_000}
 
 def paper_jobs(runs: int, evaluations: int, seed: int) -> list[Job]:
     """The 30 cells and the two-items study."""
-    runs = whole_number("runs", runs, 1, MAX_RUNS)
     solvers = list(SOLVERS)
     table = expand(
         {
@@ -60,7 +57,7 @@ def paper_jobs(runs: int, evaluations: int, seed: int) -> list[Job]:
     )
     runs_of = [(cell, runs) for cell in table]
     runs_of += [(cell, min(runs, _TWO_ITEMS_RUNS)) for cell in two_items]
-    return jobs_for(runs_of, whole_number("seed", seed, 0, MAX_SEED))
+    return jobs_for(runs_of, seed)
 
 
 def estimate_seconds(jobs: list[Job]) -> float:

@@ -12,10 +12,10 @@ from typing import Any
 from knapnumba.checks import whole_number
 from knapnumba.evaluation.threads import usable_threads
 from knapnumba.evaluation.users import identify
-from knapnumba.experiments.grid import MAX_RUNS, Job, expand, jobs_for
+from knapnumba.experiments.grid import Job, expand, jobs_for
 from knapnumba.experiments.pool import WorkerPool
 from knapnumba.experiments.store import Store, StoredRun, open_store
-from knapnumba.limits import MAX_SEED, MAX_THREADS
+from knapnumba.limits import MAX_THREADS
 from knapnumba.search.run import Run
 from knapnumba.search.settings import Settings
 
@@ -45,13 +45,11 @@ def sweep(
     jobs = plan(settings, runs, seed)
     checked_workers(workers)  # before a store is made
     with open_store(None if store is None else Path(store), create=True) as opened:
-        complete(jobs, opened, workers, executor, progress)
+        complete(opened.missing(jobs), len(jobs), opened, workers, executor, progress)
         return opened.runs_of(jobs)
 
 
 def plan(settings: dict[str, Any], runs: int, seed: int) -> list[Job]:
-    runs = whole_number("runs", runs, 1, MAX_RUNS)
-    seed = whole_number("seed", seed, 0, MAX_SEED)
     return jobs_for([(cell, runs) for cell in expand(settings)], seed)
 
 
@@ -62,22 +60,22 @@ def checked_workers(workers: int | None) -> int:
 
 
 def complete(
-    jobs: list[Job],
+    missing: list[Job],
+    total: int,
     store: Store,
     workers: int | None,
     executor: Any,
     progress: SweepProgress | None,
 ) -> None:
-    """Run the jobs that the store lacks. Whatever ends this, the finished ones are committed."""
-    missing = store.missing(jobs)
-    waiting, done = iter(missing), len(jobs) - len(missing)
+    """Make the runs still missing of `total`. Whatever ends this, the finished are committed."""
+    waiting, done = iter(missing), total - len(missing)
     running: dict[Future[Any], Job] = {}
     ended: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()
     try:
         with _submitter(workers, executor) as submit:
             while True:
                 if progress:
-                    progress(done, len(jobs))
+                    progress(done, total)
                 for job in islice(waiting, _IN_FLIGHT - len(running)):
                     future = submit(run_job, job.cell.settings, job.seed)
                     running[future] = job
