@@ -7,6 +7,8 @@ takes longer than `knapnumba --help` should.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from knapnumba import forks  # noqa: F401  # its hook must be in place before any fork
+
 if TYPE_CHECKING:
     from knapnumba.evaluation.batch import SolverFailure
     from knapnumba.evaluation.evaluator import Evaluator, LowerBoundWarning, evaluate

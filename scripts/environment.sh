@@ -1,7 +1,7 @@
-# Sourced by the other scripts: `prepare EXTRA` leaves the project installed in .venv, and $bin set.
+# Sourced by the other scripts: `prepare EXTRA [PIN...]` installs the project in $venv, and sets $bin.
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
-bin=$root/.venv/bin
+venv=$root/.venv
 
 find_python() {
     for python in "${PYTHON:-python3}" python3.14 python3.13 python3.12 python3.11 python; do
@@ -15,13 +15,14 @@ find_python() {
 }
 
 prepare() {
-    local stamp=$root/.venv/installed-$1 wanted python
+    local stamp=$venv/installed-$1 wanted python
+    bin=$venv/bin
     # The path is part of the stamp because a virtual environment does not survive a move.
-    wanted="$root $(cksum <"$root/pyproject.toml")"
+    wanted="$root $* $(cksum <"$root/pyproject.toml")"
     [ "$(cat "$stamp" 2>/dev/null)" = "$wanted" ] && return
-    echo "Installing knapnumba[$1] into $root/.venv (once) ..." >&2
+    echo "Installing knapnumba[$1] into $venv (once) ..." >&2
     python=$(find_python)
-    "$python" -m venv "$root/.venv" >&2
-    "$bin/python" -m pip install -qq --disable-pip-version-check --editable "$root[$1]" >&2
+    "$python" -m venv "$venv" >&2
+    "$bin/python" -m pip install -qq --disable-pip-version-check --editable "$root[$1]" "${@:2}" >&2
     echo "$wanted" >"$stamp"
 }

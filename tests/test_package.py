@@ -1,5 +1,3 @@
-import shutil
-
 import pytest
 
 import knapnumba as kn
@@ -23,21 +21,6 @@ app(["evolve", "--help"], standalone_mode=False)
 print("loaded:", sorted({"numpy", "numba", "scipy"} & set(sys.modules)))
 """
     assert run_python(code).stdout.endswith("loaded: []\n")
-
-
-def test_kernels_load_from_disk_until_a_helper_in_another_file_changes(tmp_path):
-    shutil.copytree(ROOT / "knapnumba", tmp_path / "knapnumba", ignore=lambda *_: ["__pycache__"])
-    code = """
-import numpy as np, knapnumba as kn
-from knapnumba.instances.items import draw_population
-print(kn.Space().sample(1, np.random.default_rng(0)).sum(), len(draw_population.stats.cache_hits))
-"""
-    first, second = (run_python(code, tmp_path).stdout.split() for _ in range(2))
-    helper = tmp_path / "knapnumba" / "compiled" / "draws.py"
-    helper.write_text(helper.read_text().replace("fold_bits(bits, 30)", "fold_bits(bits, 9)"))
-    third = run_python(code, tmp_path).stdout.split()
-    assert (first[1], second[1], third[1]) == ("0", "1", "0")
-    assert first[0] == second[0] != third[0]
 
 
 def test_a_missing_extra_names_its_install_command():

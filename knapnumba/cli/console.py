@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 _MOST_KINDS = 24
 _WIDEST = 1_000
+_ASCII = {"≥": ">=", "≠": "!=", "µ": "u"}
 
 
 class _Notes:
@@ -37,8 +38,13 @@ class _Notes:
 errors = Console(file=cast(TextIO, _Notes()))
 
 
-def plain(text: str, style: str = "") -> Text:
-    """Text in which neither brackets nor control characters mean anything."""
+def plain(text: str, style: str = "", stream: TextIO | None = None) -> Text:
+    """Text in which neither brackets nor control characters mean anything, and whose symbols
+    the stream, standard output by default, can encode."""
+    encoding = getattr(stream or sys.stdout, "encoding", None) or "utf-8"
+    for symbol, spelling in _ASCII.items():
+        if symbol in text and not symbol.encode(encoding, "ignore"):
+            text = text.replace(symbol, spelling)
     visible = (char if char.isprintable() or char == "\n" else repr(char)[1:-1] for char in text)
     return Text("".join(visible), style)
 
@@ -48,7 +54,7 @@ def show(text: str = "", style: str = "") -> None:
 
 
 def note(text: str, style: str = "dim") -> None:
-    errors.print(plain(text, style), soft_wrap=True)
+    errors.print(plain(text, style, sys.stderr), soft_wrap=True)
 
 
 def show_json(document: Any) -> None:

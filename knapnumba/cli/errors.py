@@ -41,4 +41,6 @@ def _explain(error: Exception) -> tuple[str, int] | None:
         return "out of memory", FAILED
     if isinstance(error, OSError | RuntimeError | ModuleNotFoundError):
         return str(error), FAILED
+    if isinstance(error, EOFError):  # Typer would take it for a user's Ctrl-D, and say "Aborted."
+        return f"a file ended too early: {error}", FAILED
     return None

@@ -1,12 +1,13 @@
 """Showing that work goes on: a bar on a terminal, and an occasional line elsewhere."""
 
 import math
+import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from typing import TypeVar
 
-from knapnumba.cli.console import duration, errors, note
+from knapnumba.cli.console import duration, errors, note, plain
 
 Returned = TypeVar("Returned")
 
@@ -64,6 +65,7 @@ def progress_display(
         parts.append(f"{duration(max(left, 0))} left" if left < math.inf else "")
         text = "  ".join(filter(None, parts))
         if errors.is_terminal:
+            text = plain(text, stream=sys.stderr).plain
             bar.update(task, completed=done, total=total, description=text, refresh=True)
         else:
             note(text)

@@ -1,5 +1,6 @@
 """`knapnumba sweep`: a grid of runs into a store."""
 
+import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -91,11 +92,19 @@ def _client(address: str | None) -> Iterator[Any]:
     if address is None:
         yield None
         return
+    distributed = require("distributed", "cluster")
+    logging.disable()  # Dask logs a lost link as tracebacks, beside the error that we report
     try:
-        client = require("distributed", "cluster").Client(address, timeout=_CONNECT_SECONDS)
+        with _connect(distributed, address) as client:
+            if not client.nthreads():
+                note(f"The scheduler at {address} has no workers yet; waiting for some.")
+            yield client
+    finally:
+        logging.disable(logging.NOTSET)
+
+
+def _connect(distributed: Any, address: str) -> Any:
+    try:
+        return distributed.Client(address, timeout=_CONNECT_SECONDS)
     except OSError:
         raise OSError(f"no Dask scheduler answers at {address}") from None
-    with client:
-        if not client.nthreads():
-            note(f"The scheduler at {address} has no workers yet; waiting for some.")
-        yield client

@@ -1,18 +1,17 @@
 """Vectors of sixteen 32-bit integers, for kernels that LLVM would not vectorise by itself.
 
 `+ - * >> & |` work lane by lane, and a plain integer on the right stands for itself in every lane.
-A comparison gives an integer mask, bit i for lane i. Everything is portable LLVM: one instruction
-with AVX-512, several narrower ones elsewhere.
+A comparison gives an integer mask, bit i for lane i. Each operation is one instruction
+with AVX-512, and several narrower ones elsewhere.
 """
 
 import operator
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
-from llvmlite import ir
+from llvmlite import binding, ir
 from numba import config, types
-from numba.core.cgutils import get_or_insert_function, global_constant
-from numba.core.codegen import get_host_cpu_features
 from numba.extending import models, overload, register_model
 
 from knapnumba.compiled.machine import instruction
@@ -29,10 +28,18 @@ _MASK = ir.IntType(LANES)
 _WORD = ir.IntType(64)
 _HALF = ir.VectorType(_LANE, LANES // 2)
 
+
+def _cpu_has(feature: str) -> bool:
+    if config.CPU_FEATURES is not None:
+        return f"+{feature}" in config.CPU_FEATURES
+    with suppress(RuntimeError):  # LLVM cannot tell on every platform
+        return bool(config.ENABLE_AVX and binding.get_host_cpu_features().get(feature))
+    return False
+
+
 # LLVM splits most operations well by itself, but moves values between lanes one at a time.
-_FEATURES = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
-_HAS_AVX512 = "+avx512f" in _FEATURES
-CAN_PERMUTE = "+avx2" in _FEATURES  # if not, `take` and `store_where` are right but slow
+_HAS_AVX512 = _cpu_has("avx512f")
+CAN_PERMUTE = _cpu_has("avx2")  # if not, `take` and `store_where` are right but slow
 
 
 class _LanesType(types.Type):
@@ -49,8 +56,8 @@ class _LanesModel(models.PrimitiveModel):
 _lanes = _LanesType()
 
 
-def _address(builder: Any, array: Any, index: Any, kind: Any = _VECTOR) -> Any:
-    return builder.bitcast(builder.gep(array, [index]), kind.as_pointer())
+def _write(builder: Any, address: Any, vector: Any) -> None:
+    builder.store(vector, builder.bitcast(address, vector.type.as_pointer()), align=4)
 
 
 def _flags(builder: Any, mask: Any) -> Any:
@@ -59,20 +66,19 @@ def _flags(builder: Any, mask: Any) -> Any:
 
 def _call(builder: Any, name: str, result: Any, *values: Any) -> Any:
     kind = ir.FunctionType(result, [value.type for value in values])
-    function = get_or_insert_function(builder.module, kind, f"llvm.{name}.v{LANES}i32")
-    return builder.call(function, values)
+    return builder.call(builder.module.declare_intrinsic(f"llvm.{name}", fnty=kind), values)
 
 
-@instruction(_lanes, types.Array, types.int64)
-def load(builder: Any, array: Any, index: Any) -> Any:
+@instruction(_lanes, types.Array, types.int64, span=LANES)
+def load(builder: Any, address: Any) -> Any:
     """The sixteen int32 values from array[index] on."""
-    return builder.load(_address(builder, array, index), align=4)
+    return builder.load(builder.bitcast(address, _VECTOR.as_pointer()), align=4)
 
 
-@instruction(types.void, types.Array, types.int64, _lanes)
-def store(builder: Any, array: Any, index: Any, vector: Any) -> None:
+@instruction(types.void, types.Array, types.int64, _lanes, span=LANES)
+def store(builder: Any, address: Any, vector: Any) -> None:
     """Write all sixteen lanes from array[index] on."""
-    builder.store(vector, _address(builder, array, index), align=4)
+    _write(builder, address, vector)
 
 
 @instruction(_lanes, types.int64)
@@ -91,7 +97,7 @@ def where(builder: Any, mask: Any, if_set: Any, otherwise: Any) -> Any:
 @instruction(_lanes, _lanes, _lanes)
 def maximum(builder: Any, first: Any, second: Any) -> Any:
     """As `numpy.maximum`."""
-    return _call(builder, "smax", _VECTOR, first, second)
+    return _call(builder, "smax.v16i32", _VECTOR, first, second)
 
 
 def _permute(builder: Any, table: Any, indices: Any) -> Any:
@@ -104,11 +110,15 @@ def _permute(builder: Any, table: Any, indices: Any) -> Any:
     return result
 
 
-def _packing_orders() -> Any:
+def _packing_orders(module: Any) -> Any:
     """For each 8-bit mask, its set lanes first."""
-    order = ir.VectorType(ir.IntType(8), 8)
-    orders = [order(sorted(range(8), key=lambda lane: ~bits >> lane & 1)) for bits in range(256)]
-    return ir.ArrayType(order, 256)(orders)
+    if "packing_orders" not in module.globals:
+        order = ir.VectorType(ir.IntType(8), 8)
+        orders = [sorted(range(8), key=lambda lane: ~bits >> lane & 1) for bits in range(256)]
+        table = ir.GlobalVariable(module, ir.ArrayType(order, 256), "packing_orders")
+        table.initializer = table.value_type([order(lanes) for lanes in orders])
+        table.linkage, table.global_constant = "internal", True
+    return module.globals["packing_orders"]
 
 
 def _halves(builder: Any, vector: Any) -> list[Any]:
@@ -128,36 +138,33 @@ def take(builder: Any, table: Any, indices: Any) -> Any:
     return builder.shuffle_vector(*results, _VECTOR([*range(LANES)]))
 
 
-@instruction(types.void, types.Array, types.int64, types.int64, _lanes)
-def store_where(builder: Any, array: Any, index: Any, mask: Any, vector: Any) -> None:
+@instruction(types.void, types.Array, types.int64, types.int64, _lanes, span=LANES)
+def store_where(builder: Any, address: Any, mask: Any, vector: Any) -> None:
     """Write the lanes in `mask` side by side from array[index] on, and then anything, up to
     sixteen values in all."""
-    if _HAS_AVX512:
-        flags, anything = _flags(builder, mask), _VECTOR(ir.Undefined)
-        packed = _call(builder, "experimental.vector.compress", _VECTOR, vector, flags, anything)
-        builder.store(packed, _address(builder, array, index), align=4)
+    if _HAS_AVX512:  # x86's own intrinsic, as the portable one aborts before LLVM 19
+        operands = vector, _VECTOR(None), _flags(builder, mask)
+        _write(
+            builder, address, _call(builder, "x86.avx512.mask.compress.v16i32", _VECTOR, *operands)
+        )
         return
-    orders = builder.module.globals.get("packing_orders") or global_constant(
-        builder, "packing_orders", _packing_orders()
-    )
     for half in _halves(builder, vector):
         bits = builder.and_(mask, _WORD(255))
-        order = builder.load(builder.gep(orders, [_WORD(0), bits]))
-        packed = _permute(builder, half, builder.zext(order, _HALF))
-        builder.store(packed, _address(builder, array, index, _HALF), align=4)
-        index, mask = builder.add(index, builder.ctpop(bits)), builder.lshr(mask, _WORD(8))
+        order = builder.load(builder.gep(_packing_orders(builder.module), [_WORD(0), bits]))
+        _write(builder, address, _permute(builder, half, builder.zext(order, _HALF)))
+        address, mask = builder.gep(address, [builder.ctpop(bits)]), builder.lshr(mask, _WORD(8))
 
 
 @instruction(_lanes, _lanes)
 def count_lane_bits(builder: Any, vector: Any) -> Any:
     """The number of ones in each lane."""
-    return _call(builder, "ctpop", _VECTOR, vector)
+    return _call(builder, "ctpop.v16i32", _VECTOR, vector)
 
 
 @instruction(types.int64, _lanes)
 def lane_sum(builder: Any, vector: Any) -> Any:
     """The sum of all lanes, which must fit one."""
-    return builder.sext(_call(builder, "vector.reduce.add", _LANE, vector), _WORD)
+    return builder.sext(_call(builder, "vector.reduce.add.v16i32", _LANE, vector), _WORD)
 
 
 def _define(operation: Any, result: Any, emit: Callable[[Any, Any, Any], Any]) -> None:

@@ -1,43 +1,45 @@
 """Single machine instructions that Numba does not expose, as portable LLVM."""
 
 from collections.abc import Callable
-from inspect import signature
+from inspect import Parameter, Signature
 from typing import Any
 
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
+from knapnumba.compiled.pointers import address_in
+
 _WIDE = ir.IntType(128)
 _WORD = ir.IntType(64)
 
 
 def instruction(
-    result: Any, *parameters: Any
+    result: Any, *parameters: Any, span: int = 1
 ) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
     """Turn `emit(builder, *values)` into an intrinsic with the given Numba types.
 
-    A parameter typed `types.Array` takes any contiguous array, and arrives as its data pointer.
+    A first parameter typed `types.Array` takes any contiguous array, and the second is then an
+    index. The two arrive as one address, from which on `emit` may touch `span` values.
     """
+    indexed = parameters[0] is types.Array
 
     def decorate(emit: Callable[..., Any]) -> Callable[..., Any]:
         def generate(context: Any, builder: Any, typed: Any, values: Any) -> Any:
-            unwrapped = [
-                context.make_array(kind)(context, builder, value).data
-                if isinstance(kind, types.Array)
-                else value
-                for kind, value in zip(typed.args, values, strict=True)
-            ]
-            value = emit(builder, *unwrapped)
+            if indexed:
+                array, index, *rest = values
+                values = address_in(context, builder, typed.args[0], array, index, span), *rest
+            value = emit(builder, *values)
             return context.get_dummy_value() if value is None else value
 
         def typer(context: Any, *given: Any) -> Any:
-            pairs = zip(parameters, given, strict=True)
-            kinds = [actual if wanted is types.Array else wanted for wanted, actual in pairs]
-            return result(*kinds), generate
+            return result(given[0] if indexed else parameters[0], *parameters[1:]), generate
 
+        names = ["context", *(f"value_{place}" for place in range(len(parameters)))]
+        typer.__signature__ = Signature(  # type: ignore[attr-defined]
+            [Parameter(name, Parameter.POSITIONAL_OR_KEYWORD) for name in names]
+        )
         typer.__name__, typer.__doc__ = emit.__name__, emit.__doc__
-        typer.__signature__ = signature(emit)  # type: ignore[attr-defined]
         return intrinsic(typer)
 
     return decorate
@@ -93,28 +95,24 @@ def either(builder: Any, condition: Any, if_true: Any, if_false: Any) -> Any:
 
 
 @instruction(types.int64, types.Array, types.int64)
-def atomic_read(builder: Any, array: Any, index: Any) -> Any:
+def atomic_read(builder: Any, address: Any) -> Any:
     """Read array[index] afresh, as another thread may have written it."""
-    return builder.load_atomic(builder.gep(array, [index]), "monotonic", 8)
+    return builder.load_atomic(address, "monotonic", 8)
+
+
+@instruction(types.void, types.Array, types.int64, types.int64)
+def publish(builder: Any, address: Any, value: Any) -> None:
+    """Set array[index], so that whoever sees it can also see all that was written before."""
+    builder.store_atomic(value, address, "release", 8)
 
 
 @instruction(types.int64, types.Array, types.int64, types.int64)
-def atomic_add(builder: Any, array: Any, index: Any, amount: Any) -> Any:
+def atomic_add(builder: Any, address: Any, amount: Any) -> Any:
     """Add to array[index] and give its old value."""
-    return builder.atomic_rmw("add", builder.gep(array, [index]), amount, "monotonic")
+    return builder.atomic_rmw("add", address, amount, "monotonic")
 
 
 @instruction(types.int64, types.Array, types.int64, types.int64)
-def atomic_swap(builder: Any, array: Any, index: Any, value: Any) -> Any:
+def atomic_swap(builder: Any, address: Any, value: Any) -> Any:
     """Set array[index] and give its old value, ordered as a lock needs."""
-    return builder.atomic_rmw("xchg", builder.gep(array, [index]), value, "acq_rel")
-
-
-@intrinsic
-def raw(context: Any, array: Any) -> Any:
-    """A contiguous array's data, indexed without the test for negative indices."""
-
-    def generate(context: Any, builder: Any, typed: Any, values: Any) -> Any:
-        return context.make_array(array)(context, builder, values[0]).data
-
-    return types.CPointer(array.dtype)(array), generate
+    return builder.atomic_rmw("xchg", address, value, "acq_rel")

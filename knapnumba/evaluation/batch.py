@@ -21,6 +21,15 @@ class Batch(NamedTuple):
     counts: Integers  # out
     statuses: Integers  # out: see solvers.contract
 
+    def snapshot(self) -> "Batch":
+        """A copy that is safe to read while an engine is still filling the batch.
+
+        An engine writes a row's count and then its status, each once. Reading goes the other way
+        round, so a row that is no longer pending has its count.
+        """
+        statuses = self.statuses.copy()
+        return self._replace(counts=self.counts.copy(), statuses=statuses)
+
 
 def new_batch(population: Population, capacities: Integers) -> Batch:
     statuses = np.empty(len(population), np.int64)

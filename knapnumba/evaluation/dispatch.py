@@ -13,10 +13,11 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
+from knapnumba.compiled.jit import naming_working_versions
 from knapnumba.solvers.contract import Outcome, Task, Workspace
 
 _ARRAY, _INTEGER, _FLAG = types.int64[::1], types.int64, types.boolean
-_TASK = types.NamedTuple([_INTEGER] * 3 + [_FLAG] * 3, Task)
+_TASK = types.NamedTuple([_INTEGER] * 3 + [_FLAG] * 4, Task)
 _WORKSPACE = types.NamedTuple([_ARRAY] * 5 + [types.int32[::1]] + [_ARRAY] * 2, Workspace)
 _OUTCOME = types.NamedUniTuple(_INTEGER, len(Outcome._fields), Outcome)
 
@@ -31,9 +32,12 @@ def built_in_address(location: str) -> int:
 def address_of(solver: Any) -> int:
     """Compile or load a jitted solver. The address is valid while `solver` is alive."""
     solver.compile((_TASK, _WORKSPACE))
-    compiled = solver.overloads[_TASK, _WORKSPACE]
-    assert compiled.signature.return_type == _OUTCOME, "a solver must return three int64 values"
-    return compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name)
+    with naming_working_versions():
+        compiled = solver.overloads[_TASK, _WORKSPACE]
+        assert compiled.signature.return_type == _OUTCOME, "a solver returns three int64 values"
+        address = compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name)
+        assert address, "a compiled solver has no address"
+    return address
 
 
 @intrinsic

@@ -11,7 +11,7 @@ from numba import prange
 
 from knapnumba.arrays import PROFIT, WEIGHT, Integers, Narrow
 from knapnumba.compiled.jit import helper, inlined, kernel, parallel_kernel
-from knapnumba.compiled.machine import atomic_add, atomic_read, atomic_swap
+from knapnumba.compiled.machine import atomic_add, atomic_read, publish
 from knapnumba.evaluation.batch import Batch
 from knapnumba.evaluation.dispatch import call_solver
 from knapnumba.evaluation.repeats import allocate_repeats, hash_instance, look_up, note
@@ -19,6 +19,7 @@ from knapnumba.solvers.contract import (
     EXACT,
     FAILED,
     LANE_WORDS,
+    OUT_OF_MEMORY,
     OUT_OF_WORK,
     PENDING,
     SCRATCH_ROWS,
@@ -36,8 +37,9 @@ from knapnumba.solvers.ordering import (
 )
 
 # Places in `Memory.signals`. Those that are polled are a cache line from those that are counted.
-STOP, PAUSE, DEFERRED, NEXT_ROW, WORK, INEXACT, _SIGNALS = 0, 1, 2, 16, 17, 18, 32
-CHOSEN_ROW, _ITEM_ROWS = 3, 4
+STOP, PAUSE, DEFERRED, CRAMPED, NEXT_ROW, WORK, INEXACT, _SIGNALS = 0, 1, 2, 3, 16, 17, 18, 32
+
+_WEIGHTS, _PROFITS, _ORIGINS, _CHOSEN = range(4)
 
 _WORK_PER_ITEM = 8  # loading, sorting and hashing
 _WORK_WORTH_CACHING = 400
@@ -52,35 +54,37 @@ class Plan(NamedTuple):
     fast: int
     trace: int
     max_work: int
+    max_words: int  # in a worker's store
 
 
 class Memory(NamedTuple):
     """A row for each worker, and then what they share."""
 
-    rows: Integers
+    items: Integers  # four arrays in each row, as in `Workspace`
+    scratch: Integers
     lanes: Narrow
     stores: Integers
     repeats: Integers
     signals: Integers
 
 
-def allocate(workers: int, items: int, max_memory: int, *, cache: bool) -> Memory:
-    """Zeroed pages cost nothing until they are touched, so the whole budget is set aside."""
+def allocate(workers: int, items: int, store_words: int, *, cache: bool) -> Memory:
+    width = items + SPARE_COLUMNS
     spare_lanes = np.empty(workers * LANE_WORDS + 16, np.int32)
     aligned = spare_lanes[-spare_lanes.ctypes.data % 64 // 4 :][: workers * LANE_WORDS]
-    try:
-        return Memory(
-            np.zeros((workers, (_ITEM_ROWS + SCRATCH_ROWS) * (items + SPARE_COLUMNS)), np.int64),
-            aligned.reshape(workers, LANE_WORDS),
-            np.zeros((workers, max_memory * 2**20 // 8), np.int64),
-            allocate_repeats(items, enabled=cache),
-            np.zeros(_SIGNALS, np.int64),
-        )
-    except MemoryError:
-        raise ValueError(
-            f"cannot set aside {max_memory:,} MiB for each of {workers} threads; "
-            "lower max_memory or threads"
-        ) from None
+    return Memory(
+        np.zeros((workers, 4, width), np.int64),
+        np.zeros((workers, SCRATCH_ROWS * width), np.int64),
+        aligned.reshape(workers, LANE_WORDS),
+        np.zeros((workers, store_words), np.int64),
+        allocate_repeats(items, enabled=cache),
+        np.zeros(_SIGNALS, np.int64),
+    )
+
+
+def chosen_by(memory: Memory, worker: int) -> Integers:
+    """The indices of the items packed in that worker's last instance, if it was traced."""
+    return np.flatnonzero(memory.items[worker, _CHOSEN])
 
 
 @parallel_kernel
@@ -93,10 +97,13 @@ def drain_in_parallel(workers: int, plan: Plan, batch: Batch, memory: Memory, qu
 def drain(worker: int, plan: Plan, batch: Batch, memory: Memory, quota: int) -> None:
     """Solve pending rows until none is left, or some worker has done `quota` work.
 
-    A row that alone needs more than the quota stays pending, and DEFERRED is set.
+    A row stays pending if it alone needs more than the quota, which sets DEFERRED, or a larger
+    store, which sets CRAMPED.
     """
     items, signals = batch.population.shape[1], memory.signals
-    workspace = workspace_of(memory, worker, items)
+    workspace = _workspace_of(memory, worker)
+    partial, fast, trace = plan.partial != 0, plan.fast != 0, plan.trace != 0
+    cramped = len(workspace.store) < plan.max_words
     work = inexact = 0
     while not atomic_read(signals, PAUSE) | atomic_read(signals, STOP):
         row = atomic_add(signals, NEXT_ROW, 1)
@@ -106,29 +113,31 @@ def drain(worker: int, plan: Plan, batch: Batch, memory: Memory, quota: int) -> 
             continue
         _load_items(plan, batch.population[row], workspace)
         capacity, max_work = batch.capacities[row], min(plan.max_work, quota)
-        task = Task(items, capacity, max_work, plan.partial != 0, plan.fast != 0, plan.trace != 0)
-        outcome = _solve(plan, task, workspace, memory.repeats)
+        task = Task(items, capacity, max_work, partial, fast, trace, cramped)
+        count, spent, status = _solve(plan, task, workspace, memory.repeats)
+        work += spent + _WORK_PER_ITEM * items
 
-        batch.counts[row], batch.statuses[row] = outcome.operations, outcome.status
-        work += outcome.work + _WORK_PER_ITEM * items
-        inexact += outcome.status != EXACT and outcome.status != PENDING
-        if outcome.status == PENDING:
-            atomic_swap(signals, DEFERRED, 1)
-        if work > quota or outcome.status == FAILED:
-            atomic_swap(signals, PAUSE, 1)
+        if _is_final(plan, task, status):
+            batch.counts[row] = count
+            publish(batch.statuses, row, status)  # last, as another thread may be looking
+            inexact += status != EXACT
+        else:
+            publish(signals, CRAMPED if status == OUT_OF_MEMORY else DEFERRED, 1)
+        if work > quota or status == FAILED or batch.statuses[row] == PENDING:
+            publish(signals, PAUSE, 1)
     atomic_add(signals, WORK, work)
     atomic_add(signals, INEXACT, inexact)
 
 
 @inlined
-def workspace_of(memory: Memory, worker: int, items: int) -> Workspace:
-    rows, width = memory.rows[worker], items + SPARE_COLUMNS
+def _workspace_of(memory: Memory, worker: int) -> Workspace:
+    items = memory.items[worker]
     return Workspace(
-        rows[:width],
-        rows[width : 2 * width],
-        rows[2 * width : CHOSEN_ROW * width],
-        rows[CHOSEN_ROW * width : _ITEM_ROWS * width],
-        rows[_ITEM_ROWS * width :],
+        items[_WEIGHTS],
+        items[_PROFITS],
+        items[_ORIGINS],
+        items[_CHOSEN],
+        memory.scratch[worker],
         memory.lanes[worker],
         memory.stores[worker],
         memory.signals[STOP:],
@@ -145,9 +154,9 @@ def _load_items(plan: Plan, instance: Integers, workspace: Workspace) -> None:
         largest = max(largest, instance[item, WEIGHT], instance[item, PROFIT])
     if plan.sorted_input:
         if plan.fast and items <= RANKED_ITEMS and largest <= RANKED_VALUE:
-            order_by_ranking(instance, origins, workspace.lanes)
+            order_by_ranking(instance, origins, workspace)
         else:
-            order_by_merging(instance, origins, workspace.scratch)
+            order_by_merging(instance, origins, workspace)
     for item in range(items):
         workspace.weights[item] = instance[origins[item], WEIGHT]
         workspace.profits[item] = instance[origins[item], PROFIT]
@@ -163,11 +172,16 @@ def _solve(plan: Plan, task: Task, workspace: Workspace, repeats: Integers) -> O
     raised, outcome = call_solver(plan.address, task, workspace)
     if raised:
         return Outcome(0, 0, FAILED)
-    if outcome.status == OUT_OF_WORK:
-        if atomic_read(workspace.stop, 0):
-            return Outcome(outcome.operations, outcome.work, STOPPED)
-        if task.max_work < plan.max_work:
-            return Outcome(outcome.operations, outcome.work, PENDING)
-    if key and outcome.work >= _WORK_WORTH_CACHING:
+    if outcome.status == OUT_OF_WORK and atomic_read(workspace.stop, 0):
+        return Outcome(outcome.operations, outcome.work, STOPPED)
+    if key and outcome.work >= _WORK_WORTH_CACHING and _is_final(plan, task, outcome.status):
         note(repeats, key, task, workspace, outcome)
     return outcome
+
+
+@inlined
+def _is_final(plan: Plan, task: Task, status: int) -> bool:
+    """A solver that ran out of less than its whole budget gets another turn."""
+    if status == OUT_OF_WORK:
+        return task.max_work == plan.max_work
+    return status != OUT_OF_MEMORY or not task.cramped

@@ -101,8 +101,10 @@ class Evaluator:
 
 def new_engine(evaluator: Evaluator) -> Engine:
     if is_built_in(evaluator.solver):
-        plan = plan_for(evaluator.solver, evaluator.method, evaluator.max_work)
-        return KernelEngine(plan, evaluator.threads, evaluator.max_memory)
+        plan = plan_for(
+            evaluator.solver, evaluator.method, evaluator.max_work, evaluator.max_memory
+        )
+        return KernelEngine(plan, evaluator.threads)
     cache = evaluator.method == "auto"
     return user_engine(evaluator.solver, evaluator.threads, cache=cache, check=evaluator.check)
 

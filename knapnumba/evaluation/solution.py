@@ -68,9 +68,10 @@ def solve(
         one_of("solver", solver, SOLVERS),
         one_of("method", method, METHODS),
         whole_number("max_work", max_work, 1, MAX_COUNT),
+        whole_number("max_memory", max_memory, 1, MAX_MEMORY),
         trace=True,
     )
-    engine = KernelEngine(plan, 1, whole_number("max_memory", max_memory, 1, MAX_MEMORY))
+    engine = KernelEngine(plan, 1)
 
     contested = np.flatnonzero((weights > 0) & (profits > 0))
     instance = np.column_stack([weights[contested], profits[contested]])

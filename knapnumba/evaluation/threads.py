@@ -1,6 +1,5 @@
 """Using Numba's threads without harming the host program."""
 
-import os
 import threading
 import warnings
 from collections.abc import Callable
@@ -11,11 +10,8 @@ from knapnumba.checks import whole_number
 from knapnumba.evaluation.batch import WATCH_SECONDS, Watch
 from knapnumba.limits import MAX_THREADS
 
-# The workqueue layer aborts when two threads enter it, and OpenMP when a forked child does.
-# So one caller at a time runs in parallel, and in a forked child this is held for ever.
+# The workqueue layer aborts when two threads enter it, so one caller at a time runs in parallel.
 parallel_turn = threading.Lock()
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=lambda: parallel_turn.acquire(blocking=False))
 
 _SECONDS_TO_STOP = 0.5
 

@@ -13,9 +13,14 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any
 
-from numba.core.serialize import dumps  # cloudpickle, so a solver may be a lambda or a closure
-
 from knapnumba.experiments.worker import GRACE_SECONDS
+
+try:  # Numba's copy of cloudpickle, so that a solver may be a lambda or a closure
+    from numba.core.serialize import dumps
+except ImportError:
+    from pickle import dumps
+
+__all__ = ["WorkerPool", "dumps"]
 
 _ATTEMPTS = 3
 _START = (

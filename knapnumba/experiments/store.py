@@ -8,6 +8,7 @@ import json
 import os
 import sqlite3
 import threading
+import time
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, fields
@@ -19,7 +20,9 @@ from knapnumba.files import check_writable
 
 STORE_VERSION = 1
 _APPLICATION_ID = int.from_bytes(b"KNAP")
-_LOCK_SECONDS = 120
+_LOCK_SECONDS, _SECONDS_A_TRY = 120.0, 0.1
+
+StoreError = sqlite3.Error  # `open_store` turns it into a message
 
 # Closing a file drops this process's POSIX locks on it, so that must wait for any thread's write.
 _turn = threading.Lock()
@@ -76,6 +79,7 @@ def read_store(path: str | os.PathLike[str]) -> list[StoredRun]:
 class Store:
     def __init__(self, connection: sqlite3.Connection) -> None:
         self._connection = connection
+        self.patience = _LOCK_SECONDS  # with another process that has the store locked
 
     def missing(self, jobs: list[Job]) -> list[Job]:
         """Enter the jobs' cells, in order, and give the jobs that have no run yet."""
@@ -86,7 +90,7 @@ class Store:
                 [(key, json.dumps(settings)) for key, settings in cells.items()],
             )
         query = "SELECT key, base_seed, number FROM runs JOIN cells ON cell = id"
-        done = set(self._connection.execute(query))
+        done = set(self._execute(query))
         return [job for job in jobs if _identity(job) not in done]
 
     def add(self, finished: Iterable[tuple[Job, dict[str, Any]]]) -> None:
@@ -107,7 +111,7 @@ class Store:
             "ORDER BY cell, base_seed, number"
         )
         runs = {}
-        for key, settings, *values in self._connection.execute(query).fetchall():
+        for key, settings, *values in self._execute(query):
             row = dict(zip(_COLUMNS, values, strict=True))
             row.update({name: json.loads(row[name]) for name in _JSON_COLUMNS})
             row["exact"] = bool(row["exact"])
@@ -129,8 +133,19 @@ class Store:
     @contextmanager
     def _transaction(self) -> Iterator[None]:
         with _turn, self._connection:
-            self._connection.execute("BEGIN IMMEDIATE")
+            self._execute("BEGIN EXCLUSIVE")  # so that no later statement meets a lock
             yield
+
+    def _execute(self, statement: str) -> list[Any]:
+        """Waits for a lock in short tries, because a wait inside SQLite takes no Ctrl-C."""
+        deadline = time.monotonic() + self.patience
+        while True:
+            try:
+                return self._connection.execute(statement).fetchall()
+            except sqlite3.OperationalError as error:
+                is_locked = error.sqlite_errorcode & 0xFF == sqlite3.SQLITE_BUSY
+                if not is_locked or time.monotonic() > deadline:
+                    raise
 
 
 @contextmanager
@@ -140,9 +155,9 @@ def open_store(path: Path | None, *, create: bool) -> Iterator[Store]:
         if create:
             check_writable(path)
         _check_header(path, may_be_new=create)
-    address = f"{path.resolve().as_uri()}?mode={'rwc' if create else 'rw'}" if path else ":memory:"
+    address = path.resolve() if path else ":memory:"  # as a URI, a Windows share is refused
     try:
-        with closing(sqlite3.connect(address, _LOCK_SECONDS, isolation_level=None, uri=True)) as db:
+        with closing(sqlite3.connect(address, _SECONDS_A_TRY, isolation_level=None)) as db:
             store = Store(db)
             if create:
                 store.create_tables()

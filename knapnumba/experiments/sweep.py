@@ -1,6 +1,7 @@
 """Running a grid of settings, and committing each run as it ends."""
 
 import os
+import platform
 import queue
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
@@ -12,17 +13,20 @@ from typing import Any
 from knapnumba.checks import whole_number
 from knapnumba.evaluation.threads import usable_threads
 from knapnumba.evaluation.users import identify
+from knapnumba.experiments.cluster import dask_submitter
 from knapnumba.experiments.grid import Job, expand, jobs_for
 from knapnumba.experiments.pool import WorkerPool
-from knapnumba.experiments.store import Store, StoredRun, open_store
+from knapnumba.experiments.store import Store, StoredRun, StoreError, open_store
 from knapnumba.limits import MAX_THREADS
 from knapnumba.search.run import Run
 from knapnumba.search.settings import Settings
+from knapnumba.sources import RUN_DIGEST
 
 SweepProgress = Callable[[int, int], object]
 
 _IN_FLIGHT = 2_000  # enough to keep a cluster busy, and few enough to cancel at once
 _REPORT_SECONDS = 0.2
+_LAST_PATIENCE = 1.0  # seconds to wait for a locked store; a run that misses it is made next time
 
 
 def sweep(
@@ -77,7 +81,7 @@ def complete(
                 if progress:
                     progress(done, total)
                 for job in islice(waiting, _IN_FLIGHT - len(running)):
-                    future = submit(run_job, job.cell.settings, job.seed)
+                    future = submit(run_job, job.cell.settings, job.seed, RUN_DIGEST)
                     running[future] = job
                     future.add_done_callback(ended.put)
                 if not running:
@@ -89,17 +93,31 @@ def complete(
                     future.result()
                     del running[future]
                 done += len(finished)
-    finally:
-        _commit(store, running, [future for future in running if not future.cancel()])
+    except BaseException as ending:
+        if isinstance(ending, KeyboardInterrupt | StoreError):
+            store.patience = _LAST_PATIENCE
+        with suppress(StoreError):  # the first cause is the one to tell
+            _commit(store, running, [future for future in running if not future.cancel()])
+        raise
 
 
-def run_job(settings: Settings, seed: int) -> dict[str, Any]:
+def run_job(settings: Settings, seed: int, digest: str = RUN_DIGEST) -> dict[str, Any]:
     """What a worker does. The result is plain data, whatever the solver is."""
+    if digest != RUN_DIGEST:
+        raise RuntimeError(
+            f"worker {os.getpid()} on {platform.node()} has other knapnumba code than the sweep "
+            "began with, so its counts could differ"
+        )
+    _check_solver_file(settings)
     run = Run(settings, seed=seed, threads=1)
     run.execute()
-    if not callable(settings.solver) and identify(settings.solver) != settings.identity:
-        raise RuntimeError("the solver's file changed during the sweep; run the sweep again")
+    _check_solver_file(settings)
     return run.result().as_dict()
+
+
+def _check_solver_file(settings: Settings) -> None:
+    if not callable(settings.solver) and identify(settings.solver) != settings.identity:
+        raise RuntimeError("the solver's file is not the one that the sweep began with")
 
 
 @contextmanager
@@ -113,7 +131,8 @@ def _submitter(workers: int | None, executor: Any) -> Iterator[Callable[..., Fut
     elif workers is not None:
         raise ValueError("workers is for local runs: it cannot be combined with a scheduler")
     elif hasattr(executor, "get_executor"):  # a Dask client
-        yield executor.get_executor(pure=False).submit
+        with dask_submitter(executor) as submit:
+            yield submit
     elif hasattr(executor, "submit"):
         yield executor.submit
     else:

@@ -46,5 +46,5 @@ def arguments(problem: Problem, *, population: int = 50, seed: int | None = None
         "keep_elitism": -(-population // 5),
         "crossover_type": crossover,
         "mutation_type": mutation,
-        "random_seed": seed,
+        "random_seed": None if seed is None else int(seed) % 2**32,  # it takes no larger one
     }

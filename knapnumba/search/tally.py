@@ -25,6 +25,7 @@ class Tally(NamedTuple):
         if all_exact:
             counts, finished = batch.counts, len(batch.counts)
         else:
+            batch = batch.snapshot()
             # A stopped row has a valid lower bound, but is no evaluation made.
             per_status = np.bincount(batch.statuses, minlength=PENDING + 1).tolist()
             counts = np.where(np.isin(batch.statuses, (PENDING, FAILED)), -1, batch.counts)

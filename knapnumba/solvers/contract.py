@@ -1,9 +1,13 @@
-"""What every solver kernel takes and gives: `solver(task, workspace) -> Outcome`."""
+"""What every solver kernel takes and gives: `solver(task, workspace) -> Outcome`.
+
+An outcome must not depend on what the workspace held before. Nor may it depend on a cramped store:
+a solver that would use more of it, even just to be quicker, gives OUT_OF_MEMORY.
+"""
 
 from typing import NamedTuple
 
 from knapnumba.arrays import Integers, Narrow
-from knapnumba.compiled.jit import inlined, view
+from knapnumba.compiled.jit import inlined
 from knapnumba.compiled.machine import atomic_read
 
 # How an evaluation ended. From SATURATED to STOPPED, the count is a lower bound.
@@ -30,6 +34,7 @@ class Task(NamedTuple):
     partial: bool  # run the "-part" variant
     fast: bool  # counting without doing the counted work is allowed
     trace: bool  # the caller wants the chosen items, not only the count
+    cramped: bool  # the store is less than the budget: after OUT_OF_MEMORY comes a larger one
 
 
 class Workspace(NamedTuple):
@@ -39,9 +44,9 @@ class Workspace(NamedTuple):
     profits: Integers
     origins: Integers  # each item's index in the input
     chosen: Integers  # when tracing: all 0 at first, then 1 at the input index of a packed item
-    scratch: Integers  # see `rows`
-    lanes: Narrow  # LANE_WORDS values for vector code, aligned to a cache line
-    store: Integers  # the memory budget: all 0 at first, and kept between instances
+    scratch: Integers  # this and `lanes` are for `scratch.carve` alone
+    lanes: Narrow
+    store: Integers  # for what grows with the work: all 0 at first, and kept between instances
     stop: Integers  # another thread sets stop[0] to end the work early
 
 
@@ -49,13 +54,6 @@ class Outcome(NamedTuple):
     operations: int
     work: int
     status: int
-
-
-@view
-def rows(workspace: Workspace, first: int, count: int) -> Integers:
-    """`count` scratch rows as one array. A row is SPARE_COLUMNS longer than the instance."""
-    width = len(workspace.weights)
-    return workspace.scratch[first * width : (first + count) * width]
 
 
 @inlined

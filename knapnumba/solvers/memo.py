@@ -15,7 +15,8 @@ from typing import NamedTuple
 
 from knapnumba.arrays import Integers
 from knapnumba.compiled.jit import helper, inlined
-from knapnumba.compiled.machine import raw, scale_bits, wrapping_product
+from knapnumba.compiled.machine import scale_bits, wrapping_product
+from knapnumba.compiled.pointers import raw
 from knapnumba.limits import MAX_COUNT
 
 UNKNOWN = -1
@@ -23,7 +24,7 @@ Key = tuple[int, int, int]  # position, weight, profit
 
 _POSITION, _WEIGHT, _PROFIT, _SIZE, _ENTRY = 0, 1, 2, 3, 4
 _NEXT_POSITION, _HEADER = 0, 8
-_FIRST_SLOTS = 2**12
+_FIRST_SLOTS, _GROWTH = 2**12, 4
 _CACHED_SLOTS = 2**16  # a larger table is slower to look in, which the budget must feel
 _RESTING_COST, _NEAR_COST, _FAR_COST = 2, 3, 24
 _NODES_PER_WRITE, _REST = 12, 16
@@ -36,6 +37,7 @@ class Memo(NamedTuple):
     writes_left: int  # before the table grows, rests or wakes
     awake: bool
     earlier_count: int  # the count when it last grew
+    is_cut_short: bool  # the store was too small for its last growth
 
 
 @inlined
@@ -48,7 +50,7 @@ def open_memo(store: Integers, positions: int) -> Memo:
     store[_NEXT_POSITION] += positions
     entries = store[_HEADER:]
     slots = min(_FIRST_SLOTS, len(entries) // _ENTRY)
-    return Memo(entries, first_position, slots, slots // 2, True, 0)
+    return Memo(entries, first_position, slots, slots // 2, True, 0, False)
 
 
 @inlined
@@ -69,7 +71,7 @@ def recall(memo: Memo, key: Key) -> int:
 @inlined
 def remember(memo: Memo, key: Key, size: int, count: int) -> Memo:
     """Record a size, and give the table as it then stands. `count` is the instance's so far."""
-    entries, first_position, slots, writes_left, awake, earlier_count = memo
+    entries, first_position, slots, writes_left, awake, earlier_count, is_cut_short = memo
     if awake:
         _write(memo, slots, key, size)
     writes_left -= 1
@@ -79,8 +81,9 @@ def remember(memo: Memo, key: Key, size: int, count: int) -> Memo:
             awake, writes_left = False, _REST * slots
         else:
             slots = _grow(memo)
+            is_cut_short = slots < _GROWTH * memo.slots
             awake, writes_left, earlier_count = True, slots // 2, count
-    return Memo(entries, first_position, slots, writes_left, awake, earlier_count)
+    return Memo(entries, first_position, slots, writes_left, awake, earlier_count, is_cut_short)
 
 
 @inlined
@@ -99,7 +102,7 @@ def saturating_add(count: int, more: int) -> int:
 def _grow(memo: Memo) -> int:
     """Give the new number of slots. Entries only move up, so from the top they move in place."""
     entries = raw(memo.entries)
-    slots = min(4 * memo.slots, len(memo.entries) // _ENTRY)
+    slots = min(_GROWTH * memo.slots, len(memo.entries) // _ENTRY)
     if slots == memo.slots:
         return slots
     for at in range(_ENTRY * (memo.slots - 1), -1, -_ENTRY):

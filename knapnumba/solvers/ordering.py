@@ -1,12 +1,24 @@
 """Efficiency order: the greatest profit per weight first, and ties in input order."""
 
+from typing import Annotated, NamedTuple
+
 from knapnumba.arrays import PROFIT, WEIGHT, Integers, Narrow
 from knapnumba.compiled.jit import helper, inlined
 from knapnumba.compiled.lanes import LANES, load, spread, store
 from knapnumba.compiled.machine import count_bits, product_exceeds
+from knapnumba.solvers.contract import Workspace
+from knapnumba.solvers.scratch import Rows, Words, carve
 
 RANKED_ITEMS = 256  # beyond this, comparing all pairs costs more than merging
 RANKED_VALUE = 46_340  # the largest number whose square fits a lane
+
+
+class _Arrays(NamedTuple):
+    """In use only before the solver starts."""
+
+    merged: Annotated[Integers, Rows()]
+    weights: Annotated[Narrow, Words(RANKED_ITEMS + LANES)]
+    profits: Annotated[Narrow, Words(RANKED_ITEMS + LANES)]
 
 
 @inlined
@@ -15,9 +27,9 @@ def more_efficient(weight: int, profit: int, other_weight: int, other_profit: in
 
 
 @helper
-def order_by_merging(instance: Integers, order: Integers, spare: Integers) -> None:
+def order_by_merging(instance: Integers, order: Integers, workspace: Workspace) -> None:
     """Sort `order`, the indices into an (items, 2) instance, by a bottom-up merge sort."""
-    items = len(instance)
+    items, merged = len(instance), carve(_Arrays, workspace).merged
     run = 1
     while run < items:
         for start in range(0, items, 2 * run):
@@ -25,13 +37,13 @@ def order_by_merging(instance: Integers, order: Integers, spare: Integers) -> No
             left, right = start, middle
             for place in range(start, end):
                 if left == middle or (right < end and _precedes(instance, order, right, left)):
-                    spare[place] = order[right]
+                    merged[place] = order[right]
                     right += 1
                 else:
-                    spare[place] = order[left]
+                    merged[place] = order[left]
                     left += 1
         for place in range(items):
-            order[place] = spare[place]
+            order[place] = merged[place]
         run *= 2
 
 
@@ -42,14 +54,14 @@ def _precedes(instance: Integers, order: Integers, first: int, second: int) -> b
 
 
 @helper
-def order_by_ranking(instance: Integers, order: Integers, lanes: Narrow) -> None:
+def order_by_ranking(instance: Integers, order: Integers, workspace: Workspace) -> None:
     """The same order without a branch, for few items with small values.
 
     An item's place is the number of more efficient items plus the number of equally efficient
     earlier ones, and sixteen are compared at a time.
     """
     items = len(instance)
-    weights, profits = lanes, lanes[RANKED_ITEMS + LANES :]
+    _, weights, profits = carve(_Arrays, workspace)
     for item in range(items):
         weights[item], profits[item] = instance[item, WEIGHT], instance[item, PROFIT]
     store(weights, items, spread(1))  # padding that is less efficient than any item

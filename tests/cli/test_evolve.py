@@ -5,7 +5,7 @@ import time
 import pytest
 
 import knapnumba as kn
-from tests.support import start_command
+from tests.support import run_python, start_command
 
 QUICK = "evolve --items 12 --evaluations 600 --seed 4"
 
@@ -124,7 +124,9 @@ def test_bad_input_exits_with_2_and_writes_nothing(cli, tmp_path, line, cause):
 
 
 @pytest.mark.parametrize(
-    "sizes", [[], ["--items", 60, "--max-work", 10**18]], ids=["short", "endless"]
+    "sizes",
+    [[], ["--items", 60, "--max-weight", 10**10, "--max-work", 10**18]],
+    ids=["short", "endless"],
 )
 def test_ctrl_c_shows_and_saves_the_best_so_far(tmp_path, sizes):
     path = tmp_path / "best.json"
@@ -138,3 +140,13 @@ def test_ctrl_c_shows_and_saves_the_best_so_far(tmp_path, sizes):
     saved = json.loads(path.read_text())
     assert (run.returncode, saved["stopped"], saved["exact"]) == (130, "interrupted", not sizes)
     assert f"{saved['fitness']:,} operations" in output
+
+
+def test_a_stream_without_our_symbols_gets_them_in_ascii():
+    code = """
+from knapnumba.cli import app
+app("inspect record:expknap/subset --max-work 50".split(), standalone_mode=False)
+"""
+    output = run_python(code, PYTHONIOENCODING="cp1252:backslashreplace").stdout
+    assert ">= marks a lower bound" in output
+    assert "\\u" not in output

@@ -2,15 +2,15 @@ import os
 import signal
 import sqlite3
 import subprocess
-import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
-from dataclasses import replace
 
 import psutil
 import pytest
 
 import knapnumba as kn
+from tests.experiments.support import LONG, long_runs, stored, timeless
 from tests.support import COMMAND, ENVIRONMENT, ROOT, is_running, start_command, wait_until
 
 GRID = {
@@ -19,20 +19,6 @@ GRID = {
     "items": 10,
     "evaluations": 300,
 }
-LONG = ["--items", "14", "--evaluations", "10000", "--runs", "40", "--workers", "2"]
-
-
-def timeless(runs):
-    return sorted((replace(run, seconds=0) for run in runs), key=lambda run: run.seed)
-
-
-def stored(path):
-    return len(kn.read_store(path)) if path.exists() and path.stat().st_size else 0
-
-
-@pytest.fixture(scope="module")
-def long_runs():
-    return timeless(kn.sweep(items=14, evaluations=10_000, runs=40))
 
 
 def test_runs_depend_on_neither_workers_nor_order_and_evolve_repeats_them():
@@ -69,9 +55,9 @@ def test_a_store_of_format_1_opens_and_resumes(tmp_path):
 
 
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
-def test_an_ended_sweep_keeps_its_runs_and_leaves_no_worker(tmp_path, long_runs, ending):
+def test_an_ended_sweep_keeps_its_runs_and_leaves_no_worker(tmp_path, ending):
     path = tmp_path / "runs.db"
-    with start_command("sweep", *LONG, "--store", path) as sweep:
+    with start_command("sweep", *LONG, "--workers", 2, "--store", path) as sweep:
         wait_until(lambda: stored(path) >= 2)
         workers, before = psutil.Process(sweep.pid).children(), kn.read_store(path)
         sweep.send_signal(ending)
@@ -81,17 +67,17 @@ def test_an_ended_sweep_keeps_its_runs_and_leaves_no_worker(tmp_path, long_runs,
     wait_until(lambda: not any(is_running(worker.pid) for worker in workers), 10)
     resumed = kn.sweep(path, items=14, evaluations=10_000, runs=40)
     assert all(run in resumed for run in before)
-    assert timeless(resumed) == long_runs
+    assert timeless(resumed) == long_runs()
 
 
-def test_two_sweeps_share_a_store_and_survive_a_dead_worker(tmp_path, long_runs):
+def test_two_sweeps_share_a_store_and_survive_a_dead_worker(tmp_path):
     path = tmp_path / "runs.db"
-    sweeps = [start_command("sweep", *LONG, "--store", path) for _ in range(2)]
+    sweeps = [start_command("sweep", *LONG, "--workers", 2, "--store", path) for _ in range(2)]
     wait_until(lambda: stored(path) >= 1 and psutil.Process(sweeps[0].pid).children())
     psutil.Process(sweeps[0].pid).children()[0].kill()
     messages = [sweep.communicate()[1] for sweep in sweeps]
     assert [sweep.returncode for sweep in sweeps] == [0, 0], messages
-    assert timeless(kn.read_store(path)) == long_runs
+    assert timeless(kn.read_store(path)) == long_runs()
 
 
 def test_a_full_disk_is_reported_and_loses_no_stored_run(tmp_path):
@@ -124,37 +110,40 @@ def test_a_full_disk_is_reported_and_loses_no_stored_run(tmp_path):
     assert kn.read_store(path)[:3] == before
 
 
-def test_dask_gives_the_local_rows_though_a_worker_is_killed(tmp_path, long_runs):
-    from distributed import LocalCluster
+def test_a_worker_with_other_code_is_refused(monkeypatch):
+    monkeypatch.setattr("knapnumba.experiments.sweep.RUN_DIGEST", "before")
+    with pytest.raises(RuntimeError, match=r"worker \d+ on .* has other knapnumba code"):
+        kn.sweep(runs=1, evaluations=1)
 
-    path, local = tmp_path / "runs.db", {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(n_workers=0, **local) as cluster:
-        address = cluster.scheduler_address
-        words = [sys.executable, "-m", "distributed.cli.dask_worker", address, "--nthreads=1"]
-        words += [
-            "--no-nanny",
-            "--no-dashboard",
-            "--host=127.0.0.1",
-            "--dashboard-address=127.0.0.1:0",
-        ]
-        workers = [
-            subprocess.Popen(words, env=ENVIRONMENT, stderr=subprocess.DEVNULL) for _ in range(2)
-        ]
-        try:
-            wait_until(lambda: len(cluster.scheduler.workers) == 2)
-            with start_command(
-                "sweep", *LONG[:-2], "--store", path, "--scheduler", address
-            ) as sweep:
+
+@pytest.mark.parametrize("begun", [False, True])
+def test_ctrl_c_does_not_wait_for_a_locked_store(tmp_path, begun):
+    path = tmp_path / "runs.db"
+    kn.sweep(path, runs=1, evaluations=1)
+    with closing(sqlite3.connect(path, 60)) as other:
+        if not begun:
+            other.execute("BEGIN EXCLUSIVE")
+        with start_command("sweep", *LONG[:-1], 5000, "--store", path) as sweep:
+            if begun:
                 wait_until(lambda: stored(path) >= 2)
-                workers[0].kill()
-                assert stored(path) < 40
-                message = sweep.communicate(timeout=200)[1]
-            assert sweep.returncode == 0, message
-        finally:
-            for worker in workers:
-                worker.kill()
-                worker.wait()
-    assert timeless(kn.read_store(path)) == long_runs
+                other.execute("BEGIN EXCLUSIVE")
+            else:
+                process = psutil.Process(sweep.pid)
+                wait_until(lambda: str(path) in [file.path for file in process.open_files()])
+            time.sleep(0.5)
+            sweep.send_signal(signal.SIGINT)
+            assert sweep.wait(60) == 130  # half of the wait for a lock
+
+
+def test_sqlite_gets_a_path_because_it_refuses_the_uri_of_a_windows_share(tmp_path, monkeypatch):
+    calls, connect = [], sqlite3.connect
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(
+        sqlite3, "connect", lambda *given, **named: calls.append(given) or connect(*given, **named)
+    )
+    for name in ("file:a%41?mode=ro#", ":memory:"):
+        kn.sweep(name, runs=1, evaluations=1)
+        assert (len(kn.read_store(name)), calls[-1][0]) == (1, tmp_path / name)
 
 
 def test_other_files_are_refused_untouched(tmp_path):

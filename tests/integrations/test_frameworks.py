@@ -60,14 +60,14 @@ def test_deap_evaluates_a_generation_in_one_call(monkeypatch):
     assert (box.map(box.evaluate, []), box.map(len, population[:1]), sizes) == ([], [8], [7, 0])
 
 
-@pytest.mark.parametrize("population", [2, 4, 7])
-def test_pygad_evolves_small_populations(population):
+@pytest.mark.parametrize(("population", "seed"), [(2, 1), (4, 1), (7, 2**48 - 1)])
+def test_pygad_evolves_small_populations_from_any_seed(population, seed):
     import pygad
 
     from knapnumba.integrations.pygad import arguments
 
     problem = kn.Problem("simplebranch", "uncorrelated", items=12)
-    ga = pygad.GA(num_generations=60, **arguments(problem, population=population, seed=1))
+    ga = pygad.GA(num_generations=60, **arguments(problem, population=population, seed=seed))
     ga.run()
     assert max(ga.best_solutions_fitness) > ga.best_solutions_fitness[0]
 

@@ -2,8 +2,11 @@ import numpy as np
 import pytest
 
 import knapnumba as kn
+from knapnumba.evaluation.batch import new_batch
 from knapnumba.experiments.statistics import rank_sum
 from knapnumba.search import OPTIMIZERS
+from knapnumba.search.tally import Tally
+from knapnumba.solvers.contract import EXACT, PENDING
 from tests.support import data_rows, hopeless
 
 every_optimizer = pytest.mark.parametrize("optimizer", OPTIMIZERS)
@@ -131,3 +134,40 @@ def test_adaptive_search_beats_genetic_on_a_small_budget(solver, kind, items):
         for optimizer in ("adaptive", "genetic")
     )
     assert np.median(adaptive) > np.median(genetic)
+
+
+def test_reports_made_while_the_kernels_write_change_nothing(monkeypatch):
+    settings = {"items": 24, "evaluations": 1_000, "seed": 7301}
+    quiet, seen = kn.evolve(**settings), []
+    for module in ("evaluation.threads", "search.run"):
+        monkeypatch.setattr(f"knapnumba.{module}.WATCH_SECONDS", 0)
+    monkeypatch.setattr("knapnumba.evaluation.kernels._QUOTA", 1)
+    watched = kn.evolve(**settings, progress=seen.append)
+    assert watched.history.tolist() == quiet.history.tolist()
+    assert max(report.fitness for report in seen) <= quiet.fitness
+    assert all(report.exact for report in seen if report.fitness)
+    made = [report.evaluations for report in seen]
+    assert made == sorted(made)
+
+
+def test_a_row_that_ends_while_a_batch_is_read_is_whole_or_absent():
+    class Filling(np.ndarray):
+        """Statuses of which one more is final after each look."""
+
+        def __array_function__(self, function, types, given, named):
+            plain = [np.asarray(one) if one is self else one for one in given]
+            return self._then_finish_a_row(function(*plain, **named))
+
+        def copy(self):
+            return self._then_finish_a_row(np.array(self))
+
+        def _then_finish_a_row(self, seen):
+            row = self.tolist().index(PENDING)
+            batch.counts[row], self[row] = 10 + row, EXACT
+            return seen
+
+    batch = new_batch(np.arange(1, 17).reshape(8, 1, 2), np.ones(8, np.int64))
+    batch.counts[0], batch.statuses[0] = 10, EXACT
+    tally = Tally(8).after(batch._replace(statuses=batch.statuses.view(Filling)), all_exact=False)
+    assert tally.evaluations == len(tally.hardest) == 1
+    assert tally.hardest[0][:2] == (10, True)

@@ -18,10 +18,11 @@ BRANCHING = ["simplebranch", "expknap", "expknap-part"]
 
 def drain(solver, method, population, capacities, memory=None):
     """The counts and the work really done."""
-    memory = memory or driver.allocate(1, population.shape[1], 64, cache=False)
+    memory = memory or driver.allocate(1, population.shape[1], 2**23, cache=False)
     memory.signals.fill(0)
     batch = new_batch(population, capacities)
-    driver.drain(0, plan_for(solver, method, 10**9), batch, memory, MAX_COUNT)
+    plan = plan_for(solver, method, 10**9, 0)._replace(max_words=memory.stores.shape[1])
+    driver.drain(0, plan, batch, memory, MAX_COUNT)
     assert (batch.statuses == EXACT).all()
     return batch.counts, memory.signals[driver.WORK]
 
@@ -66,7 +67,7 @@ def test_the_fast_paths_choose_an_optimal_packing(solver):
 @pytest.mark.parametrize("slots", [1, 3, 64])
 def test_a_tiny_table_that_collides_changes_no_count(solver, slots):
     population, capacities = awkward_batch(np.random.default_rng(slots), 600, 15, 50)
-    memory = driver.allocate(1, 15, 1, cache=True)
+    memory = driver.allocate(1, 15, 2**17, cache=True)
     tiny = memory._replace(
         stores=np.zeros((1, 8 + 4 * slots), np.int64), repeats=memory.repeats[:2]
     )
@@ -77,7 +78,7 @@ def test_a_tiny_table_that_collides_changes_no_count(solver, slots):
 @pytest.mark.parametrize("solver", BRANCHING)
 def test_the_table_survives_running_out_of_position_numbers(solver):
     population, capacities = awkward_batch(np.random.default_rng(1), 200, 15, 50)
-    memory = driver.allocate(1, 15, 1, cache=False)
+    memory = driver.allocate(1, 15, 2**17, cache=False)
     drain(solver, "auto", population[::-1].copy(), capacities, memory)
     memory.stores[0, 0] = MAX_COUNT - 5
     counts, _ = drain(solver, "auto", population, capacities, memory)

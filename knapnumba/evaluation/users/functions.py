@@ -16,7 +16,7 @@ from knapnumba.evaluation.kernels import KernelEngine
 from knapnumba.evaluation.users.answers import CountCache, check_answer
 from knapnumba.evaluation.users.loading import function_name
 from knapnumba.limits import MAX_COUNT
-from knapnumba.solvers.contract import EXACT, FAILED, Outcome, Task, Workspace
+from knapnumba.solvers.contract import EXACT, Outcome, Task, Workspace
 
 _ASSUMED_WORK = 1_000  # unknown, but taken to be worth caching
 
@@ -45,21 +45,22 @@ class FunctionEngine:
 
 
 class JittedEngine(KernelEngine):
-    """Runs an njit function in the same prange driver as the built-in solvers."""
+    """Runs an njit function in the same prange driver as the built-in solvers, or serially if it
+    is parallel itself: the workqueue layer aborts on one parallel region inside another."""
 
     def __init__(self, function: Any, threads: int | None, *, cache: bool) -> None:
         self._function, self._kernel = function, _as_kernel(function)
-        plan = Plan(address_of(self._kernel), 0, 0, int(cache), 0, MAX_COUNT)
-        super().__init__(plan, threads, max_memory=1)
+        super().__init__(Plan(address_of(self._kernel), 0, 0, int(cache), 0, MAX_COUNT, 0), threads)
+        self._is_parallel_inside = _calls_in_parallel(self._kernel)
 
     def fill(self, batch: Batch, watch: Watch) -> bool:
         self._prepare(batch)
-        all_exact = self._finish_watched(batch, watch)  # the function polls no stop flag
-        for row in np.flatnonzero(batch.statuses == FAILED)[:1]:
-            # An exception cannot leave prange, so let the function raise it again here.
-            call(self._function, batch.population[row], int(batch.capacities[row]))
-            raise RuntimeError(f"{function_name(self._function)} failed, but not when run again")
-        return all_exact
+        return self._finish_watched(batch, watch)  # the function polls no stop flag
+
+    def _raise_failure(self, batch: Batch, row: int) -> None:
+        """An exception cannot leave prange, so let the function raise it again here."""
+        call(self._function, batch.population[row], int(batch.capacities[row]))
+        raise RuntimeError(f"{function_name(self._function)} failed, but not when run again")
 
 
 def call(function: Callable[..., Any], instance: Integers, capacity: int) -> tuple[int, Any]:
@@ -116,3 +117,9 @@ def _as_kernel(function: Any) -> Any:
         return Outcome(np.int64(count), _ASSUMED_WORK, EXACT)  # type: ignore[arg-type]
 
     return njit(solver, nogil=True)
+
+
+@lru_cache(maxsize=16)
+def _calls_in_parallel(kernel: Any) -> bool:
+    """The linked code also shows a prange in any function that the solver calls."""
+    return any("numba_parallel_for" in code for code in kernel.inspect_llvm().values())

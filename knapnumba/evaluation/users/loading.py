@@ -4,12 +4,17 @@ import hashlib
 import inspect
 import pickle
 import sys
-from collections.abc import Callable
-from contextlib import suppress
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import lru_cache, partial
 from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
+
+import numba
+
+from knapnumba.compiled.cache import cache_folder
 
 
 def split_location(location: str) -> tuple[Path, str]:
@@ -37,10 +42,23 @@ def _load_module(path: Path, digest: str) -> ModuleType:
     if str(path.parent) not in sys.path:  # as for a script, the files beside it can be imported
         sys.path.append(str(path.parent))
     try:
-        exec(compile(path.read_bytes(), path, "exec"), vars(module))
+        with _separate_cache():
+            exec(compile(path.read_bytes(), path, "exec"), vars(module))
     except (Exception, SystemExit) as error:
         raise ValueError(f"cannot load {path}: {type(error).__name__}: {error}") from error
     return module
+
+
+@contextmanager
+def _separate_cache() -> Iterator[None]:
+    """A function with `cache=True` records its module's name, and imports that when it is loaded.
+    So what is compiled under our name for the file must be kept from the user's own import."""
+    usual = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(Path(cache_folder() or tempfile.mkdtemp(), "solvers"))
+    try:
+        yield
+    finally:
+        numba.config.CACHE_DIR = usual
 
 
 def short_digest(*parts: bytes) -> str:

@@ -6,9 +6,11 @@ import resource
 import selectors
 import signal
 import subprocess
+import sys
 import threading
 import time
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import IO, NamedTuple
 
@@ -16,6 +18,7 @@ MOST_OUTPUT = 2**26
 _KEPT_OUTPUT = 2**16
 _MARK = "KNAPNUMBA_RUN"
 _POLL_SECONDS = 0.02
+_RELAY = sys.executable, "-I", "-S", str(Path(__file__).with_name("relay.py"))
 
 
 class Ending(NamedTuple):
@@ -26,10 +29,48 @@ class Ending(NamedTuple):
     stderr: bytes  # its end
 
 
+class _Reaped(NamedTuple):
+    exit_code: int
+    cpu_seconds: float
+
+
+_TAKEN = _Reaped(0, 0.0)  # it has ended, but the host or the system took its status
+
+
 def run_once(
     arguments: list[str], text: bytes, timeout: float, mark: str, cancel: threading.Event
 ) -> Ending:
     """Run the program in a process group of its own, with `text` on its standard input."""
+    run = partial(_run, text=text, timeout=timeout, mark=mark, cancel=cancel)
+    if signal.getsignal(signal.SIGCHLD) == signal.SIG_DFL:
+        ending, is_known = run(arguments)
+        if is_known:  # not so if code outside Python has set the signal
+            return ending
+    reading, writing = os.pipe()
+    with os.fdopen(reading, "rb") as reports:
+        try:
+            ending, _ = run([*_RELAY, str(writing), *arguments], passed=(writing,))
+        finally:
+            os.close(writing)
+        if ending.cause != "exit":
+            return ending
+        error, status, seconds = reports.read().split() or (b"0", b"%d" % signal.SIGKILL, b"0")
+    if int(error):
+        raise OSError(int(error), os.strerror(int(error)))
+    exit_code = os.waitstatus_to_exitcode(int(status))
+    return ending._replace(exit_code=exit_code, cpu_seconds=float(seconds))
+
+
+def _run(
+    arguments: list[str],
+    passed: tuple[int, ...] = (),
+    *,
+    text: bytes,
+    timeout: float,
+    mark: str,
+    cancel: threading.Event,
+) -> tuple[Ending, bool]:
+    """Give the ending, and whether its exit code and time are known."""
     pipe = subprocess.PIPE
     with subprocess.Popen(
         arguments,
@@ -37,6 +78,7 @@ def run_once(
         stdin=pipe,
         stdout=pipe,
         stderr=pipe,
+        pass_fds=passed,
         start_new_session=True,
         env={**os.environ, _MARK: mark},
     ) as process:
@@ -47,10 +89,21 @@ def run_once(
         finally:
             with suppress(ProcessLookupError, PermissionError):
                 os.killpg(process.pid, signal.SIGKILL)
-        _, status, usage = conversation.reaped or os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-    cpu_seconds = usage.ru_utime + usage.ru_stime
-    return Ending(cause, process.returncode, cpu_seconds, conversation.stdout, conversation.stderr)
+        reaped = conversation.reaped or _reap(process.pid, 0)
+        assert reaped
+        process.returncode = reaped.exit_code
+    outputs = conversation.stdout, conversation.stderr
+    return Ending(cause, *reaped, *outputs), reaped is not _TAKEN or cause != "exit"
+
+
+def _reap(pid: int, options: int) -> _Reaped | None:
+    try:
+        ended, status, usage = os.wait4(pid, options)
+    except ChildProcessError:
+        return _TAKEN
+    if not ended:
+        return None
+    return _Reaped(os.waitstatus_to_exitcode(status), usage.ru_utime + usage.ru_stime)
 
 
 def end_strays(mark: str) -> None:
@@ -78,7 +131,7 @@ class _Conversation:
         self._unsent = memoryview(text)
         self._received = 0
         self.stdout = self.stderr = b""
-        self.reaped: tuple[int, int, resource.struct_rusage] | None = None
+        self.reaped: _Reaped | None = None
 
     def hold(self, deadline: float, cancel: threading.Event) -> str:
         process, nap = self._process, 1e-4
@@ -100,8 +153,7 @@ class _Conversation:
                     return "flood"
                 if self.reaped and not ready:
                     return "exit"
-                if not self.reaped and (waited := os.wait4(process.pid, os.WNOHANG))[0]:
-                    self.reaped = waited
+                self.reaped = self.reaped or _reap(process.pid, os.WNOHANG)
                 if time.monotonic() > deadline:
                     return "exit" if self.reaped else "timeout"
                 if not ready:

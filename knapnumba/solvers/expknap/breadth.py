@@ -13,7 +13,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from knapnumba.arrays import Narrow
 from knapnumba.compiled.jit import helper, inlined
 from knapnumba.compiled.lanes import (
     LANE_MAX,
@@ -26,23 +25,18 @@ from knapnumba.compiled.lanes import (
     take,
     where,
 )
-from knapnumba.compiled.machine import count_bits, raw
+from knapnumba.compiled.machine import count_bits
+from knapnumba.compiled.pointers import raw
 from knapnumba.solvers.contract import Task, Workspace
-from knapnumba.solvers.expknap.core import Items
+from knapnumba.solvers.expknap.arrays import LEVEL_WORDS, MOST_LANE_ITEMS, WIDEST_LEVEL, Arrays
 from knapnumba.solvers.expknap.path import Node
 from knapnumba.solvers.memo import UNKNOWN
+from knapnumba.solvers.scratch import carve
 
-_MOST_ITEMS = 254
 _SHIFT = 4
 _ALL, _LAST_LANE = 2**LANES - 1, 2 ** (LANES - 1)
 _ABSENT = -1  # the weight of an item that is not at hand
 _TAKING = np.array([0xAAAA, 0xCCCC, 0xF0F0, 0xFF00])  # lane i follows the path that i's bits spell
-
-# The layout of Workspace.lanes: the core rightward and leftward, then two levels of nodes.
-_ROW = _MOST_ITEMS + 2 + LANES
-_RIGHT_WEIGHTS, _RIGHT_PROFITS, _LEFT_WEIGHTS, _LEFT_PROFITS, _LEVELS = range(0, 5 * _ROW, _ROW)
-_WIDEST_LEVEL = 2**13
-_GAINS = _WIDEST_LEVEL + 5 * LANES
 
 
 class Window(NamedTuple):
@@ -65,7 +59,7 @@ class Survey(NamedTuple):
 @helper
 def survey(task: Task, workspace: Workspace) -> Survey:
     """The fewer kinds of item there are, the more is better left to the memo."""
-    if task.items > _MOST_ITEMS:
+    if task.items > MOST_LANE_ITEMS:
         return Survey(0, 0, False)
     weights, profits = raw(workspace.weights), raw(workspace.profits)
     heaviest = richest = kinds = 0
@@ -85,33 +79,34 @@ def survey(task: Task, workspace: Workspace) -> Survey:
 
 
 @helper
-def copy_core(items: Items, first: int, last: int, lanes: Narrow) -> None:
+def copy_core(workspace: Workspace, first: int, last: int) -> None:
     """Put the core at hand. A guard gets no weight, which is never promising."""
+    arrays = carve(Arrays, workspace)
     for item in range(first, last + 1):
-        weight, profit = items.weights[item] if items.profits[item] else 0, items.profits[item]
-        mirrored = _MOST_ITEMS + 1 - item
-        lanes[_RIGHT_WEIGHTS + item] = lanes[_LEFT_WEIGHTS + mirrored] = weight << _SHIFT
-        lanes[_RIGHT_PROFITS + item] = lanes[_LEFT_PROFITS + mirrored] = profit
-    store(lanes, _RIGHT_WEIGHTS + last + 1, spread(_ABSENT))
-    store(lanes, _LEFT_WEIGHTS + _MOST_ITEMS + 2 - first, spread(_ABSENT))
-
-
-@helper
-def count_below(lanes: Narrow, node: Node, gain: int, subset_sum: bool) -> tuple[int, int]:
-    """The nodes visited below a promising node (or UNKNOWN), and the work done."""
-    if subset_sum:  # a constant for the compiler, which makes a version for each
-        return _count_levels(lanes, node, gain, True)
-    return _count_levels(lanes, node, gain, False)
+        weight, profit = arrays.weights[item] if arrays.profits[item] else 0, arrays.profits[item]
+        mirrored = MOST_LANE_ITEMS + 1 - item
+        arrays.right_weights[item] = arrays.left_weights[mirrored] = weight << _SHIFT
+        arrays.right_profits[item] = arrays.left_profits[mirrored] = profit
+    store(arrays.right_weights, last + 1, spread(_ABSENT))
+    store(arrays.left_weights, MOST_LANE_ITEMS + 2 - first, spread(_ABSENT))
 
 
 @inlined
-def _count_levels(lanes: Narrow, node: Node, gain: int, subset_sum: bool) -> tuple[int, int]:
-    mirrored = _MOST_ITEMS + 1 - node.left
+def count_below(workspace: Workspace, node: Node, gain: int, subset_sum: bool) -> tuple[int, int]:
+    """The nodes visited below a promising node (or UNKNOWN), and the work done."""
+    if subset_sum:  # a constant for the compiler, which makes a version for each
+        return _count_levels(workspace, node, gain, True)
+    return _count_levels(workspace, node, gain, False)
+
+
+@inlined
+def _count_levels(workspace: Workspace, node: Node, gain: int, subset_sum: bool) -> tuple[int, int]:
+    arrays, mirrored = carve(Arrays, workspace), MOST_LANE_ITEMS + 1 - node.left
     window = Window(
-        where(_LAST_LANE, spread(_ABSENT), load(lanes, _LEFT_WEIGHTS + mirrored)),
-        load(lanes, _LEFT_PROFITS + mirrored),
-        where(_LAST_LANE, spread(_ABSENT), load(lanes, _RIGHT_WEIGHTS + node.right)),
-        load(lanes, _RIGHT_PROFITS + node.right),
+        where(_LAST_LANE, spread(_ABSENT), load(arrays.left_weights, mirrored)),
+        load(arrays.left_profits, mirrored),
+        where(_LAST_LANE, spread(_ABSENT), load(arrays.right_weights, node.right)),
+        load(arrays.right_profits, node.right),
     )
     better = (node.excess - gain) << _SHIFT  # in a subset sum, the least state that improves
 
@@ -128,31 +123,31 @@ def _count_levels(lanes: Narrow, node: Node, gain: int, subset_sum: bool) -> tup
         states = where(_TAKING[depth], children, states)
         gains = where(_TAKING[depth], child_gains, gains)
 
-    level, next_level = _LEVELS, _LEVELS + 2 * _GAINS
-    store_where(lanes, level, live, states)
-    store_where(lanes, level + _GAINS, live, gains)
+    level, next_level = 0, LEVEL_WORDS
+    store_where(arrays.states, level, live, states)
+    store_where(arrays.gains, level, live, gains)
     width, depth, work = count_bits(live), len(_TAKING), len(_TAKING)
     while width:
         filled = next_level
         for at in range(level, level + width, LANES):
-            live, gains = (1 << min(level + width - at, LANES)) - 1, load(lanes, at + _GAINS)
+            live, gains = (1 << min(level + width - at, LANES)) - 1, load(arrays.gains, at)
             promising, trouble, states, children, child_gains = _advance(
-                window, depth, live, load(lanes, at), gains, better, subset_sum
+                window, depth, live, load(arrays.states, at), gains, better, subset_sum
             )
             if trouble:
                 return UNKNOWN, work
             found = count_bits(promising)
-            store_where(lanes, filled, promising, states)
-            store_where(lanes, filled + found, promising, children)
+            store_where(arrays.states, filled, promising, states)
+            store_where(arrays.states, filled + found, promising, children)
             if not subset_sum:
-                store_where(lanes, filled + _GAINS, promising, gains)
-                store_where(lanes, filled + _GAINS + found, promising, child_gains)
+                store_where(arrays.gains, filled, promising, gains)
+                store_where(arrays.gains, filled + found, promising, child_gains)
             filled += 2 * found
             work += 1
         width, depth = filled - next_level, depth + 1
         count += width // 2
         level, next_level = next_level, level
-        if width > _WIDEST_LEVEL // 2:
+        if width > WIDEST_LEVEL // 2:
             return UNKNOWN, work
     return count, work
 

@@ -7,12 +7,13 @@ on a stack for each side. The partial variant gets all its items sorted, as one 
 from typing import NamedTuple
 
 from knapnumba.arrays import Integers
-from knapnumba.compiled.jit import helper, inlined, view
+from knapnumba.compiled.jit import helper, inlined
 from knapnumba.compiled.machine import product_exceeds
-from knapnumba.solvers.contract import Task, Workspace, rows
+from knapnumba.solvers.contract import Task, Workspace
+from knapnumba.solvers.expknap.arrays import Arrays
 from knapnumba.solvers.ordering import more_efficient
+from knapnumba.solvers.scratch import carve
 
-FIRST_FREE_ROW = 8
 _GUARD = -1  # a guard's origin
 
 
@@ -20,8 +21,8 @@ class Items(NamedTuple):
     weights: Integers
     profits: Integers
     origins: Integers
-    above: Integers  # a stack of ranges left of the core; entry 0 is its height
-    below: Integers  # the same, right of the core
+    above: Integers
+    below: Integers
 
 
 class Greedy(NamedTuple):
@@ -43,8 +44,8 @@ def is_promising(excess: int, gain: int, weight: int, profit: int) -> bool:
 
 @inlined
 def items_in(workspace: Workspace) -> Items:
-    weights, profits, origins = rows(workspace, 0, 1), rows(workspace, 1, 1), rows(workspace, 2, 1)
-    return Items(weights, profits, origins, rows(workspace, 3, 2), rows(workspace, 5, 2))
+    arrays = carve(Arrays, workspace)
+    return Items(arrays.weights, arrays.profits, arrays.origins, arrays.above, arrays.below)
 
 
 @helper
@@ -76,7 +77,7 @@ def start(task: Task, workspace: Workspace) -> tuple[Greedy, int, int, int]:
         break_item += 1
     greedy = Greedy(break_item, excess, profit)
 
-    changes = changes_in(workspace)
+    changes = carve(Arrays, workspace).changes
     changes[0] = 0
     if not task.partial and break_item < end:
         profit += _best_simple_change(items, greedy, end, changes)
@@ -100,16 +101,10 @@ def _best_simple_change(items: Items, greedy: Greedy, end: int, changes: Integer
     return best
 
 
-@view
-def changes_in(workspace: Workspace) -> Integers:
-    """How many items the incumbent and the greedy solution differ in, then their origins."""
-    return rows(workspace, 7, 1)
-
-
 @helper
 def apply_changes(workspace: Workspace) -> None:
     """Turn the chosen items from the greedy solution into the incumbent."""
-    changes = changes_in(workspace)
+    changes = carve(Arrays, workspace).changes
     for change in range(1, changes[0] + 1):
         workspace.chosen[changes[change]] ^= 1
 

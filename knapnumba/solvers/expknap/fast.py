@@ -11,28 +11,27 @@ That pays when items repeat. When they do not, small subtrees are counted in vec
 
 from knapnumba.compiled.jit import inlined, kernel
 from knapnumba.compiled.lanes import CAN_PERMUTE
-from knapnumba.compiled.machine import raw
+from knapnumba.compiled.pointers import raw
 from knapnumba.limits import MAX_COUNT
 from knapnumba.solvers.contract import (
     EXACT,
+    OUT_OF_MEMORY,
     OUT_OF_WORK,
     SATURATED,
     Outcome,
     Task,
     Workspace,
     must_stop,
-    rows,
 )
 from knapnumba.solvers.expknap import breadth, core
+from knapnumba.solvers.expknap.arrays import Arrays
 from knapnumba.solvers.expknap.path import (
-    PATH_ROWS,
     Node,
     child,
     keep_solution,
     next_item,
     node_at,
     past_item,
-    path_in,
     save_node,
 )
 from knapnumba.solvers.expknap.walk import walk
@@ -44,6 +43,7 @@ from knapnumba.solvers.memo import (
     saturating_add,
     step_cost,
 )
+from knapnumba.solvers.scratch import carve
 
 _CHEAP_WORK = 400  # most random instances end sooner, and should pay for no shortcut
 _FEW_REPEATS, _WALKED_ITEMS = 10, 22
@@ -54,17 +54,18 @@ def count(task: Task, workspace: Workspace) -> Outcome:
     greedy, incumbent, first, last = core.start(task, workspace)
     if greedy.break_item > task.items:
         return Outcome(0, 0, EXACT)
-    items, path = core.items_in(workspace), path_in(workspace)
-    count_on_entry = raw(rows(workspace, core.FIRST_FREE_ROW + PATH_ROWS, 1))
-    in_child = raw(rows(workspace, core.FIRST_FREE_ROW + PATH_ROWS + 1, 1))
+    items, arrays = core.items_in(workspace), carve(Arrays, workspace)
+    path, count_on_entry, in_child = arrays.path, raw(arrays.count_on_entry), raw(arrays.in_child)
     memo = open_memo(workspace.store, (task.items + 2) ** 2)
-    lanes, survey = workspace.lanes, breadth.Survey(0, 0, False)
+    survey = breadth.Survey(0, 0, False)
     costly = core_at_hand = False
 
     node = Node(greedy.excess, greedy.profit, greedy.break_item - 1, greedy.break_item)
     depth, count, work, status = 0, 1, 0, OUT_OF_WORK
     improved_above = 0  # the open frames at lesser depths saw the incumbent rise
     while not must_stop(work, task, workspace):
+        if memo.is_cut_short & task.cramped:
+            return Outcome(count, work, OUT_OF_MEMORY)
         item, gain = next_item(node), node.profit - incumbent - 1
         if not first <= item <= last:
             first, last = core.grow(items, greedy, incumbent, task.capacity, first, last, item)
@@ -83,9 +84,9 @@ def count(task: Task, workspace: Workspace) -> Outcome:
             is_small = undecided <= survey.reach and abs(gain) < survey.gain_limit
             if CAN_PERMUTE and below == UNKNOWN and is_small:
                 if not core_at_hand:
-                    breadth.copy_core(items, first, last, lanes)
+                    breadth.copy_core(workspace, first, last)
                     core_at_hand = True
-                below, spent = breadth.count_below(lanes, node, gain, survey.subset_sum)
+                below, spent = breadth.count_below(workspace, node, gain, survey.subset_sum)
                 work += spent
                 if below != UNKNOWN:
                     memo = remember(memo, key, below, count)
@@ -97,7 +98,7 @@ def count(task: Task, workspace: Workspace) -> Outcome:
                 count = saturating_add(count, 1)
                 if (node.excess <= 0) & (node.profit > incumbent):
                     incumbent, improved_above = node.profit, depth
-                    work += keep_solution(task, workspace, items, depth, node)
+                    work += keep_solution(task, workspace, depth, node)
                 continue
             count = saturating_add(count, below)
             if count == MAX_COUNT and not task.trace:

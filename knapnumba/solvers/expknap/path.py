@@ -3,12 +3,12 @@
 from typing import NamedTuple
 
 from knapnumba.arrays import Integers
-from knapnumba.compiled.jit import inlined, view
-from knapnumba.compiled.machine import either, raw
-from knapnumba.solvers.contract import Task, Workspace, rows
-from knapnumba.solvers.expknap.core import FIRST_FREE_ROW, Items, changes_in
-
-PATH_ROWS = 4
+from knapnumba.compiled.jit import inlined
+from knapnumba.compiled.machine import either
+from knapnumba.compiled.pointers import raw
+from knapnumba.solvers.contract import Task, Workspace
+from knapnumba.solvers.expknap.arrays import NODE_FIELDS, Arrays
+from knapnumba.solvers.scratch import carve
 
 
 class Node(NamedTuple):
@@ -39,34 +39,30 @@ def child(node: Node, weight: int, profit: int) -> Node:
     return Node(excess, node.profit + either(heavy, -profit, profit), after.left, after.right)
 
 
-@view
-def path_in(workspace: Workspace) -> Integers:
-    return rows(workspace, FIRST_FREE_ROW, PATH_ROWS)
-
-
 @inlined
 def save_node(path: Integers, depth: int, node: Node) -> None:
-    fields, at = raw(path), depth * PATH_ROWS
+    fields, at = raw(path), depth * NODE_FIELDS
     fields[at], fields[at + 1], fields[at + 2], fields[at + 3] = node
 
 
 @inlined
 def node_at(path: Integers, depth: int) -> Node:
-    fields, at = raw(path), depth * PATH_ROWS
+    fields, at = raw(path), depth * NODE_FIELDS
     return Node(fields[at], fields[at + 1], fields[at + 2], fields[at + 3])
 
 
 @inlined
-def keep_solution(task: Task, workspace: Workspace, items: Items, depth: int, node: Node) -> int:
+def keep_solution(task: Task, workspace: Workspace, depth: int, node: Node) -> int:
     """Note how `node` differs from the greedy solution, if wanted; give the work that took."""
     if not task.trace:
         return 0
-    path, changes = path_in(workspace), changes_in(workspace)
+    arrays = carve(Arrays, workspace)
+    path, changes = arrays.path, arrays.changes
     changes[0] = 0
     for level in range(depth - 1, -1, -1):
         parent = node_at(path, level)
         if parent.excess != node.excess:
             changes[0] += 1
-            changes[changes[0]] = items.origins[next_item(parent)]
+            changes[changes[0]] = arrays.origins[next_item(parent)]
         node = parent
     return depth

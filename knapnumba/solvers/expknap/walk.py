@@ -1,9 +1,10 @@
 """ExpKnap node by node: the definition of its count."""
 
 from knapnumba.compiled.jit import kernel
-from knapnumba.compiled.machine import raw
+from knapnumba.compiled.pointers import raw
 from knapnumba.solvers.contract import EXACT, OUT_OF_WORK, Outcome, Task, Workspace, must_stop
 from knapnumba.solvers.expknap import core
+from knapnumba.solvers.expknap.arrays import Arrays
 from knapnumba.solvers.expknap.path import (
     Node,
     child,
@@ -11,9 +12,9 @@ from knapnumba.solvers.expknap.path import (
     next_item,
     node_at,
     past_item,
-    path_in,
     save_node,
 )
+from knapnumba.solvers.scratch import carve
 
 
 @kernel
@@ -22,7 +23,7 @@ def walk(task: Task, workspace: Workspace) -> Outcome:
     greedy, incumbent, first, last = core.start(task, workspace)
     if greedy.break_item > task.items:
         return Outcome(0, 0, EXACT)
-    items, path = core.items_in(workspace), path_in(workspace)
+    items, path = core.items_in(workspace), carve(Arrays, workspace).path
 
     node = Node(greedy.excess, greedy.profit, greedy.break_item - 1, greedy.break_item)
     depth, count, work, status = 0, 1, 0, OUT_OF_WORK
@@ -40,7 +41,7 @@ def walk(task: Task, workspace: Workspace) -> Outcome:
             work += 1
             if (node.excess <= 0) & (node.profit > incumbent):
                 incumbent = node.profit
-                work += keep_solution(task, workspace, items, depth, node)
+                work += keep_solution(task, workspace, depth, node)
         elif depth > 0:
             depth -= 1
             node = past_item(node_at(path, depth))

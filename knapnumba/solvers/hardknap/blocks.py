@@ -5,11 +5,15 @@ and 2b + 1. All lists lie in one pool, each after those it was made from, and st
 state can be traced back to its items.
 """
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
-from knapnumba.arrays import Integers
+from knapnumba.arrays import Integers, Narrow
 from knapnumba.compiled.jit import helper, inlined
-from knapnumba.solvers.contract import Workspace, rows
+from knapnumba.compiled.lanes import LANES
+from knapnumba.solvers.contract import Workspace
+from knapnumba.solvers.scratch import Rows, Words, carve
+
+DIGITS = 2**11
 
 
 class Pool(NamedTuple):
@@ -26,13 +30,30 @@ class Span(NamedTuple):
     end: int
 
 
-class Blocks(NamedTuple):
-    start: Integers  # of each block's list in the pool
-    end: Integers
-    first_item: Integers
-    end_item: Integers
-    weight_before: Integers  # the total of the items before each item
-    profit_before: Integers
+class Arrays(NamedTuple):
+    """HardKnap's memory, apart from the pool."""
+
+    # For each block.
+    start: Annotated[Integers, Rows(4)]  # of its list in the pool
+    end: Annotated[Integers, Rows(4)]
+    first_item: Annotated[Integers, Rows(4)]
+    end_item: Annotated[Integers, Rows(4)]
+
+    # The total of the items before each item.
+    weight_before: Annotated[Integers, Rows()]
+    profit_before: Annotated[Integers, Rows()]
+
+    # The stacks of `choose_state` and of `join`.
+    pending_blocks: Annotated[Integers, Rows()]
+    pending_states: Annotated[Integers, Rows()]
+    part_starts: Annotated[Integers, Rows()]
+    part_ends: Annotated[Integers, Rows()]
+    result_starts: Annotated[Integers, Rows()]
+
+    # See `sweep`.
+    low_digits: Annotated[Narrow, Words(DIGITS)]
+    high_digits: Annotated[Narrow, Words(DIGITS)]
+    lower_best: Annotated[Narrow, Words(LANES * LANES)]
 
 
 @inlined
@@ -42,32 +63,15 @@ def pool_in(workspace: Workspace) -> Pool:
 
 
 @inlined
-def blocks_in(workspace: Workspace) -> Blocks:
-    return Blocks(
-        rows(workspace, 0, 4),
-        rows(workspace, 4, 4),
-        rows(workspace, 8, 4),
-        rows(workspace, 12, 4),
-        rows(workspace, 16, 1),
-        rows(workspace, 17, 1),
-    )
-
-
-@inlined
-def stacks_in(workspace: Workspace) -> tuple[Integers, Integers, Integers]:
-    return rows(workspace, 18, 1), rows(workspace, 19, 1), rows(workspace, 20, 1)
-
-
-@inlined
-def states_of(blocks: Blocks, block: int) -> Span:
+def states_of(blocks: Arrays, block: int) -> Span:
     return Span(blocks.start[block], blocks.end[block])
 
 
 @helper
 def choose_state(workspace: Workspace, block: int, state: int) -> None:
     """Set the chosen items of `block` to those that make up one of its states."""
-    pool, blocks = pool_in(workspace), blocks_in(workspace)
-    pending_blocks, pending_states, _ = stacks_in(workspace)
+    pool, blocks = pool_in(workspace), carve(Arrays, workspace)
+    pending_blocks, pending_states = blocks.pending_blocks, blocks.pending_states
     pending_blocks[0], pending_states[0] = block, state
     height = 1
     while height:

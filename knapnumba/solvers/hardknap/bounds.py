@@ -10,17 +10,18 @@ from typing import NamedTuple
 
 from knapnumba.arrays import Integers
 from knapnumba.compiled.jit import helper, inlined
-from knapnumba.compiled.machine import either, product_exceeds, raw
+from knapnumba.compiled.machine import either, product_exceeds
+from knapnumba.compiled.pointers import raw
 from knapnumba.solvers.contract import Task, Workspace
 from knapnumba.solvers.hardknap.blocks import (
-    Blocks,
+    Arrays,
     Pool,
     Span,
-    blocks_in,
     choose_state,
     pool_in,
     states_of,
 )
+from knapnumba.solvers.scratch import carve
 
 
 class Run(NamedTuple):
@@ -48,7 +49,7 @@ def filter_round(
 
     Their lists lie within `extent`, and the pool must have twice that room after it.
     """
-    pool, blocks = pool_in(workspace), blocks_in(workspace)
+    pool, blocks = pool_in(workspace), carve(Arrays, workspace)
     size = extent.end - extent.start
     notes = Notes(pool.weights[size:], pool.profits[size:], pool.weights[2 * size :])
     work = size
@@ -93,7 +94,7 @@ def filter_round(
 
 
 @helper
-def _run_from(pool: Pool, blocks: Blocks, width: int, block: int, state: int, capacity: int) -> Run:
+def _run_from(pool: Pool, blocks: Arrays, width: int, block: int, state: int, capacity: int) -> Run:
     """The longest run that starts at `state`. Heavier states have earlier break blocks."""
     first, end = blocks.first_item[block], blocks.end_item[block]
     room = capacity - pool.weights[state]
@@ -147,7 +148,7 @@ def _match(
 @inlined
 def _neighbours(task: Task, workspace: Workspace, block: int) -> tuple[int, int, int, int]:
     """The weight and profit of the item before a block (0, 0 if none), then of the one after."""
-    blocks, weights, profits = blocks_in(workspace), workspace.weights, workspace.profits
+    blocks, weights, profits = carve(Arrays, workspace), workspace.weights, workspace.profits
     before, after = blocks.first_item[block] - 1, blocks.end_item[block]
     earlier = (weights[before], profits[before]) if before >= 0 else (0, 0)
     later = (weights[after], profits[after]) if after < task.items else (1, 0)
@@ -156,7 +157,7 @@ def _neighbours(task: Task, workspace: Workspace, block: int) -> tuple[int, int,
 
 @inlined
 def _note_best_states(task: Task, workspace: Workspace, notes: Notes, block: int) -> None:
-    pool, states = pool_in(workspace), states_of(blocks_in(workspace), block)
+    pool, states = pool_in(workspace), states_of(carve(Arrays, workspace), block)
     weights, profits = raw(pool.weights), raw(pool.profits)
     weight_before, profit_before, weight_after, profit_after = _neighbours(task, workspace, block)
     best = states.start
@@ -179,7 +180,7 @@ def _judge(task: Task, workspace: Workspace, notes: Notes, run: Run, incumbent: 
 
     With no light or no heavy partner, the bound takes one that fills the capacity for nothing.
     """
-    pool, others = pool_in(workspace), states_of(blocks_in(workspace), run.break_block)
+    pool, others = pool_in(workspace), states_of(carve(Arrays, workspace), run.break_block)
     weights, profits, first_heavy = raw(pool.weights), raw(pool.profits), raw(notes.first_heavy)
     weight_before, profit_before, weight_after, profit_after = _neighbours(
         task, workspace, run.break_block

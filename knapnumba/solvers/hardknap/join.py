@@ -1,7 +1,8 @@
 """Joining two lists of states by halving the left one and merging: the definition of the cost."""
 
 from knapnumba.compiled.jit import helper, inlined
-from knapnumba.compiled.machine import either, raw
+from knapnumba.compiled.machine import either
+from knapnumba.compiled.pointers import raw
 from knapnumba.solvers.contract import (
     EXACT,
     OUT_OF_MEMORY,
@@ -11,7 +12,8 @@ from knapnumba.solvers.contract import (
     must_stop,
 )
 from knapnumba.solvers.hardknap import sweep
-from knapnumba.solvers.hardknap.blocks import Pool, Span, pool_in, stacks_in
+from knapnumba.solvers.hardknap.blocks import Arrays, Pool, Span, pool_in
+from knapnumba.solvers.scratch import carve
 
 _MERGE = -1  # on the stack of parts: both halves are joined, so merge their results
 
@@ -21,8 +23,9 @@ def join(
     task: Task, workspace: Workspace, left: Span, right: Span, top: int, count: int
 ) -> tuple[int, int, int]:
     """Write the joined list to the pool from `top` on. Give its end, the count and a status."""
-    pool = pool_in(workspace)
-    part_starts, part_ends, result_starts = stacks_in(workspace)
+    pool, arrays = pool_in(workspace), carve(Arrays, workspace)
+    part_starts, part_ends = arrays.part_starts, arrays.part_ends
+    result_starts = arrays.result_starts
     part_starts[0], part_ends[0] = left
     parts, results = int(left.end > left.start), 0
     while parts:
@@ -30,6 +33,8 @@ def join(
         part = Span(part_starts[parts], part_ends[parts])
         if must_stop(count, task, workspace):
             return top, count, OUT_OF_WORK
+        if task.cramped and top + sweep.MOST_SUMS > len(pool.weights):
+            return top, count, OUT_OF_MEMORY
 
         if part.start == _MERGE:
             results -= 1
@@ -41,7 +46,7 @@ def join(
         elif task.fast and sweep.applies(pool, part, right, top):
             result_starts[results] = top
             results += 1
-            top, cost = sweep.join(pool, part, right, top, task.capacity, workspace.lanes)
+            top, cost = sweep.join(workspace, part, right, top, task.capacity)
             count += cost
         elif part.end - part.start == 1:
             if top + right.end - right.start > len(pool.weights):

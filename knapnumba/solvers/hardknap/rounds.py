@@ -1,7 +1,8 @@
 """HardKnap's schedule: join the blocks in rounds until two are left, then match those."""
 
 from knapnumba.compiled.jit import helper, inlined, kernel
-from knapnumba.compiled.machine import bit_length, raw
+from knapnumba.compiled.machine import bit_length
+from knapnumba.compiled.pointers import raw
 from knapnumba.solvers.contract import (
     EXACT,
     OUT_OF_MEMORY,
@@ -12,21 +13,22 @@ from knapnumba.solvers.contract import (
     must_stop,
 )
 from knapnumba.solvers.hardknap.blocks import (
+    Arrays,
     Pool,
     Span,
-    blocks_in,
     choose_state,
     pool_in,
     states_of,
 )
 from knapnumba.solvers.hardknap.bounds import filter_round
 from knapnumba.solvers.hardknap.join import join
+from knapnumba.solvers.scratch import carve
 
 
 @kernel
 def run(task: Task, workspace: Workspace) -> Outcome:
     """Count the cost of all joins and of the finish. The filter is free, but takes work."""
-    pool, blocks = pool_in(workspace), blocks_in(workspace)
+    pool, blocks = pool_in(workspace), carve(Arrays, workspace)
     blocks.weight_before[0] = blocks.profit_before[0] = 0
     for item in range(task.items):
         blocks.weight_before[item + 1] = blocks.weight_before[item] + workspace.weights[item]
@@ -78,7 +80,7 @@ def _lay_out_items(task: Task, workspace: Workspace, width: int) -> int:
 
     The opening round has `width` blocks: pairs at both ends and single items between them.
     """
-    pool, blocks = pool_in(workspace), blocks_in(workspace)
+    pool, blocks = pool_in(workspace), carve(Arrays, workspace)
     pairs = task.items - width
     item = top = 0
     for place in range(width):

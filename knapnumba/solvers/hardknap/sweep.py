@@ -22,16 +22,17 @@ from knapnumba.compiled.lanes import (
     store,
     where,
 )
-from knapnumba.compiled.machine import bit_length, raw
-from knapnumba.solvers.hardknap.blocks import Pool, Span
+from knapnumba.compiled.machine import bit_length
+from knapnumba.compiled.pointers import raw
+from knapnumba.solvers.contract import Workspace
+from knapnumba.solvers.hardknap.blocks import DIGITS, Arrays, Pool, Span, pool_in
+from knapnumba.solvers.scratch import carve
 
 _MOST_LEFT = 64
-_FEWEST_SUMS, _MOST_SUMS = 96, 2**16
+_FEWEST_SUMS, MOST_SUMS = 96, 2**16
 
 # A sum is one word that sorts rightly: its weight, its profit negated, and its left state.
 _PROFIT_SHIFT, _WEIGHT_SHIFT = 8, 40
-_WEIGHT_BITS = 22
-_DIGITS = 2 ** (_WEIGHT_BITS // 2)
 
 
 def _ancestors(states: int, state: int) -> tuple[int, int, int]:
@@ -62,26 +63,25 @@ def applies(pool: Pool, left: Span, right: Span, top: int) -> bool:
     sums = states * (right.end - right.start)
     return (
         4 <= states <= _MOST_LEFT
-        and _FEWEST_SUMS <= sums <= _MOST_SUMS
+        and _FEWEST_SUMS <= sums <= MOST_SUMS
         and top + sums <= len(pool.weights)
-        and pool.weights[left.end - 1] + pool.weights[right.end - 1] < 1 << _WEIGHT_BITS
+        and pool.weights[left.end - 1] + pool.weights[right.end - 1] < DIGITS**2
         and pool.profits[left.end - 1] + pool.profits[right.end - 1] < LANE_MAX
     )
 
 
 @helper
-def join(
-    pool: Pool, left: Span, right: Span, top: int, capacity: int, lanes: Narrow
-) -> tuple[int, int]:
+def join(workspace: Workspace, left: Span, right: Span, top: int, capacity: int) -> tuple[int, int]:
     """Write the joined list to the pool from `top` on. Give its end and its cost."""
+    pool, arrays = pool_in(workspace), carve(Arrays, workspace)
     weights, profits = raw(pool.weights), raw(pool.profits)
     states = left.end - left.start
     first = states * (states - 1) // 2
     upper, lower, subtrees = raw(_UPPER[first:]), raw(_LOWER[first:]), raw(_SUBTREE[first:])
-    fitting = _sorted_sums(pool, left, right, top, capacity, lanes)
+    fitting = _sorted_sums(pool, left, right, top, capacity, arrays)
 
     for subtree in range(LANES):
-        store(lanes, subtree * LANES, spread(-1))
+        store(arrays.lower_best, subtree * LANES, spread(-1))
     lengths, upper_best, root_best, end = spread(0), spread(-1), -1, top
     for at in range(top, top + fitting):
         word = weights[at]
@@ -89,8 +89,10 @@ def join(
         upper_best, lengths = _enter(profit, upper[state], upper_best, lengths)
         if states > LANES:
             row = subtrees[state] * LANES
-            lower_best, lengths = _enter(profit, lower[state], load(lanes, row), lengths)
-            store(lanes, row, lower_best)
+            lower_best, lengths = _enter(
+                profit, lower[state], load(arrays.lower_best, row), lengths
+            )
+            store(arrays.lower_best, row, lower_best)
         weights[end], profits[end] = word >> _WEIGHT_SHIFT, profit
         end += profit > root_best
         root_best = max(root_best, profit)
@@ -107,14 +109,14 @@ def _enter(profit: int, nodes: int, best: Lanes, lengths: Lanes) -> tuple[Lanes,
 
 @inlined
 def _sorted_sums(
-    pool: Pool, left: Span, right: Span, top: int, capacity: int, lanes: Narrow
+    pool: Pool, left: Span, right: Span, top: int, capacity: int, arrays: Arrays
 ) -> int:
     """Sort the sums that fit into pool.weights from `top` on, and give their number."""
     weights, profits = raw(pool.weights), raw(pool.profits)
     sums, spare = pool.weights[top:], pool.profits[top:]
     heaviest = min(capacity, weights[left.end - 1] + weights[right.end - 1])
     bits = (bit_length(heaviest) + 1) // 2
-    low_digits, high_digits = lanes[: 1 << bits], lanes[_DIGITS : _DIGITS + (1 << bits)]
+    low_digits, high_digits = arrays.low_digits[: 1 << bits], arrays.high_digits[: 1 << bits]
     for digit in range(1 << bits):
         low_digits[digit] = high_digits[digit] = 0
 

@@ -27,8 +27,9 @@ from knapnumba.compiled.lanes import (
     spread,
     store,
 )
-from knapnumba.compiled.machine import bit_length, count_bits, either, raw
-from knapnumba.solvers.contract import Workspace, rows
+from knapnumba.compiled.machine import bit_length, count_bits, either
+from knapnumba.compiled.pointers import raw
+from knapnumba.solvers.contract import SPARE_COLUMNS, Workspace
 from knapnumba.solvers.memo import UNKNOWN
 
 LOW_LEVELS, HIGH_LEVELS = 8, 4
@@ -36,6 +37,7 @@ LEVELS = LOW_LEVELS + HIGH_LEVELS
 BUILDING_COST, COUNTING_COST = 500, 16
 
 _SUBSETS = 2**LOW_LEVELS
+SUBSET_ROWS = -(-2 * _SUBSETS // SPARE_COLUMNS)
 _WORD_BITS = 32
 _WORD = 2**_WORD_BITS - 1
 
@@ -62,7 +64,7 @@ _LEAVES = _as_vectors(np.array([_PACKED + _FORGONE == _SUBSETS - 1]))
 _HIGH_NODES = sorted(_nodes(HIGH_LEVELS), key=lambda node: -sum(node))
 _HIGH_PACKED, _HIGH_FORGONE = np.array(_HIGH_NODES, np.int32).T.copy()
 
-_HIGH, _PIVOTS, _SUMS, _NODES, _END = accumulate(
+_HIGH, _PIVOTS, _SUMS, _NODES, HALF_WORDS = accumulate(
     [0, 2 * LANES, LANES, _SUBSETS, (_SUBSETS + 1) * LANES]
 )
 
@@ -75,16 +77,10 @@ class Table(NamedTuple):
     by_profit: Narrow
 
 
-@inlined
-def table_in(workspace: Workspace) -> Table:
-    return Table(workspace.lanes, workspace.lanes[_END:])
-
-
 @helper
-def build_table(workspace: Workspace, items: int) -> None:
+def build_table(table: Table, workspace: Workspace, items: int, scratch: Integers) -> None:
     """Tabulate the last LEVELS items. The instance's totals must fit a lane."""
-    table, first = table_in(workspace), items - LEVELS
-    scratch = rows(workspace, 2, 4)
+    first = items - LEVELS
     _build_half(table.by_weight, workspace.weights[first:], _HIGH_PACKED, _NODES_PACKING, scratch)
     _build_half(table.by_profit, workspace.profits[first:], _HIGH_FORGONE, _NODES_FORGOING, scratch)
 

@@ -8,19 +8,22 @@ So a subtree depends only on its depth, room and slack. Its size is remembered (
 the last levels are counted by table (see `bottom`) once the instance has proved costly.
 """
 
+from typing import Annotated, NamedTuple
+
+from knapnumba.arrays import Integers, Narrow
 from knapnumba.compiled.jit import kernel
 from knapnumba.compiled.lanes import LANE_MAX
-from knapnumba.compiled.machine import raw
+from knapnumba.compiled.pointers import raw
 from knapnumba.limits import MAX_COUNT
 from knapnumba.solvers.contract import (
     EXACT,
+    OUT_OF_MEMORY,
     OUT_OF_WORK,
     SATURATED,
     Outcome,
     Task,
     Workspace,
     must_stop,
-    rows,
 )
 from knapnumba.solvers.memo import (
     UNKNOWN,
@@ -30,17 +33,30 @@ from knapnumba.solvers.memo import (
     saturating_add,
     step_cost,
 )
+from knapnumba.solvers.scratch import Rows, Words, carve
 from knapnumba.solvers.simplebranch import bottom
 from knapnumba.solvers.simplebranch.walk import keep_solution
 
 _WORK_BEFORE_TABLE = 150
 
 
+class _Arrays(NamedTuple):
+    packed: Annotated[Integers, Rows()]  # the stack: one decision for each depth
+    count_on_entry: Annotated[Integers, Rows()]
+    subsets: Annotated[Integers, Rows(bottom.SUBSET_ROWS)]  # while the table is built
+    by_weight: Annotated[Narrow, Words(bottom.HALF_WORDS)]
+    by_profit: Annotated[Narrow, Words(bottom.HALF_WORDS)]
+
+
 @kernel
 def count(task: Task, workspace: Workspace) -> Outcome:
     items, weights, profits = task.items, workspace.weights, workspace.profits
-    packed, count_on_entry = rows(workspace, 0, 1), raw(rows(workspace, 1, 1))
-    memo, table = open_memo(workspace.store, items), bottom.table_in(workspace)
+    arrays = carve(_Arrays, workspace)
+    packed, count_on_entry = arrays.packed, raw(arrays.count_on_entry)
+    memo, table = (
+        open_memo(workspace.store, items),
+        bottom.Table(arrays.by_weight, arrays.by_profit),
+    )
     total_weight, slack = 0, 1
     for item in range(items):
         total_weight += weights[item]
@@ -52,10 +68,12 @@ def count(task: Task, workspace: Workspace) -> Outcome:
     depth = count = work = 0
     improved_above = 0  # the open subtrees at lesser depths saw the incumbent rise
     while not must_stop(work, task, workspace):
+        if memo.is_cut_short & task.cramped:
+            return Outcome(count, work, OUT_OF_MEMORY)
         count = saturating_add(count, 1)
         work += step_cost(memo)
         if may_tabulate and not tabulated and work > _WORK_BEFORE_TABLE:
-            bottom.build_table(workspace, items)
+            bottom.build_table(table, workspace, items, arrays.subsets)
             tabulated = True
             work += bottom.BUILDING_COST
 

@@ -1,5 +1,7 @@
 """SimpleBranch node by node: the definition of its count."""
 
+from typing import Annotated, NamedTuple
+
 from knapnumba.arrays import Integers
 from knapnumba.compiled.jit import inlined, kernel
 from knapnumba.solvers.contract import (
@@ -9,16 +11,21 @@ from knapnumba.solvers.contract import (
     Task,
     Workspace,
     must_stop,
-    rows,
 )
+from knapnumba.solvers.scratch import Rows, carve
+
+
+class _Arrays(NamedTuple):
+    packed: Annotated[Integers, Rows()]  # the stack: one decision for each depth
+    weight_from: Annotated[Integers, Rows()]  # the total of each item and those after it
+    profit_from: Annotated[Integers, Rows()]
 
 
 @kernel
 def walk(task: Task, workspace: Workspace) -> Outcome:
     """Count the nodes visited. A node at depth i has decided the first i items."""
     items, weights, profits = task.items, workspace.weights, workspace.profits
-    packed = rows(workspace, 0, 1)  # the stack: one decision for each depth
-    weight_from, profit_from = rows(workspace, 1, 1), rows(workspace, 2, 1)
+    packed, weight_from, profit_from = carve(_Arrays, workspace)
     weight_from[items] = profit_from[items] = 0
     for item in range(items - 1, -1, -1):
         weight_from[item] = weight_from[item + 1] + weights[item]

@@ -1,0 +1,98 @@
+"""Keeping compiled kernels on disk.
+
+Numba's own cache watches only the file that defines a kernel, and writes an index before the data
+that it points to, under a name that it reuses. Here an entry is one file, named by everything that
+it was compiled from and sealed with a checksum. Whatever goes wrong, the kernel is compiled again.
+"""
+
+import hashlib
+import os
+import pickle
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import llvmlite
+import numba
+
+from knapnumba.files import check_writable, write_atomically
+from knapnumba.sources import KERNEL_DIGEST, PACKAGE, read_kernel_digest
+
+_SETTINGS = ("BOUNDSCHECK", "DEBUGINFO_DEFAULT", "LOOP_VECTORIZE", "OPT", "SLP_VECTORIZE")
+_SEAL_BYTES = 32
+
+
+class KernelCache:
+    """Takes the place of a dispatcher's cache. It uses Numba's internals, so every failure is
+    suppressed: on a Numba that has changed them, kernels are compiled in every process."""
+
+    cache_path = None  # for `dispatcher.stats`
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._name = f"{function.__module__.partition('.')[2]}.{function.__name__}"
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        with suppress(Exception):
+            from numba.core.compiler import CompileResult
+            from numba.core.runtime import rtsys
+
+            path = self._path(signature, context)
+            content = path.read_bytes()
+            if content[:_SEAL_BYTES] == _seal(path, content[_SEAL_BYTES:]):
+                rtsys.initialize(context)  # all that loading needs; a refresh takes half a second
+                return CompileResult._rebuild(context, *pickle.loads(content[_SEAL_BYTES:]))
+        return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(Exception):
+            from numba.core.serialize import dumps
+
+            # After an edit, this process may hold a mixture of old and new modules.
+            if read_kernel_digest() != KERNEL_DIGEST or compiled.library.has_dynamic_globals:
+                return
+            path = self._path(signature, compiled.target_context)
+            for entry in path.parent.glob("*.kernel"):
+                if KERNEL_DIGEST not in entry.name:
+                    entry.unlink(missing_ok=True)
+            content = dumps(compiled._reduce())
+            write_atomically(path, _seal(path, content) + content)
+
+    def flush(self) -> None:
+        """No entry is ever out of date."""
+
+    def _path(self, signature: Any, context: Any) -> Path:
+        folder = cache_folder()
+        if folder is None:
+            raise FileNotFoundError("no cache folder is writable")
+        versions = sys.version, numba.__version__, llvmlite.__version__
+        settings = [getattr(numba.config, name, None) for name in _SETTINGS]
+        build = repr((signature, context.codegen().magic_tuple(), versions, settings))
+        return folder / f"{self._name}.{KERNEL_DIGEST}.{_short_hash(build)}.kernel"
+
+
+@cache
+def cache_folder() -> Path | None:
+    """The first that is writable of NUMBA_CACHE_DIR, the package's own folder and the user's."""
+    install = f"knapnumba-{_short_hash(str(PACKAGE))}"
+    personal = os.getenv("LOCALAPPDATA") or os.getenv("XDG_CACHE_HOME") or "~/.cache"
+    folders = [PACKAGE / "__pycache__", Path(personal, install)]
+    if numba.config.CACHE_DIR:
+        folders.insert(0, Path(numba.config.CACHE_DIR, install))
+    for folder in folders:
+        with suppress(OSError, ValueError, RuntimeError):
+            folder = folder.expanduser().absolute()
+            folder.mkdir(parents=True, exist_ok=True)
+            check_writable(folder / "probe")
+            return folder
+    return None
+
+
+def _seal(path: Path, content: bytes) -> bytes:
+    return hashlib.sha256(path.name.encode() + content).digest()
+
+
+def _short_hash(text: str) -> str:
+    return hashlib.sha256(os.fsencode(text)).hexdigest()[:16]

@@ -1,0 +1,23 @@
+"""Run a program, and write how it ended to a pipe: `python relay.py PIPE PROGRAM ARGUMENT...`.
+
+A host that ignores SIGCHLD, or reaps all its children itself, never learns their exit codes or
+times. It starts this script in between, since a guest must not change its host's signals.
+"""
+
+import os
+import signal
+import sys
+
+if __name__ == "__main__":
+    pipe, arguments = int(sys.argv[1]), sys.argv[2:]
+    os.set_inheritable(pipe, False)
+    signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+    ignored_by_python = signal.SIGPIPE, signal.SIGXFSZ
+    try:
+        child = os.posix_spawnp(arguments[0], arguments, os.environ, setsigdef=ignored_by_python)
+    except OSError as error:
+        report = f"{error.errno} 0 0"
+    else:
+        _, status, usage = os.wait4(child, 0)
+        report = f"0 {status} {usage.ru_utime + usage.ru_stime}"
+    os.write(pipe, report.encode())

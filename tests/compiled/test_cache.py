@@ -1,0 +1,77 @@
+"""The disk cache never gives old code, and damage to it costs only a recompile."""
+
+import shutil
+
+import pytest
+
+from tests.support import ROOT, run_python
+
+SAMPLE = """
+import numpy as np, knapnumba as kn
+from knapnumba.instances.items import draw_population
+print(kn.Space().sample(1, np.random.default_rng(0)).sum(), len(draw_population.stats.cache_hits))
+"""
+EDIT = "fold_bits(bits, 30)", "fold_bits(bits, 9)"
+
+
+@pytest.fixture
+def package(tmp_path):
+    copy = tmp_path / "knapnumba"
+    shutil.copytree(ROOT / "knapnumba", copy, ignore=lambda *_: ["__pycache__"])
+    return copy
+
+
+def sample(package, before="", **environment):
+    """A sum that depends on the kernel's code, and whether the kernel came from disk."""
+    environment |= {"NUMBA_CACHE_DIR": "", "PYTHONDONTWRITEBYTECODE": "1"}
+    total, hits = run_python(before + SAMPLE, package.parent, **environment).stdout.split()
+    return int(total), hits == "1"
+
+
+def replace_in_helper(package, old, new):
+    helper = package / "compiled" / "draws.py"
+    helper.write_text(helper.read_text().replace(old, new))
+
+
+def test_an_edit_to_a_helper_takes_effect_even_if_its_first_run_could_not_save(package):
+    old, _ = sample(package)
+    assert sample(package) == (old, True)
+    replace_in_helper(package, *EDIT)
+    new, _ = sample(package, "import resource as r; r.setrlimit(r.RLIMIT_FSIZE, (8192, 8192))")
+    assert new != old
+    assert [sample(package), sample(package)] == [(new, False), (new, True)]
+    assert len(list((package / "__pycache__").iterdir())) == 1
+
+
+def test_code_edited_while_a_process_runs_is_not_saved_as_the_old_code(package):
+    helper = str(package / "compiled" / "draws.py")
+    editing = f"import knapnumba.sources, pathlib; p = pathlib.Path({helper!r})\n"
+    edited, _ = sample(package, editing + f"p.write_text(p.read_text().replace(*{EDIT}))")
+    replace_in_helper(package, *EDIT[::-1])
+    assert sample(package)[0] != edited
+
+
+def test_a_damaged_entry_is_compiled_again(package):
+    total, _ = sample(package)
+    (entry,) = (package / "__pycache__").iterdir()
+    whole = entry.read_bytes()
+    for damaged in (b"", whole[:-100], whole[:5000] + bytes(512) + whole[5512:]):
+        entry.write_bytes(damaged)
+        assert sample(package) == (total, False)
+    assert sample(package) == (total, True)
+
+
+def test_each_kind_of_cpu_has_an_entry_that_no_other_can_be_taken_for(package):
+    total, _ = sample(package)
+    (own,) = (package / "__pycache__").iterdir()
+    assert sample(package, NUMBA_CPU_NAME="generic") == (total, False)
+    assert sample(package) == (total, True)
+    (generic,) = set((package / "__pycache__").iterdir()) - {own}
+    generic.write_bytes(own.read_bytes())
+    assert sample(package, NUMBA_CPU_NAME="generic") == (total, False)
+
+
+def test_a_package_that_cannot_be_written_to_uses_the_users_folder(package, tmp_path):
+    (package / "__pycache__").write_text("not a folder")
+    personal = {"XDG_CACHE_HOME": str(tmp_path / "personal"), "LOCALAPPDATA": ""}
+    assert [sample(package, **personal)[1] for _ in range(2)] == [False, True]
