@@ -7,7 +7,7 @@ takes longer than `knapnumba --help` should.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from knapnumba import forks  # noqa: F401  # its hook must be in place before any fork
+from knapnumba import bytecode, forks  # noqa: F401  # forks' hook must be in place before any fork
 
 if TYPE_CHECKING:
     from knapnumba.evaluation.batch import SolverFailure
@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from knapnumba.search.operators import crossover, mutate, select, survive
     from knapnumba.search.result import Result
     from knapnumba.search.run import evolve
+
+bytecode.forgive_damage(__path__[0])
 
 __version__ = "0.1.0"
 

@@ -1,6 +1,7 @@
 """The disk cache never gives old code, and damage to it costs only a recompile."""
 
 import shutil
+from pathlib import Path
 
 import pytest
 
@@ -75,3 +76,14 @@ def test_a_package_that_cannot_be_written_to_uses_the_users_folder(package, tmp_
     (package / "__pycache__").write_text("not a folder")
     personal = {"XDG_CACHE_HOME": str(tmp_path / "personal"), "LOCALAPPDATA": ""}
     assert [sample(package, **personal)[1] for _ in range(2)] == [False, True]
+
+
+def test_bytecode_cut_by_a_full_disk_is_read_from_its_source_again(package):
+    code = "import knapnumba.instances.formats.table as table; print(table.__cached__)"
+    writing = {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": ""}
+    compiled = Path(run_python(code, package.parent, **writing).stdout.strip())
+    whole = compiled.read_bytes()
+    compiled.write_bytes(whole[:4096])
+    for _ in range(2):
+        run_python(code, package.parent, **writing)
+    assert compiled.stat().st_size == len(whole)
