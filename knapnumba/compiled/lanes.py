@@ -60,6 +60,11 @@ def _write(builder: Any, address: Any, vector: Any) -> None:
     builder.store(vector, builder.bitcast(address, vector.type.as_pointer()), align=4)
 
 
+def _in_every_lane(builder: Any, kind: Any, value: Any) -> Any:
+    first = builder.insert_element(kind(None), value, _LANE(0))
+    return builder.shuffle_vector(first, first, _VECTOR(None))
+
+
 def _flags(builder: Any, mask: Any) -> Any:
     return builder.bitcast(builder.trunc(mask, _MASK), _FLAGS)
 
@@ -84,8 +89,7 @@ def store(builder: Any, address: Any, vector: Any) -> None:
 @instruction(_lanes, types.int64)
 def spread(builder: Any, value: Any) -> Any:
     """`value` in every lane."""
-    first = builder.insert_element(_VECTOR(None), builder.trunc(value, _LANE), _LANE(0))
-    return builder.shuffle_vector(first, first, _VECTOR(None))
+    return _in_every_lane(builder, _VECTOR, builder.trunc(value, _LANE))
 
 
 @instruction(_lanes, types.int64, _lanes, _lanes)
@@ -165,6 +169,14 @@ def count_lane_bits(builder: Any, vector: Any) -> Any:
 def lane_sum(builder: Any, vector: Any) -> Any:
     """The sum of all lanes, which must fit one."""
     return builder.sext(_call(builder, "vector.reduce.add.v16i32", _LANE, vector), _WORD)
+
+
+@instruction(types.int64, types.Array, types.int64, types.int64, span=LANES)
+def wide_at_most(builder: Any, address: Any, value: Any) -> Any:
+    """The mask of array[index : index + 16] <= value, for an int64 array."""
+    wide = ir.VectorType(_WORD, LANES)
+    values = builder.load(builder.bitcast(address, wide.as_pointer()), align=8)
+    return _comparison("<=")(builder, values, _in_every_lane(builder, wide, value))
 
 
 def _define(operation: Any, result: Any, emit: Callable[[Any, Any, Any], Any]) -> None:

@@ -70,15 +70,20 @@ class Memory(NamedTuple):
 
 def allocate(workers: int, items: int, store_words: int, *, cache: bool) -> Memory:
     width = items + SPARE_COLUMNS
-    spare_lanes = np.empty(workers * LANE_WORDS + 16, np.int32)
-    aligned = spare_lanes[-spare_lanes.ctypes.data % 64 // 4 :][: workers * LANE_WORDS]
     return Memory(
         np.zeros((workers, 4, width), np.int64),
         np.zeros((workers, SCRATCH_ROWS * width), np.int64),
-        aligned.reshape(workers, LANE_WORDS),
-        np.zeros((workers, store_words), np.int64),
+        _on_a_cache_line(workers, LANE_WORDS, np.int32),
+        _on_a_cache_line(workers, store_words, np.int64),
         allocate_repeats(items, enabled=cache),
         np.zeros(_SIGNALS, np.int64),
+    )
+
+
+def _on_a_cache_line(rows: int, columns: int, kind: type) -> np.ndarray:
+    spare = np.zeros(rows * columns + 16, kind)
+    return spare[-spare.ctypes.data % 64 // spare.itemsize :][: rows * columns].reshape(
+        rows, columns
     )
 
 

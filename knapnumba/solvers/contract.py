@@ -57,5 +57,10 @@ class Outcome(NamedTuple):
 
 
 @inlined
+def is_stopped(workspace: Workspace) -> bool:
+    return atomic_read(workspace.stop, 0) != 0
+
+
+@inlined
 def must_stop(work: int, task: Task, workspace: Workspace) -> bool:
-    return work > task.max_work or atomic_read(workspace.stop, 0) != 0
+    return work > task.max_work or is_stopped(workspace)

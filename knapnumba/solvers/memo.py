@@ -14,7 +14,7 @@ depends on earlier instances.
 from typing import NamedTuple
 
 from knapnumba.arrays import Integers
-from knapnumba.compiled.jit import helper, inlined
+from knapnumba.compiled.jit import helper, inlined, view
 from knapnumba.compiled.machine import scale_bits, wrapping_product
 from knapnumba.compiled.pointers import raw
 from knapnumba.limits import MAX_COUNT
@@ -23,7 +23,7 @@ UNKNOWN = -1
 Key = tuple[int, int, int]  # position, weight, profit
 
 _POSITION, _WEIGHT, _PROFIT, _SIZE, _ENTRY = 0, 1, 2, 3, 4
-_NEXT_POSITION, _HEADER = 0, 8
+_NEXT_POSITION, _OVERWRITTEN, _HEADER = 0, 1, 8
 _FIRST_SLOTS, _GROWTH = 2**12, 4
 _CACHED_SLOTS = 2**16  # a larger table is slower to look in, which the budget must feel
 _RESTING_COST, _NEAR_COST, _FAR_COST = 2, 3, 24
@@ -44,13 +44,27 @@ class Memo(NamedTuple):
 def open_memo(store: Integers, positions: int) -> Memo:
     """An empty table in `store`, for an instance with that many positions."""
     if store[_NEXT_POSITION] > MAX_COUNT // 2:
-        for index in range(len(store)):
-            store[index] = 0
+        store[_NEXT_POSITION], store[_OVERWRITTEN] = 0, len(store) - _HEADER
+    for index in range(_HEADER, _HEADER + store[_OVERWRITTEN]):
+        raw(store)[index] = 0
+    store[_OVERWRITTEN] = 0
     first_position = store[_NEXT_POSITION] + 1
     store[_NEXT_POSITION] += positions
     entries = store[_HEADER:]
     slots = min(_FIRST_SLOTS, len(entries) // _ENTRY)
     return Memo(entries, first_position, slots, slots // 2, True, 0, False)
+
+
+@view
+def borrow_store(store: Integers) -> Integers:
+    """The table's room, for another use during one instance."""
+    return store[_HEADER:]
+
+
+@inlined
+def return_store(store: Integers, words: int) -> None:
+    """Say how much was used. The next table clears it, as it could be taken for entries."""
+    store[_OVERWRITTEN] = max(store[_OVERWRITTEN], words)
 
 
 @inlined

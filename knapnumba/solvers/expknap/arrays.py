@@ -6,7 +6,7 @@ from knapnumba.arrays import Integers, Narrow
 from knapnumba.compiled.lanes import LANES
 from knapnumba.solvers.scratch import Rows, Words
 
-NODE_FIELDS = 4
+NODE_FIELDS, TURN_FIELDS = 4, 7
 MOST_LANE_ITEMS, WIDEST_LEVEL = 254, 2**13
 LEVEL_WORDS = WIDEST_LEVEL + 5 * LANES
 
@@ -22,10 +22,13 @@ class Arrays(NamedTuple):
     below: Annotated[Integers, Rows(2)]  # the same, right of the core
     changes: Annotated[Integers, Rows()]  # from greedy to the incumbent: a number, then origins
 
-    # For each depth; see `path` and `fast`.
+    # The stacks: see `path`, and `fast` or `subset`.
     path: Annotated[Integers, Rows(NODE_FIELDS)]
-    count_on_entry: Annotated[Integers, Rows()]
-    in_child: Annotated[Integers, Rows()]
+    turns: Annotated[Integers, Rows(TURN_FIELDS)]
+
+    # See `subset` and `intervals`.
+    beyond: Annotated[Integers, Rows()]  # the weight of each item and those further from the break
+    diagonals: Annotated[Integers, Rows()]
 
     # The core rightward and leftward, and two levels of nodes; see `breadth`.
     right_weights: _CoreRow

@@ -5,8 +5,7 @@ visits. So the count is the walk's, or else this gives up at the first node that
 incumbent or look at an item not at hand, and the caller walks on.
 
 Every node of a level has passed the same number of items. A lane holds its excess times 16 plus
-how many of those were on the left, and a second vector holds its gain. In a subset-sum instance
-the gain is the excess plus a constant, so that vector and all products fall away.
+how many of those were on the left, and a second vector holds its gain.
 """
 
 from typing import NamedTuple
@@ -53,29 +52,31 @@ class Survey(NamedTuple):
 
     reach: int  # those with at most this many undecided items ...
     gain_limit: int  # ... whose root's gain is smaller than this, so that all numbers fit a lane
-    subset_sum: bool
 
 
 @helper
 def survey(task: Task, workspace: Workspace) -> Survey:
     """The fewer kinds of item there are, the more is better left to the memo."""
     if task.items > MOST_LANE_ITEMS:
-        return Survey(0, 0, False)
+        return Survey(0, 0)
     weights, profits = raw(workspace.weights), raw(workspace.profits)
     heaviest = richest = kinds = 0
-    subset_sum = True
     for item in range(task.items):
         heaviest, richest = max(heaviest, weights[item]), max(richest, profits[item])
-        subset_sum &= weights[item] == profits[item]
         is_new = True
         for earlier in range(item):
             is_new &= weights[earlier] != weights[item]
         kinds += is_new
-    reach = 20 * kinds // task.items
-    reach = min(max(reach - 1, 4), 12) if subset_sum else min(max(reach, 4), 17)
+    reach = min(max(20 * kinds // task.items, 4), 17)
     # No excess is larger than the heaviest item, and the gain moves by one profit a level.
-    gain_limit = LANE_MAX if subset_sum else LANE_MAX // heaviest - reach * richest
-    return Survey(reach, gain_limit if heaviest < LANE_MAX >> _SHIFT + 2 else 0, subset_sum)
+    gain_limit = LANE_MAX // heaviest - reach * richest
+    return Survey(reach, gain_limit if heaviest < LANE_MAX >> _SHIFT + 2 else 0)
+
+
+@inlined
+def reaches(survey: Survey, task: Task, node: Node, gain: int) -> bool:
+    undecided = node.left + task.items + 1 - node.right
+    return undecided <= survey.reach and abs(gain) < survey.gain_limit
 
 
 @helper
@@ -91,16 +92,9 @@ def copy_core(workspace: Workspace, first: int, last: int) -> None:
     store(arrays.left_weights, MOST_LANE_ITEMS + 2 - first, spread(_ABSENT))
 
 
-@inlined
-def count_below(workspace: Workspace, node: Node, gain: int, subset_sum: bool) -> tuple[int, int]:
+@helper
+def count_below(workspace: Workspace, node: Node, gain: int) -> tuple[int, int]:
     """The nodes visited below a promising node (or UNKNOWN), and the work done."""
-    if subset_sum:  # a constant for the compiler, which makes a version for each
-        return _count_levels(workspace, node, gain, True)
-    return _count_levels(workspace, node, gain, False)
-
-
-@inlined
-def _count_levels(workspace: Workspace, node: Node, gain: int, subset_sum: bool) -> tuple[int, int]:
     arrays, mirrored = carve(Arrays, workspace), MOST_LANE_ITEMS + 1 - node.left
     window = Window(
         where(_LAST_LANE, spread(_ABSENT), load(arrays.left_weights, mirrored)),
@@ -108,15 +102,12 @@ def _count_levels(workspace: Workspace, node: Node, gain: int, subset_sum: bool)
         where(_LAST_LANE, spread(_ABSENT), load(arrays.right_weights, node.right)),
         load(arrays.right_profits, node.right),
     )
-    better = (node.excess - gain) << _SHIFT  # in a subset sum, the least state that improves
 
     # The first levels have few nodes, so they stay in one vector, each in several lanes.
     states, gains = spread(node.excess << _SHIFT), spread(gain)
     live, count = _ALL, 0
     for depth in range(len(_TAKING)):
-        live, trouble, states, children, child_gains = _advance(
-            window, depth, live, states, gains, better, subset_sum
-        )
+        live, trouble, states, children, child_gains = _advance(window, depth, live, states, gains)
         if trouble:
             return UNKNOWN, depth
         count += count_bits(live & (1 << (1 << depth)) - 1)
@@ -132,16 +123,15 @@ def _count_levels(workspace: Workspace, node: Node, gain: int, subset_sum: bool)
         for at in range(level, level + width, LANES):
             live, gains = (1 << min(level + width - at, LANES)) - 1, load(arrays.gains, at)
             promising, trouble, states, children, child_gains = _advance(
-                window, depth, live, load(arrays.states, at), gains, better, subset_sum
+                window, depth, live, load(arrays.states, at), gains
             )
             if trouble:
                 return UNKNOWN, work
             found = count_bits(promising)
             store_where(arrays.states, filled, promising, states)
             store_where(arrays.states, filled + found, promising, children)
-            if not subset_sum:
-                store_where(arrays.gains, filled, promising, gains)
-                store_where(arrays.gains, filled + found, promising, child_gains)
+            store_where(arrays.gains, filled, promising, gains)
+            store_where(arrays.gains, filled + found, promising, child_gains)
             filled += 2 * found
             work += 1
         width, depth = filled - next_level, depth + 1
@@ -154,13 +144,7 @@ def _count_levels(workspace: Workspace, node: Node, gain: int, subset_sum: bool)
 
 @inlined
 def _advance(
-    window: Window,
-    depth: int,
-    live: int,
-    states: Lanes,
-    gains: Lanes,
-    better: int,
-    subset_sum: bool,
+    window: Window, depth: int, live: int, states: Lanes, gains: Lanes
 ) -> tuple[int, int, Lanes, Lanes, Lanes]:
     """Test each node's next item. Give the lanes that are promising and those that need the
     walk, the nodes moved past the item, and their children with their gains."""
@@ -169,15 +153,8 @@ def _advance(
     weights = where(heavy, take(window.left_weights, states), take(window.right_weights, on_right))
     passed = where(heavy, states + 1, states)
     children = where(heavy, passed - weights, passed + weights)
-    promising, child_gains = (weights > 0) & live, gains
-    if subset_sum:
-        improving = children >= better
-    else:
-        profits = where(
-            heavy, take(window.left_profits, states), take(window.right_profits, on_right)
-        )
-        promising &= gains * (weights >> _SHIFT) >= (states >> _SHIFT) * profits
-        child_gains = where(heavy, gains - profits, gains + profits)
-        improving = child_gains >= 0
-    trouble = ((weights < 0) & live) | (improving & (children < LANES) & promising)
+    profits = where(heavy, take(window.left_profits, states), take(window.right_profits, on_right))
+    promising = (weights > 0) & live & (gains * (weights >> _SHIFT) >= (states >> _SHIFT) * profits)
+    child_gains = where(heavy, gains - profits, gains + profits)
+    trouble = ((weights < 0) & live) | ((child_gains >= 0) & (children < LANES) & promising)
     return promising, trouble, passed, children, child_gains

@@ -1,32 +1,28 @@
 """ExpKnap's count without visiting most of its nodes.
 
 What is left of a node's loop, from its next item on, depends only on the node and on its profit
-relative to the incumbent. So each turn of a loop is a stack frame here, and its size is remembered
-(see `memo`): loops then share their tails. Growing the core never moves an item already in it,
-and a remembered subtree has done its growing, so skipping it leaves the same core.
+relative to the incumbent. So the size of each such *turn* is remembered (see `memo`), and loops
+share their tails. Growing the core never moves an item already in it, and a remembered turn has
+done its growing, so skipping it leaves the same core. Small turns that are not remembered are
+counted in vector lanes (see `breadth`). All this goes on only while it pays (see `skipping`).
 
-That pays when items repeat. When they do not, small subtrees are counted in vector lanes instead
-(see `breadth`); on a CPU without the instructions for that, a small instance is simply walked.
+Subset sums have a better way of their own (see `subset`).
 """
 
+from knapnumba.arrays import Integers
 from knapnumba.compiled.jit import inlined, kernel
 from knapnumba.compiled.lanes import CAN_PERMUTE
 from knapnumba.compiled.pointers import raw
-from knapnumba.limits import MAX_COUNT
 from knapnumba.solvers.contract import (
     EXACT,
-    OUT_OF_MEMORY,
-    OUT_OF_WORK,
-    SATURATED,
+    PENDING,
     Outcome,
     Task,
     Workspace,
-    must_stop,
 )
-from knapnumba.solvers.expknap import breadth, core
-from knapnumba.solvers.expknap.arrays import Arrays
+from knapnumba.solvers.expknap import breadth, core, subset
+from knapnumba.solvers.expknap.arrays import TURN_FIELDS, Arrays
 from knapnumba.solvers.expknap.path import (
-    Node,
     child,
     keep_solution,
     next_item,
@@ -34,9 +30,11 @@ from knapnumba.solvers.expknap.path import (
     past_item,
     save_node,
 )
-from knapnumba.solvers.expknap.walk import walk
+from knapnumba.solvers.expknap.walk import Search, begin, walk_until
 from knapnumba.solvers.memo import (
     UNKNOWN,
+    Key,
+    Memo,
     open_memo,
     recall,
     remember,
@@ -44,28 +42,63 @@ from knapnumba.solvers.memo import (
     step_cost,
 )
 from knapnumba.solvers.scratch import carve
+from knapnumba.solvers.skipping import credit, status_of
 
-_CHEAP_WORK = 400  # most random instances end sooner, and should pay for no shortcut
-_FEW_REPEATS, _WALKED_ITEMS = 10, 22
+_FIRST_WALK, _ADVANCE = 150, 150  # most random instances end sooner, and pay for no shortcut
+
+# An open turn: the depth of its loop, its key, and the count when it began.
+_DEPTH, _POSITION, _EXCESS, _GAIN, _COUNT_BEFORE = range(5)
 
 
 @kernel
 def count(task: Task, workspace: Workspace) -> Outcome:
-    greedy, incumbent, first, last = core.start(task, workspace)
-    if greedy.break_item > task.items:
-        return Outcome(0, 0, EXACT)
-    items, arrays = core.items_in(workspace), carve(Arrays, workspace)
-    path, count_on_entry, in_child = arrays.path, raw(arrays.count_on_entry), raw(arrays.in_child)
-    memo = open_memo(workspace.store, (task.items + 2) ** 2)
-    survey = breadth.Survey(0, 0, False)
-    costly = core_at_hand = False
+    greedy, search = begin(task, workspace)
+    if search.depth == 0 and subset.is_subset_sum(task, workspace):
+        outcome = subset.count(task, workspace, greedy, search)
+    else:
+        search = walk_until(task, workspace, greedy, search, min(_FIRST_WALK, task.max_work))
+        outcome = Outcome(search.nodes, search.work, EXACT)
+        if search.depth >= 0:
+            outcome = _skip_or_walk(task, workspace, greedy, search)
+    core.apply_changes(workspace)
+    return outcome
 
-    node = Node(greedy.excess, greedy.profit, greedy.break_item - 1, greedy.break_item)
-    depth, count, work, status = 0, 1, 0, OUT_OF_WORK
-    improved_above = 0  # the open frames at lesser depths saw the incumbent rise
-    while not must_stop(work, task, workspace):
-        if memo.is_cut_short & task.cramped:
-            return Outcome(count, work, OUT_OF_MEMORY)
+
+@inlined
+def _skip_or_walk(task: Task, workspace: Workspace, greedy: core.Greedy, search: Search) -> Outcome:
+    memo, top = open_memo(workspace.store, (task.items + 2) ** 2), 0
+    survey = breadth.survey(task, workspace) if CAN_PERMUTE else breadth.Survey(0, 0)
+    while True:
+        status = status_of(task, workspace, memo, search.nodes, search.work, search.depth < 0)
+        if status != PENDING:
+            return Outcome(search.nodes, search.work, status)
+        stretch = credit(search.nodes, search.work, _ADVANCE)
+        if stretch > 0:
+            until = min(search.work + stretch, task.max_work)
+            search, memo, top = _skip_until(
+                task, workspace, greedy, search, until, memo, top, survey
+            )
+        else:
+            until, top = min(2 * search.work, task.max_work), 0
+            search = walk_until(task, workspace, greedy, search, until)
+
+
+@inlined
+def _skip_until(
+    task: Task,
+    workspace: Workspace,
+    greedy: core.Greedy,
+    search: Search,
+    most_work: int,
+    memo: Memo,
+    top: int,
+    survey: breadth.Survey,
+) -> tuple[Search, Memo, int]:
+    """As `walk_until`. The turns that began under this incumbent are on a stack, up to `top`."""
+    items, arrays = core.items_in(workspace), carve(Arrays, workspace)
+    node, depth, incumbent, first, last, nodes, work = search
+    core_at_hand = False
+    while depth >= 0 and work <= most_work:
         item, gain = next_item(node), node.profit - incumbent - 1
         if not first <= item <= last:
             first, last = core.grow(items, greedy, incumbent, task.capacity, first, last, item)
@@ -73,56 +106,49 @@ def count(task: Task, workspace: Workspace) -> Outcome:
         weight, profit = raw(items.weights)[item], raw(items.profits)[item]
 
         if core.is_promising(node.excess, gain, weight, profit):
-            work += step_cost(memo)
-            if not costly and work > _CHEAP_WORK:
-                survey, costly = breadth.survey(task, workspace), True
-                if not CAN_PERMUTE and survey.reach > _FEW_REPEATS and task.items <= _WALKED_ITEMS:
-                    return walk(task, workspace)
-            key = _key(task, node, incumbent, survey)
-            below = recall(memo, key) if costly else UNKNOWN
-            undecided = node.left + task.items + 1 - node.right
-            is_small = undecided <= survey.reach and abs(gain) < survey.gain_limit
-            if CAN_PERMUTE and below == UNKNOWN and is_small:
-                if not core_at_hand:
-                    breadth.copy_core(workspace, first, last)
-                    core_at_hand = True
-                below, spent = breadth.count_below(workspace, node, gain, survey.subset_sum)
-                work += spent
-                if below != UNKNOWN:
-                    memo = remember(memo, key, below, count)
-            if below == UNKNOWN:
-                save_node(path, depth, node)
-                count_on_entry[depth], in_child[depth] = count, True
-                depth += 1
-                node = child(node, weight, profit)
-                count = saturating_add(count, 1)
+            key = node.left * (task.items + 2) + node.right, node.excess, gain
+            size, work = recall(memo, key), work + step_cost(memo)
+            if size == UNKNOWN:
+                top = _open_turn(arrays.turns, top, depth, key, nodes)
+                if CAN_PERMUTE and breadth.reaches(survey, task, node, gain):
+                    if not core_at_hand:
+                        breadth.copy_core(workspace, first, last)
+                    size, spent = breadth.count_below(workspace, node, gain)
+                    core_at_hand, work = True, work + spent
+            if size == UNKNOWN:
+                save_node(arrays.path, depth, node)
+                node, depth, nodes = (
+                    child(node, weight, profit),
+                    depth + 1,
+                    saturating_add(nodes, 1),
+                )
                 if (node.excess <= 0) & (node.profit > incumbent):
-                    incumbent, improved_above = node.profit, depth
-                    work += keep_solution(task, workspace, depth, node)
+                    incumbent, top = node.profit, 0
+                    work += keep_solution(task, workspace, depth)
                 continue
-            count = saturating_add(count, below)
-            if count == MAX_COUNT and not task.trace:
-                break
+            nodes = saturating_add(nodes, size)
 
-        while depth > 0 and not in_child[depth - 1]:  # close the turns of a finished loop
-            depth -= 1
-            if depth < improved_above:
-                improved_above = depth
-            elif costly:
-                key = _key(task, node_at(path, depth), incumbent, survey)
-                memo = remember(memo, key, count - count_on_entry[depth], count)
-        if depth == 0:
-            status = SATURATED if count == MAX_COUNT else EXACT
-            break
-        in_child[depth - 1] = False
-        node = past_item(node_at(path, depth - 1))
-    core.apply_changes(workspace)
-    return Outcome(count, work, SATURATED if count == MAX_COUNT and not task.trace else status)
+        memo, top = _close_turns(arrays.turns, top, depth, memo, nodes)
+        depth -= 1
+        if depth >= 0:
+            node = past_item(node_at(arrays.path, depth))
+    return Search(node, depth, incumbent, first, last, nodes, work), memo, top
 
 
 @inlined
-def _key(task: Task, node: Node, incumbent: int, survey: breadth.Survey) -> tuple[int, int, int]:
-    """In a subset sum every item is promising until the capacity is filled, and then none is. So
-    a promising node's subtree keeps its size under a better incumbent."""
-    gain = 0 if survey.subset_sum else node.profit - incumbent
-    return node.left * (task.items + 2) + node.right, node.excess, gain
+def _open_turn(turns: Integers, top: int, depth: int, key: Key, nodes: int) -> int:
+    fields = raw(turns)
+    fields[top + _DEPTH], fields[top + _COUNT_BEFORE] = depth, nodes
+    fields[top + _POSITION], fields[top + _EXCESS], fields[top + _GAIN] = key
+    return top + TURN_FIELDS
+
+
+@inlined
+def _close_turns(turns: Integers, top: int, depth: int, memo: Memo, nodes: int) -> tuple[Memo, int]:
+    """Remember the turns of the loop that has ended at this depth."""
+    fields = raw(turns)
+    while top and fields[top - TURN_FIELDS + _DEPTH] == depth:
+        top -= TURN_FIELDS
+        key = fields[top + _POSITION], fields[top + _EXCESS], fields[top + _GAIN]
+        memo = remember(memo, key, nodes - fields[top + _COUNT_BEFORE], nodes)
+    return memo, top

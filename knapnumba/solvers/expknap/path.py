@@ -52,17 +52,12 @@ def node_at(path: Integers, depth: int) -> Node:
 
 
 @inlined
-def keep_solution(task: Task, workspace: Workspace, depth: int, node: Node) -> int:
-    """Note how `node` differs from the greedy solution, if wanted; give the work that took."""
+def keep_solution(task: Task, workspace: Workspace, depth: int) -> int:
+    """Note how the path changes the greedy solution, if wanted; give the work that took."""
     if not task.trace:
         return 0
     arrays = carve(Arrays, workspace)
-    path, changes = arrays.path, arrays.changes
-    changes[0] = 0
-    for level in range(depth - 1, -1, -1):
-        parent = node_at(path, level)
-        if parent.excess != node.excess:
-            changes[0] += 1
-            changes[changes[0]] = arrays.origins[next_item(parent)]
-        node = parent
+    arrays.changes[0] = depth
+    for level in range(depth):
+        arrays.changes[level + 1] = arrays.origins[next_item(node_at(arrays.path, level))]
     return depth

@@ -1,8 +1,10 @@
 """ExpKnap node by node: the definition of its count."""
 
-from knapnumba.compiled.jit import kernel
+from typing import NamedTuple
+
+from knapnumba.compiled.jit import helper, inlined, kernel
 from knapnumba.compiled.pointers import raw
-from knapnumba.solvers.contract import EXACT, OUT_OF_WORK, Outcome, Task, Workspace, must_stop
+from knapnumba.solvers.contract import EXACT, OUT_OF_WORK, Outcome, Task, Workspace, is_stopped
 from knapnumba.solvers.expknap import core
 from knapnumba.solvers.expknap.arrays import Arrays
 from knapnumba.solvers.expknap.path import (
@@ -17,17 +19,43 @@ from knapnumba.solvers.expknap.path import (
 from knapnumba.solvers.scratch import carve
 
 
+class Search(NamedTuple):
+    """Where a search stands. With the path, it is enough to go on from."""
+
+    node: Node
+    depth: int  # -1 once the search is over
+    incumbent: int
+    first: int  # the core's ends
+    last: int
+    nodes: int
+    work: int
+
+
 @kernel
 def walk(task: Task, workspace: Workspace) -> Outcome:
-    """Count the nodes visited. Each loops over its next items while they are promising."""
-    greedy, incumbent, first, last = core.start(task, workspace)
-    if greedy.break_item > task.items:
-        return Outcome(0, 0, EXACT)
-    items, path = core.items_in(workspace), carve(Arrays, workspace).path
+    greedy, search = begin(task, workspace)
+    search = walk_until(task, workspace, greedy, search, task.max_work)
+    core.apply_changes(workspace)
+    return Outcome(search.nodes, search.work, EXACT if search.depth < 0 else OUT_OF_WORK)
 
-    node = Node(greedy.excess, greedy.profit, greedy.break_item - 1, greedy.break_item)
-    depth, count, work, status = 0, 1, 0, OUT_OF_WORK
-    while not must_stop(work, task, workspace):
+
+@inlined
+def begin(task: Task, workspace: Workspace) -> tuple[core.Greedy, Search]:
+    """The search at its root. If all items fit, it is over without one."""
+    greedy, incumbent, first, last = core.start(task, workspace)
+    root = Node(greedy.excess, greedy.profit, greedy.break_item - 1, greedy.break_item)
+    nodes = int(greedy.break_item <= task.items)
+    return greedy, Search(root, nodes - 1, incumbent, first, last, nodes, 0)
+
+
+@helper
+def walk_until(
+    task: Task, workspace: Workspace, greedy: core.Greedy, search: Search, most_work: int
+) -> Search:
+    """Count the nodes visited. Each loops over its next items while they are promising."""
+    items, path = core.items_in(workspace), carve(Arrays, workspace).path
+    node, depth, incumbent, first, last, nodes, work = search
+    while depth >= 0 and work <= most_work and not is_stopped(workspace):
         item = next_item(node)
         if not first <= item <= last:
             first, last = core.grow(items, greedy, incumbent, task.capacity, first, last, item)
@@ -35,18 +63,12 @@ def walk(task: Task, workspace: Workspace) -> Outcome:
 
         if core.is_promising(node.excess, node.profit - incumbent - 1, weight, profit):
             save_node(path, depth, node)
-            depth += 1
-            node = child(node, weight, profit)
-            count += 1
-            work += 1
+            node, depth, nodes, work = child(node, weight, profit), depth + 1, nodes + 1, work + 1
             if (node.excess <= 0) & (node.profit > incumbent):
                 incumbent = node.profit
-                work += keep_solution(task, workspace, depth, node)
-        elif depth > 0:
-            depth -= 1
-            node = past_item(node_at(path, depth))
+                work += keep_solution(task, workspace, depth)
         else:
-            status = EXACT
-            break
-    core.apply_changes(workspace)
-    return Outcome(count, work, status)
+            depth -= 1
+            if depth >= 0:
+                node = past_item(node_at(path, depth))
+    return Search(node, depth, incumbent, first, last, nodes, work)

@@ -1,75 +1,84 @@
-"""SimpleBranch node by node: the definition of its count."""
+"""SimpleBranch node by node: the definition of its count.
 
-from typing import Annotated, NamedTuple
+Call *slack* the profit that a node may still forgo and yet beat the incumbent. An item is left
+out only if its profit is below the slack. The paper's other test, that the remaining items do not
+all fit, never decides: if they did, packing them has just brought the slack to zero.
+"""
 
-from knapnumba.arrays import Integers
-from knapnumba.compiled.jit import inlined, kernel
-from knapnumba.solvers.contract import (
-    EXACT,
-    OUT_OF_WORK,
-    Outcome,
-    Task,
-    Workspace,
-    must_stop,
-)
-from knapnumba.solvers.scratch import Rows, carve
+from typing import NamedTuple
+
+from knapnumba.compiled.jit import helper, inlined, kernel
+from knapnumba.compiled.pointers import raw
+from knapnumba.solvers.contract import EXACT, OUT_OF_WORK, Outcome, Task, Workspace, is_stopped
+from knapnumba.solvers.scratch import carve
+from knapnumba.solvers.simplebranch.arrays import Arrays
 
 
-class _Arrays(NamedTuple):
-    packed: Annotated[Integers, Rows()]  # the stack: one decision for each depth
-    weight_from: Annotated[Integers, Rows()]  # the total of each item and those after it
-    profit_from: Annotated[Integers, Rows()]
+class Search(NamedTuple):
+    """The node to visit next. With the decisions above it, it is enough to go on from."""
+
+    depth: int  # how many items are decided; -1 once the search is over
+    room: int
+    slack: int
+    nodes: int
+    work: int
 
 
 @kernel
 def walk(task: Task, workspace: Workspace) -> Outcome:
-    """Count the nodes visited. A node at depth i has decided the first i items."""
-    items, weights, profits = task.items, workspace.weights, workspace.profits
-    packed, weight_from, profit_from = carve(_Arrays, workspace)
-    weight_from[items] = profit_from[items] = 0
-    for item in range(items - 1, -1, -1):
-        weight_from[item] = weight_from[item + 1] + weights[item]
-        profit_from[item] = profit_from[item + 1] + profits[item]
+    search = walk_until(task, workspace, begin(task, workspace), task.max_work)
+    return Outcome(search.nodes, search.work, EXACT if search.depth < 0 else OUT_OF_WORK)
 
-    depth, room, profit, incumbent = 0, task.capacity, 0, -1
-    count = work = 0
-    while not must_stop(work, task, workspace):
-        count += 1
-        work += 1
-        if depth == items:
-            incumbent = profit
-            work += keep_solution(task, workspace, packed)
+
+@inlined
+def begin(task: Task, workspace: Workspace) -> Search:
+    total_weight = total_profit = 0
+    for item in range(task.items):
+        total_weight += workspace.weights[item]
+        total_profit += workspace.profits[item]
+    return Search(0, min(task.capacity, total_weight), total_profit + 1, 0, 0)
+
+
+@helper
+def walk_until(task: Task, workspace: Workspace, search: Search, most_work: int) -> Search:
+    """Count the nodes visited."""
+    weights, profits = raw(workspace.weights), raw(workspace.profits)
+    packed = raw(carve(Arrays, workspace).packed)
+    depth, room, slack, nodes, work = search
+    while work <= most_work and not is_stopped(workspace):
+        nodes, work = nodes + 1, work + 1
+        if depth == task.items:
+            slack, work = 0, work + keep_solution(task, workspace)
         elif weights[depth] <= room:
             packed[depth] = True
-            room -= weights[depth]
-            profit += profits[depth]
-            depth += 1
+            depth, room = depth + 1, room - weights[depth]
             continue
-        else:
+        elif profits[depth] < slack:
             packed[depth] = False
-            if profit + profit_from[depth + 1] > incumbent:
-                depth += 1
-                continue
+            depth, slack = depth + 1, slack - profits[depth]
+            continue
 
         while True:  # back to the last packed item that is worth leaving out
             depth -= 1
             if depth < 0:
-                return Outcome(count, work, EXACT)
-            if packed[depth]:
-                packed[depth] = False
-                room += weights[depth]
-                profit -= profits[depth]
-                if weight_from[depth] > room and profit + profit_from[depth + 1] > incumbent:
-                    break
-        depth += 1
-    return Outcome(count, work, OUT_OF_WORK)
+                return Search(depth, room, slack, nodes, work)
+            if not packed[depth]:
+                slack += profits[depth]
+                continue
+            room += weights[depth]
+            if profits[depth] < slack:
+                break
+        packed[depth] = False
+        depth, slack = depth + 1, slack - profits[depth]
+    return Search(depth, room, slack, nodes, work)
 
 
 @inlined
-def keep_solution(task: Task, workspace: Workspace, packed: Integers) -> int:
-    """Make `packed` the chosen items if they are wanted, and give the work that took."""
+def keep_solution(task: Task, workspace: Workspace) -> int:
+    """Make the packed items the chosen ones if they are wanted, and give the work that took."""
     if not task.trace:
         return 0
+    packed = carve(Arrays, workspace).packed
     for item in range(task.items):
         workspace.chosen[workspace.origins[item]] = packed[item]
     return task.items // 2
