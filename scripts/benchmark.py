@@ -1,6 +1,6 @@
 """Print knapnumba's speed as Markdown tables. Every ratio is of times taken side by side.
 
-scripts/benchmark [cells] [threads] [items] [scaling] [sweep] [embedding]
+scripts/benchmark [cells] [unrepeated] [threads] [items] [scaling] [sweep] [embedding]
 """
 
 import sys
@@ -51,6 +51,29 @@ def cells(evaluations: int = 3_000) -> Rows:
 
 def _with_ratios(walk: float, one: float, two: float) -> list[Any]:
     return [walk, one, walk / one, two, f"{one / two:.2f}"]
+
+
+def unrepeated() -> Rows:
+    """Random instances that a walk ends in 3e6 steps: the time of auto over that of walk."""
+    sizes = [10, 15, 20, 30, 40, 60, 100, 300, 3_000]
+    yield ["solver", "type", *(f"{size:,} items" for size in sizes)]
+    for solver, kind in product(SOLVERS, [*TYPES, "weak", "two-items"]):
+        yield [solver, kind, *(_auto_over_walk(solver, kind, size) for size in sizes)]
+
+
+def _auto_over_walk(solver: str, kind: str, size: int) -> str:
+    space, rng = kn.Space(kind, items=size), np.random.default_rng(1)
+    walker = kn.Evaluator(solver, method="walk", max_work=3 * 10**6)
+    pilot = walker.measure(space.sample(10, rng))
+    typical = int(np.minimum(pilot.counts, 3 * 10**6).mean()) + 100 * size
+    wanted = min(max(2 * 10**7 // typical, 40), 5_000) * pilot.exact.any()
+    population = space.sample(wanted, rng)
+    population = population[walker.measure(population).exact]
+    if not len(population):
+        return ""
+    count = partial(kn.evaluate, population, solver, threads=1)
+    auto, walk = best_times(count, partial(count, method="walk"), repeats=5)
+    return f"{auto / walk:.2f}"
 
 
 def threads() -> Rows:
@@ -142,7 +165,8 @@ def embedding() -> Rows:
 
 
 SECTIONS: dict[str, Callable[[], Rows]] = {
-    section.__name__: section for section in (cells, threads, items, scaling, sweep, embedding)
+    section.__name__: section
+    for section in (cells, unrepeated, threads, items, scaling, sweep, embedding)
 }
 
 

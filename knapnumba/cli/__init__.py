@@ -1,5 +1,6 @@
 """The `knapnumba` command. Commands import NumPy and Numba only when they run."""
 
+import gc
 import io
 import os
 import signal
@@ -47,6 +48,7 @@ def _options(
 
 
 def main() -> None:
+    gc.set_threshold(200_000)  # Numba's compiler makes millions of objects, and few are garbage
     for name in ("SIGINT", "SIGTERM", "SIGHUP"):  # all end a command as Ctrl-C does
         number = getattr(signal, name, None)
         if number and (name == "SIGINT" or signal.getsignal(number) != signal.SIG_IGN):

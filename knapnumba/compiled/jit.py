@@ -24,6 +24,11 @@ def kernel(function: Function) -> Function:
     return _for_python(function, **_options())
 
 
+def solver_kernel(function: Function) -> Function:
+    """As `kernel`, for a function that is called only by its address."""
+    return _for_python(function, **_options("no_cpython_wrapper"))
+
+
 def parallel_kernel(function: Function) -> Function:
     """As `kernel`, for a function with a `prange`, which needs the runtime."""
     return _for_python(function, parallel=True, error_model="numpy")

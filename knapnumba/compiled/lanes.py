@@ -12,8 +12,9 @@ from typing import Any
 
 from llvmlite import binding, ir
 from numba import config, types
-from numba.extending import models, overload, register_model
+from numba.extending import lower_builtin, models, register_model, type_callable
 
+from knapnumba.compiled.jit import inlined
 from knapnumba.compiled.machine import instruction
 
 Lanes = Any  # for annotations: the type exists only in compiled code
@@ -180,15 +181,20 @@ def wide_at_most(builder: Any, address: Any, value: Any) -> Any:
 
 
 def _define(operation: Any, result: Any, emit: Callable[[Any, Any, Any], Any]) -> None:
-    apply = instruction(result, _lanes, _lanes)(emit)
+    @type_callable(operation)
+    def result_type(context: Any) -> Any:
+        return lambda left, right: (
+            result if left == _lanes and isinstance(right, _LanesType | types.Integer) else None
+        )
 
-    @overload(operation, jit_options={"forceinline": True})
-    def choose(left, right):  # type: ignore[no-untyped-def]  # Numba compares the signatures
-        if left == _lanes and right == _lanes:
-            return lambda left, right: apply(left, right)
-        if left == _lanes and isinstance(right, types.Integer):
-            return lambda left, right: apply(left, spread(right))
-        return None
+    @lower_builtin(operation, _LanesType, _LanesType)
+    @lower_builtin(operation, _LanesType, types.Integer)
+    def generate(context: Any, builder: Any, typed: Any, values: Any) -> Any:
+        left, right = values
+        if typed.args[1] != _lanes:
+            lane = context.cast(builder, right, typed.args[1], types.int32)
+            right = _in_every_lane(builder, _VECTOR, lane)
+        return emit(builder, left, right)
 
 
 def _comparison(symbol: str) -> Callable[[Any, Any, Any], Any]:
@@ -210,3 +216,13 @@ _define(operator.le, types.int64, _comparison("<="))
 _define(operator.gt, types.int64, _comparison(">"))
 _define(operator.ge, types.int64, _comparison(">="))
 _define(operator.ne, types.int64, _comparison("!="))
+
+
+@inlined
+def rank(rising: Lanes, values: Lanes) -> Lanes:
+    """For each value, how many of the first fifteen of `rising` are below it."""
+    lower, step = spread(0), LANES // 2
+    while step:
+        lower = where(take(rising, lower + (step - 1)) < values, lower + step, lower)
+        step //= 2
+    return lower

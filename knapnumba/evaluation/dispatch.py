@@ -1,6 +1,6 @@
-"""Calling a solver kernel by its address.
+"""Calling a kernel by its address.
 
-Numba cannot keep a driver on disk if it takes a function as an argument, and linking a solver
+Numba cannot keep a driver on disk if it takes a function as an argument, and linking a kernel
 into a prange loop compiles it several times over. An address is a plain integer, so one cached
 driver serves every solver, users' own included, and each solver is compiled once.
 """
@@ -26,31 +26,39 @@ _OUTCOME = types.NamedUniTuple(_INTEGER, len(Outcome._fields), Outcome)
 def built_in_address(location: str) -> int:
     """The address of a kernel named in the table of solvers."""
     module, function = location.split(":")
-    return address_of(getattr(import_module(f"knapnumba.solvers.{module}"), function))
+    return solver_address(getattr(import_module(f"knapnumba.solvers.{module}"), function))
 
 
-def address_of(solver: Any) -> int:
-    """Compile or load a jitted solver. The address is valid while `solver` is alive."""
-    solver.compile((_TASK, _WORKSPACE))
+def solver_address(solver: Any) -> int:
+    return address_of(solver, (_TASK, _WORKSPACE), _OUTCOME)
+
+
+def address_of(kernel: Any, parameters: tuple[Any, ...], result: Any) -> int:
+    """Compile or load a jitted function. The address is valid while `kernel` is alive."""
+    kernel.compile(parameters)
     with naming_working_versions():
-        compiled = solver.overloads[_TASK, _WORKSPACE]
-        assert compiled.signature.return_type == _OUTCOME, "a solver returns three int64 values"
+        compiled = kernel.overloads[parameters]
+        assert compiled.signature.return_type == result, f"{kernel} does not return {result}"
         address = compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name)
-        assert address, "a compiled solver has no address"
+        assert address, f"{kernel} has no address"
     return address
 
 
-@intrinsic
-def call_solver(context: Any, address: Any, task: Any, workspace: Any) -> Any:
-    """Give whether the solver raised an exception, and its outcome if it did not."""
+def _caller(result: Any) -> Any:
+    def call(context: Any, address: Any, arguments: Any) -> Any:
+        """Give whether the function raised an exception, and its result if it did not."""
 
-    def generate(context: Any, builder: Any, typed: Any, values: Any) -> Any:
-        kinds = (_TASK, _WORKSPACE)
-        pointer = ir.PointerType(context.call_conv.get_function_type(_OUTCOME, kinds))
-        solver = builder.inttoptr(values[0], pointer)
-        status, outcome = context.call_conv.call_function(
-            builder, solver, _OUTCOME, kinds, values[1:]
-        )
-        return context.make_tuple(builder, typed.return_type, [status.is_error, outcome])
+        def generate(context: Any, builder: Any, typed: Any, values: Any) -> Any:
+            kinds, convention = tuple(arguments), context.call_conv
+            pointer = ir.PointerType(convention.get_function_type(result, kinds))
+            given = [builder.extract_value(values[1], place) for place in range(len(kinds))]
+            function = builder.inttoptr(values[0], pointer)
+            status, value = convention.call_function(builder, function, result, kinds, given)
+            return context.make_tuple(builder, typed.return_type, [status.is_error, value])
 
-    return types.Tuple([_FLAG, _OUTCOME])(_INTEGER, _TASK, _WORKSPACE), generate
+        return types.Tuple([_FLAG, result])(_INTEGER, arguments), generate
+
+    return intrinsic(call)
+
+
+call_solver, call_procedure = _caller(_OUTCOME), _caller(types.none)

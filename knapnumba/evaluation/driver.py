@@ -4,16 +4,17 @@ Instances differ in cost by a thousand times, so workers do not get equal shares
 next individual from an atomic counter.
 """
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from numba import prange
+from numba import prange, typeof, types
 
 from knapnumba.arrays import PROFIT, WEIGHT, Integers, Narrow
 from knapnumba.compiled.jit import helper, inlined, kernel, parallel_kernel
 from knapnumba.compiled.machine import atomic_add, atomic_read, publish
-from knapnumba.evaluation.batch import Batch
-from knapnumba.evaluation.dispatch import call_solver
+from knapnumba.evaluation.batch import Batch, new_batch
+from knapnumba.evaluation.dispatch import address_of, call_procedure, call_solver
 from knapnumba.evaluation.repeats import allocate_repeats, hash_instance, look_up, note
 from knapnumba.solvers.contract import (
     EXACT,
@@ -81,7 +82,7 @@ def allocate(workers: int, items: int, store_words: int, *, cache: bool) -> Memo
 
 
 def _on_a_cache_line(rows: int, columns: int, kind: type) -> np.ndarray:
-    spare = np.zeros(rows * columns + 16, kind)
+    spare: np.ndarray = np.zeros(rows * columns + 16, kind)
     return spare[-spare.ctypes.data % 64 // spare.itemsize :][: rows * columns].reshape(
         rows, columns
     )
@@ -92,10 +93,24 @@ def chosen_by(memory: Memory, worker: int) -> Integers:
     return np.flatnonzero(memory.items[worker, _CHOSEN])
 
 
-@parallel_kernel
 def drain_in_parallel(workers: int, plan: Plan, batch: Batch, memory: Memory, quota: int) -> None:
+    _call_on_threads(_drain_address(), workers, plan, batch, memory, quota)
+
+
+@cache
+def _drain_address() -> int:
+    plan = Plan._make([0] * len(Plan._fields))
+    batch = new_batch(np.ones((1, 1, 2), np.int64), np.ones(1, np.int64))
+    example = 0, plan, batch, allocate(1, 1, 1, cache=False), 0
+    return address_of(drain, tuple(map(typeof, example)), types.none)
+
+
+@parallel_kernel
+def _call_on_threads(
+    address: int, workers: int, plan: Plan, batch: Batch, memory: Memory, quota: int
+) -> None:
     for worker in prange(workers):
-        drain(np.int64(worker), plan, batch, memory, quota)  # type: ignore[arg-type]
+        call_procedure(address, (np.int64(worker), plan, batch, memory, quota))
 
 
 @kernel
@@ -174,7 +189,7 @@ def _solve(plan: Plan, task: Task, workspace: Workspace, repeats: Integers) -> O
         outcome = look_up(repeats, key, task, workspace)
         if outcome.status != PENDING:
             return outcome
-    raised, outcome = call_solver(plan.address, task, workspace)
+    raised, outcome = call_solver(plan.address, (task, workspace))
     if raised:
         return Outcome(0, 0, FAILED)
     if outcome.status == OUT_OF_WORK and atomic_read(workspace.stop, 0):

@@ -2,7 +2,8 @@
 
 _WORK_WORTH_A_THREAD = 20_000
 _WORK_WORTH_A_TRIAL = 2_000_000  # on a larger batch, threads always win and a trial would cost
-_FIRST_TRIAL, _BATCHES_BETWEEN_TRIALS = 8, 40
+_FIRST_TRIAL, _BATCHES_BETWEEN_TRIALS = 8, 80
+_GAIN_WORTH_SHARING = 0.8  # between batches, waiting threads also slow the caller a little
 
 
 class Pace:
@@ -23,7 +24,7 @@ class Pace:
         self._batches += 1
         alone, together = self._seconds_per_work
         is_trial = self._batches % _BATCHES_BETWEEN_TRIALS == _FIRST_TRIAL
-        return workers if (not alone or together <= alone) != is_trial else 1
+        return workers if (not alone or together <= _GAIN_WORTH_SHARING * alone) != is_trial else 1
 
     def record(self, rows: int, workers: int, work: int, seconds: float) -> None:
         self._work_per_row = work // rows

@@ -101,6 +101,14 @@ def remember(memo: Memo, key: Key, size: int, count: int) -> Memo:
 
 
 @inlined
+def after_walking(memo: Memo, nodes: int) -> Memo:
+    """Nodes that were walked are no merit of the table's."""
+    entries, first_position, slots, writes_left, awake, earlier_count, is_cut_short = memo
+    earlier_count += nodes
+    return Memo(entries, first_position, slots, writes_left, awake, earlier_count, is_cut_short)
+
+
+@inlined
 def step_cost(memo: Memo) -> int:
     if not memo.awake:
         return _RESTING_COST

@@ -1,7 +1,7 @@
 """When a branch-and-bound solver should skip subtrees, and when it should simply walk.
 
 A walk does one step of work for each node. Skipping costs more for each step, and gains nothing
-where states do not repeat. So it goes on in stretches, while the work is at most a little more than
+where states do not repeat. So it goes on in stretches, while the time is at most a little more than
 a walk's would be. Past that the solver walks, which earns it the credit for another try.
 """
 
@@ -20,14 +20,18 @@ from knapnumba.solvers.contract import (
 from knapnumba.solvers.memo import Memo
 
 _LONGEST_STRETCH = 20_000
-_NODES_PER_SPARE_STEP = 8
+_NODES_PER_SPARE_STEP = 12
 
 
 @inlined
-def credit(nodes: int, work: int, advance: int) -> int:
-    """The work that the next stretch of skipping may take, given that much in advance."""
+def credit(nodes: int, walked: int, skipped: int, price: int, advance: int) -> int:
+    """The work that the next stretch of skipping may take, after that much of each kind.
+
+    A step of skipping takes as long as `price` steps of a walk.
+    """
     nodes = min(nodes, MAX_COUNT // 2)
-    return min(nodes + nodes // _NODES_PER_SPARE_STEP + advance - work, _LONGEST_STRETCH)
+    unspent = nodes + nodes // _NODES_PER_SPARE_STEP - walked - price * skipped
+    return min((unspent + advance) // price, _LONGEST_STRETCH)
 
 
 @inlined

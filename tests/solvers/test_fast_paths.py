@@ -6,25 +6,12 @@ import pytest
 import knapnumba as kn
 from knapnumba.compiled.lanes import CAN_PERMUTE
 from knapnumba.evaluation import driver
-from knapnumba.evaluation.batch import new_batch
-from knapnumba.evaluation.kernels import plan_for
 from knapnumba.limits import MAX_COUNT
 from knapnumba.solvers import SOLVERS
-from knapnumba.solvers.contract import EXACT
+from tests.solvers.support import drain
 from tests.support import ROOT, awkward_batch, run_python
 
 BRANCHING = ["simplebranch", "expknap", "expknap-part"]
-
-
-def drain(solver, method, population, capacities, memory=None):
-    """The counts and the work really done."""
-    memory = memory or driver.allocate(1, population.shape[1], 2**23, cache=False)
-    memory.signals.fill(0)
-    batch = new_batch(population, capacities)
-    plan = plan_for(solver, method, 10**9, 0)._replace(max_words=memory.stores.shape[1])
-    driver.drain(0, plan, batch, memory, MAX_COUNT)
-    assert (batch.statuses == EXACT).all()
-    return batch.counts, memory.signals[driver.WORK]
 
 
 # The largest values lie on both sides of each limit of a 32-bit path.
@@ -67,6 +54,7 @@ def test_the_fast_paths_choose_an_optimal_packing(solver):
 @pytest.mark.parametrize("slots", [1, 3, 64])
 def test_a_tiny_table_that_collides_changes_no_count(solver, slots):
     population, capacities = awkward_batch(np.random.default_rng(slots), 600, 15, 50)
+    population[:, 0, 1] = population[:, 0, 0] + 1  # no subset sums, which have their own table
     memory = driver.allocate(1, 15, 2**17, cache=True)
     tiny = memory._replace(
         stores=np.zeros((1, 8 + 4 * slots), np.int64), repeats=memory.repeats[:2]
@@ -89,7 +77,7 @@ def test_the_table_survives_running_out_of_position_numbers(solver):
 @pytest.mark.parametrize("solver", BRANCHING)
 @pytest.mark.parametrize("kind", ["strong", "subset", "two-items"])
 def test_the_fast_paths_do_run(solver, kind):
-    if not CAN_PERMUTE and solver != "simplebranch" and kind != "two-items":
+    if not CAN_PERMUTE and solver != "simplebranch" and kind == "strong":
         pytest.skip("without AVX2, ExpKnap walks these instances")
     space = kn.Space(kind)
     population = space.sample(60, np.random.default_rng(2))
@@ -103,14 +91,14 @@ def test_the_fast_paths_do_run(solver, kind):
 @pytest.mark.parametrize(
     ("solver", "kind", "items"), [("simplebranch", "uncorrelated", 34), ("expknap", "strong", 50)]
 )
-def test_a_table_that_does_not_pay_rests(solver, kind, items):
+def test_skipping_that_does_not_pay_gives_way_to_walking(solver, kind, items):
     space = kn.Space(kind, items=items)
     population = space.sample(10, np.random.default_rng(1))
     fast, plain = (
         drain(solver, m, population, space.capacities(population)) for m in ("auto", "walk")
     )
     assert fast[0].tolist() == plain[0].tolist()
-    assert fast[1] < 4 * plain[1]
+    assert fast[1] < 1.15 * plain[1]
 
 
 @pytest.mark.parametrize("features", ["", "+avx2"], ids=["no-avx", "avx2"])

@@ -10,7 +10,7 @@ from numba import njit, types
 from knapnumba.arrays import PROFIT, WEIGHT, Integers
 from knapnumba.checks import whole_number
 from knapnumba.evaluation.batch import Batch, Finding, Watch
-from knapnumba.evaluation.dispatch import address_of
+from knapnumba.evaluation.dispatch import solver_address
 from knapnumba.evaluation.driver import Plan
 from knapnumba.evaluation.kernels import KernelEngine
 from knapnumba.evaluation.users.answers import CountCache, check_answer
@@ -50,7 +50,9 @@ class JittedEngine(KernelEngine):
 
     def __init__(self, function: Any, threads: int | None, *, cache: bool) -> None:
         self._function, self._kernel = function, _as_kernel(function)
-        super().__init__(Plan(address_of(self._kernel), 0, 0, int(cache), 0, MAX_COUNT, 0), threads)
+        super().__init__(
+            Plan(solver_address(self._kernel), 0, 0, int(cache), 0, MAX_COUNT, 0), threads
+        )
         self._is_parallel_inside = _calls_in_parallel(self._kernel)
 
     def fill(self, batch: Batch, watch: Watch) -> bool:

@@ -14,6 +14,7 @@ import numpy as np
 
 from knapnumba.compiled.jit import helper, inlined
 from knapnumba.compiled.lanes import (
+    CAN_PERMUTE,
     LANE_MAX,
     LANES,
     Lanes,
@@ -32,7 +33,7 @@ from knapnumba.solvers.expknap.path import Node
 from knapnumba.solvers.memo import UNKNOWN
 from knapnumba.solvers.scratch import carve
 
-_SHIFT = 4
+_SHIFT, _MOST_SAMPLED = 4, 32
 _ALL, _LAST_LANE = 2**LANES - 1, 2 ** (LANES - 1)
 _ABSENT = -1  # the weight of an item that is not at hand
 _TAKING = np.array([0xAAAA, 0xCCCC, 0xF0F0, 0xFF00])  # lane i follows the path that i's bits spell
@@ -52,25 +53,29 @@ class Survey(NamedTuple):
 
     reach: int  # those with at most this many undecided items ...
     gain_limit: int  # ... whose root's gain is smaller than this, so that all numbers fit a lane
+    is_hopeful: bool  # most of the tree is within reach, or items repeat
 
 
 @helper
 def survey(task: Task, workspace: Workspace) -> Survey:
     """The fewer kinds of item there are, the more is better left to the memo."""
-    if task.items > MOST_LANE_ITEMS:
-        return Survey(0, 0)
     weights, profits = raw(workspace.weights), raw(workspace.profits)
-    heaviest = richest = kinds = 0
+    heaviest = richest = 0
     for item in range(task.items):
         heaviest, richest = max(heaviest, weights[item]), max(richest, profits[item])
+    sampled, kinds = min(task.items, _MOST_SAMPLED), 0
+    stride = task.items // sampled
+    for item in range(sampled):
         is_new = True
         for earlier in range(item):
-            is_new &= weights[earlier] != weights[item]
+            is_new &= weights[earlier * stride] != weights[item * stride]
         kinds += is_new
-    reach = min(max(20 * kinds // task.items, 4), 17)
+    reach = min(max(20 * kinds // sampled, 4), 17)
+    is_hopeful = (CAN_PERMUTE and task.items <= reach + 7) or 2 * kinds <= sampled
+    if task.items > MOST_LANE_ITEMS or heaviest >= LANE_MAX >> _SHIFT + 2:
+        return Survey(0, 0, is_hopeful)
     # No excess is larger than the heaviest item, and the gain moves by one profit a level.
-    gain_limit = LANE_MAX // heaviest - reach * richest
-    return Survey(reach, gain_limit if heaviest < LANE_MAX >> _SHIFT + 2 else 0)
+    return Survey(reach, LANE_MAX // heaviest - reach * min(richest, LANE_MAX), is_hopeful)
 
 
 @inlined

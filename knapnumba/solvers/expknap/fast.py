@@ -10,7 +10,7 @@ Subset sums have a better way of their own (see `subset`).
 """
 
 from knapnumba.arrays import Integers
-from knapnumba.compiled.jit import inlined, kernel
+from knapnumba.compiled.jit import inlined, solver_kernel
 from knapnumba.compiled.lanes import CAN_PERMUTE
 from knapnumba.compiled.pointers import raw
 from knapnumba.solvers.contract import (
@@ -35,6 +35,7 @@ from knapnumba.solvers.memo import (
     UNKNOWN,
     Key,
     Memo,
+    after_walking,
     open_memo,
     recall,
     remember,
@@ -44,19 +45,21 @@ from knapnumba.solvers.memo import (
 from knapnumba.solvers.scratch import carve
 from knapnumba.solvers.skipping import credit, status_of
 
-_FIRST_WALK, _ADVANCE = 150, 150  # most random instances end sooner, and pay for no shortcut
+_FIRST_STEPS_AN_ITEM = 10  # most random instances end sooner, and pay for no shortcut
+_PRICE, _ADVANCE = 1, 100
 
 # An open turn: the depth of its loop, its key, and the count when it began.
 _DEPTH, _POSITION, _EXCESS, _GAIN, _COUNT_BEFORE = range(5)
 
 
-@kernel
+@solver_kernel
 def count(task: Task, workspace: Workspace) -> Outcome:
     greedy, search = begin(task, workspace)
     if search.depth == 0 and subset.is_subset_sum(task, workspace):
         outcome = subset.count(task, workspace, greedy, search)
     else:
-        search = walk_until(task, workspace, greedy, search, min(_FIRST_WALK, task.max_work))
+        until = min(_FIRST_STEPS_AN_ITEM * task.items, task.max_work)
+        search = walk_until(task, workspace, greedy, search, until)
         outcome = Outcome(search.nodes, search.work, EXACT)
         if search.depth >= 0:
             outcome = _skip_or_walk(task, workspace, greedy, search)
@@ -66,21 +69,24 @@ def count(task: Task, workspace: Workspace) -> Outcome:
 
 @inlined
 def _skip_or_walk(task: Task, workspace: Workspace, greedy: core.Greedy, search: Search) -> Outcome:
-    memo, top = open_memo(workspace.store, (task.items + 2) ** 2), 0
-    survey = breadth.survey(task, workspace) if CAN_PERMUTE else breadth.Survey(0, 0)
+    memo, top, walked = open_memo(workspace.store, (task.items + 2) ** 2), 0, search.work
+    survey = breadth.survey(task, workspace)
+    advance = _ADVANCE + survey.is_hopeful * 4 * task.items**2
     while True:
         status = status_of(task, workspace, memo, search.nodes, search.work, search.depth < 0)
         if status != PENDING:
             return Outcome(search.nodes, search.work, status)
-        stretch = credit(search.nodes, search.work, _ADVANCE)
+        stretch = credit(search.nodes, walked, search.work - walked, _PRICE, advance)
         if stretch > 0:
             until = min(search.work + stretch, task.max_work)
             search, memo, top = _skip_until(
                 task, workspace, greedy, search, until, memo, top, survey
             )
         else:
-            until, top = min(2 * search.work, task.max_work), 0
-            search = walk_until(task, workspace, greedy, search, until)
+            before = search.work
+            search = walk_until(task, workspace, greedy, search, min(2 * before, task.max_work))
+            memo = after_walking(memo, search.work - before)
+            top, walked = 0, walked + search.work - before
 
 
 @inlined

@@ -34,7 +34,8 @@ _EXCESS, _LEFT, _RIGHT, _LINK, _COUNT_BEFORE, _FALL, _RISE = range(TURN_FIELDS)
 _IN_CHILD = -1  # as its fall, until that is known
 
 _ENDLESS = 2**62
-_LOOK_UP_COST = 4
+_LOOK_UP_COST, _FAR_FORK_COST = 4, 4
+_CACHED_WORDS = 2**19  # a larger table is slower to look in, which the budget must feel
 
 
 @inlined
@@ -72,7 +73,8 @@ def count(task: Task, workspace: Workspace, greedy: core.Greedy, root: Search) -
             loop = _one_sided(excess, beyond[item], either(heavy, left, end - right))
         else:
             loop, link, forks = intervals.look_up(table, left, end - right, excess)
-            work += _LOOK_UP_COST + forks
+            is_far = intervals.words_used(table) > _CACHED_WORDS
+            work += _LOOK_UP_COST + forks * (_FAR_FORK_COST if is_far else 1)
 
         if loop.size == UNKNOWN or loop.rise < margin:
             if not first <= item <= last:

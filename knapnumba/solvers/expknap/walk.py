@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from knapnumba.compiled.jit import helper, inlined, kernel
+from knapnumba.compiled.jit import helper, inlined, solver_kernel
 from knapnumba.compiled.pointers import raw
 from knapnumba.solvers.contract import EXACT, OUT_OF_WORK, Outcome, Task, Workspace, is_stopped
 from knapnumba.solvers.expknap import core
@@ -31,7 +31,7 @@ class Search(NamedTuple):
     work: int
 
 
-@kernel
+@solver_kernel
 def walk(task: Task, workspace: Workspace) -> Outcome:
     greedy, search = begin(task, workspace)
     search = walk_until(task, workspace, greedy, search, task.max_work)

@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 from knapnumba.arrays import Integers
 from knapnumba.compiled.jit import helper, inlined
-from knapnumba.compiled.machine import either, product_exceeds
+from knapnumba.compiled.lanes import LANES, wide_at_most
+from knapnumba.compiled.machine import count_bits, either, product_exceeds
 from knapnumba.compiled.pointers import raw
 from knapnumba.solvers.contract import Task, Workspace
 from knapnumba.solvers.hardknap.blocks import (
@@ -22,6 +23,8 @@ from knapnumba.solvers.hardknap.blocks import (
     states_of,
 )
 from knapnumba.solvers.scratch import carve
+
+_STATES_A_WINDOW = 12
 
 
 class Run(NamedTuple):
@@ -47,7 +50,8 @@ def filter_round(
 ) -> tuple[int, int]:
     """Filter the round of `width` blocks. Give the new incumbent and the work done.
 
-    Their lists lie within `extent`, and the pool must have twice that room after it.
+    Their lists lie within `extent`, and the pool must have twice that room after it, and
+    a vector's more.
     """
     pool, blocks = pool_in(workspace), carve(Arrays, workspace)
     size = extent.end - extent.start
@@ -128,20 +132,21 @@ def _match(
 ) -> tuple[int, int]:
     """Note each state's first heavy partner. Give the best profit reached, and by which state."""
     weights, profits, room = raw(pool.weights), raw(pool.profits), capacity - run.weight
-    state, other = run.states.start, others.end
-    while (state < run.states.end) & (other > others.start):
-        raw(first_heavy)[state] = other
-        fits = weights[state] + weights[other - 1] <= room
-        state += fits
-        other -= not fits
-    for lonely in range(state, run.states.end):
-        raw(first_heavy)[lonely] = others.start
+    end, window = run.states.end, others.start
+    while end > run.states.start:  # several states at a time, against the same sixteen partners
+        present, light = (1 << min(others.end - window, LANES)) - 1, 0
+        for state in range(end - 1, max(end - _STATES_A_WINDOW, run.states.start) - 1, -1):
+            light = count_bits(wide_at_most(pool.weights, window, room - weights[state]) & present)
+            raw(first_heavy)[state] = window + light
+            end -= light < LANES
+        window += light
 
     best, holder = -1, -1
-    for matched in range(run.states.start, state):
-        profit = run.profit + profits[matched] + profits[raw(first_heavy)[matched] - 1]
-        if profit > best:
-            best, holder = profit, matched
+    for state in range(run.states.start, run.states.end):
+        if raw(first_heavy)[state] == others.start:
+            break
+        profit = run.profit + profits[state] + profits[raw(first_heavy)[state] - 1]
+        best, holder = max(best, profit), either(profit > best, state, holder)
     return best, holder
 
 
@@ -166,6 +171,8 @@ def _note_best_states(task: Task, workspace: Workspace, notes: Notes, block: int
         if product_exceeds(gain, weight_after, load, profit_after):
             best = state
         raw(notes.best_up_to)[state] = best
+    if not weight_before:  # the first block is never unloaded
+        return
     best = states.end - 1
     for state in range(states.end - 1, states.start - 1, -1):
         gain, load = profits[state] - profits[best], weights[state] - weights[best]

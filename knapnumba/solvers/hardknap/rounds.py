@@ -1,6 +1,7 @@
 """HardKnap's schedule: join the blocks in rounds until two are left, then match those."""
 
-from knapnumba.compiled.jit import helper, inlined, kernel
+from knapnumba.compiled.jit import helper, inlined, solver_kernel
+from knapnumba.compiled.lanes import LANES
 from knapnumba.compiled.machine import bit_length
 from knapnumba.compiled.pointers import raw
 from knapnumba.solvers.contract import (
@@ -25,7 +26,7 @@ from knapnumba.solvers.hardknap.join import join
 from knapnumba.solvers.scratch import carve
 
 
-@kernel
+@solver_kernel
 def run(task: Task, workspace: Workspace) -> Outcome:
     """Count the cost of all joins and of the finish. The filter is free, but takes work."""
     pool, blocks = pool_in(workspace), carve(Arrays, workspace)
@@ -53,7 +54,7 @@ def run(task: Task, workspace: Workspace) -> Outcome:
                 if status != EXACT:
                     return Outcome(count, count + filter_work, status)
         if not task.partial:
-            if top + 2 * (top - round_start) > len(pool.weights):
+            if top + 2 * (top - round_start) + LANES > len(pool.weights):
                 return Outcome(count, count + filter_work, OUT_OF_MEMORY)
             incumbent, work = filter_round(
                 task, workspace, width, Span(round_start, top), incumbent

@@ -18,14 +18,17 @@ import numpy as np
 from knapnumba.arrays import Integers, Narrow
 from knapnumba.compiled.jit import helper, inlined
 from knapnumba.compiled.lanes import (
+    CAN_PERMUTE,
     LANE_MAX,
     LANES,
     Lanes,
     count_lane_bits,
     lane_sum,
     load,
+    rank,
     spread,
     store,
+    where,
 )
 from knapnumba.compiled.machine import bit_length, count_bits, either
 from knapnumba.compiled.pointers import raw
@@ -64,14 +67,14 @@ _LEAVES = _as_vectors(np.array([_PACKED + _FORGONE == _SUBSETS - 1]))
 _HIGH_NODES = sorted(_nodes(HIGH_LEVELS), key=lambda node: -sum(node))
 _HIGH_PACKED, _HIGH_FORGONE = np.array(_HIGH_NODES, np.int32).T.copy()
 
-_HIGH, _PIVOTS, _SUMS, _NODES, HALF_WORDS = accumulate(
-    [0, 2 * LANES, LANES, _SUBSETS, (_SUBSETS + 1) * LANES]
+_HIGH, _PIVOTS, _SUMS, _NODES, _BOUNDS, _RANKS, HALF_WORDS = accumulate(
+    [0, 2 * LANES, LANES, _SUBSETS, (_SUBSETS + 1) * LANES, LANES, LANES]
 )
 
 
 class Table(NamedTuple):
     """Each half has, at the offsets above: the high nodes' sums, every sixteenth low sum, all the
-    low sums rising, and for each rank the low nodes whose sum ranks lower."""
+    low sums rising, for each rank the low nodes that rank lower, and room for `_rank_roots`."""
 
     by_weight: Narrow
     by_profit: Narrow
@@ -111,10 +114,10 @@ def _build_half(
 
     nodes = spread(0)
     store(half, _NODES, nodes)
-    for rank in range(_SUBSETS):
-        raw(half)[_SUMS + rank] = subsets[rank] >> LOW_LEVELS
-        nodes = nodes | load(nodes_of, (subsets[rank] & (_SUBSETS - 1)) * LANES)
-        store(half, _NODES + (rank + 1) * LANES, nodes)
+    for place in range(_SUBSETS):
+        raw(half)[_SUMS + place] = subsets[place] >> LOW_LEVELS
+        nodes = nodes | load(nodes_of, (subsets[place] & (_SUBSETS - 1)) * LANES)
+        store(half, _NODES + (place + 1) * LANES, nodes)
     for pivot in range(LANES - 1):
         half[_PIVOTS + pivot] = half[_SUMS + (pivot + 1) * LANES]
     half[_SUMS - 1] = LANE_MAX
@@ -131,9 +134,29 @@ def _sum_of(values: Integers, subset: int, levels: int) -> int:
 @inlined
 def _nodes_below(half: Narrow, bound: int) -> int:
     """Where the vector of the low nodes with a sum below `bound` is."""
-    rank = LANES * count_bits(load(half, _PIVOTS) < bound)
-    rank += count_bits(load(half, _SUMS + rank) < bound)
-    return _NODES + rank * LANES
+    lower = LANES * count_bits(load(half, _PIVOTS) < bound)
+    lower += count_bits(load(half, _SUMS + lower) < bound)
+    return _NODES + lower * LANES
+
+
+@inlined
+def _rank_roots(half: Narrow, roots: int, bound: int) -> None:
+    """For each root, count the low sums that keep it below `bound`; none if it is not visited.
+
+    Each stage takes all the roots, as one root's whole search is a long chain of waits.
+    """
+    bounds = where(roots, spread(bound) - load(half, _HIGH), spread(0))
+    store(half, _BOUNDS, bounds)
+    if CAN_PERMUTE:
+        store(half, _RANKS, rank(load(half, _PIVOTS), bounds) * LANES)
+    else:
+        for root in range(LANES):
+            raw(half)[_RANKS + root] = LANES * count_bits(
+                load(half, _PIVOTS) < half[_BOUNDS + root]
+            )
+    for root in range(LANES):
+        sums = load(half, _SUMS + raw(half)[_RANKS + root])
+        raw(half)[_RANKS + root] += count_bits(sums < raw(half)[_BOUNDS + root])
 
 
 @inlined
@@ -148,11 +171,14 @@ def count_all_levels(table: Table, room: int, slack: int) -> int:
     roots = (load(by_weight, _HIGH) <= room) & (load(by_profit, _HIGH) < slack)
     above = (load(by_weight, _HIGH + LANES) <= room) & (load(by_profit, _HIGH + LANES) < slack)
     count = count_bits(roots) + count_bits(above)
+    if not roots:
+        return count
+    _rank_roots(by_weight, roots, room + 1)
+    _rank_roots(by_profit, roots, slack)
     counts = seen = spread(0)
-    while roots:
-        root, roots = bit_length(roots & -roots) - 1, roots & (roots - 1)
-        fitting = load(by_weight, _nodes_below(by_weight, room + 1 - raw(by_weight)[_HIGH + root]))
-        hopeful = load(by_profit, _nodes_below(by_profit, slack - raw(by_profit)[_HIGH + root]))
+    for root in range(LANES):
+        fitting = load(by_weight, _NODES + raw(by_weight)[_RANKS + root] * LANES)
+        hopeful = load(by_profit, _NODES + raw(by_profit)[_RANKS + root] * LANES)
         counts = counts + count_lane_bits(fitting & hopeful)
         seen = seen | (fitting & hopeful)
     return UNKNOWN if _has_leaf(seen) else count + lane_sum(counts)

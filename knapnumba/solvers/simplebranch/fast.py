@@ -4,13 +4,14 @@ A subtree depends only on its depth, room and slack. Its size is remembered (see
 last levels are counted by table (see `bottom`), for as long as that pays (see `skipping`).
 """
 
-from knapnumba.compiled.jit import inlined, kernel
+from knapnumba.compiled.jit import inlined, solver_kernel
 from knapnumba.compiled.lanes import LANE_MAX
 from knapnumba.compiled.pointers import raw
 from knapnumba.solvers.contract import PENDING, Outcome, Task, Workspace
 from knapnumba.solvers.memo import (
     UNKNOWN,
     Memo,
+    after_walking,
     open_memo,
     recall,
     remember,
@@ -23,33 +24,37 @@ from knapnumba.solvers.simplebranch.arrays import Arrays
 from knapnumba.solvers.simplebranch.walk import Search, begin, keep_solution, walk_until
 from knapnumba.solvers.skipping import credit, status_of
 
-_FIRST_WALK, _ADVANCE = 200, 300
+_FIRST_WALK, _PRICE = 200, 3
+_ADVANCE, _ADVANCE_WITH_TABLE = 100, 10_000
 _NO_TABLE = -bottom.LEVELS - 1  # as its depth
 
 
-@kernel
+@solver_kernel
 def count(task: Task, workspace: Workspace) -> Outcome:
     root, memo = begin(task, workspace), open_memo(workspace.store, task.items)
     search = walk_until(task, workspace, root, min(_FIRST_WALK, task.max_work))
-    table_depth, unknown_above = _NO_TABLE, search.depth
+    table_depth, unknown_above, walked = _NO_TABLE, search.depth, search.work
     if search.depth >= 0 and task.items >= bottom.LEVELS and max(root[1:3]) < LANE_MAX - 1:
         arrays, table_depth = carve(Arrays, workspace), task.items - bottom.LEVELS
         table = bottom.Table(arrays.by_weight, arrays.by_profit)
         bottom.build_table(table, workspace, task.items, arrays.subsets)
+    advance = _ADVANCE if table_depth == _NO_TABLE else _ADVANCE_WITH_TABLE
 
     while True:
         status = status_of(task, workspace, memo, search.nodes, search.work, search.depth < 0)
         if status != PENDING:
             return Outcome(search.nodes, search.work + bottom.BUILDING_COST, status)
-        stretch = credit(search.nodes, search.work, _ADVANCE)
+        stretch = credit(search.nodes, walked, search.work - walked, _PRICE, advance)
         if stretch > 0:
             until = min(search.work + stretch, task.max_work)
             search, memo, unknown_above = _skip_until(
                 task, workspace, search, until, memo, table_depth, unknown_above
             )
         else:
-            search = walk_until(task, workspace, search, min(2 * search.work, task.max_work))
-            unknown_above = search.depth
+            before = search.work
+            search = walk_until(task, workspace, search, min(2 * before, task.max_work))
+            memo = after_walking(memo, search.work - before)
+            unknown_above, walked = search.depth, walked + search.work - before
 
 
 @inlined

@@ -7,7 +7,7 @@ all fit, never decides: if they did, packing them has just brought the slack to 
 
 from typing import NamedTuple
 
-from knapnumba.compiled.jit import helper, inlined, kernel
+from knapnumba.compiled.jit import helper, inlined, solver_kernel
 from knapnumba.compiled.pointers import raw
 from knapnumba.solvers.contract import EXACT, OUT_OF_WORK, Outcome, Task, Workspace, is_stopped
 from knapnumba.solvers.scratch import carve
@@ -24,7 +24,7 @@ class Search(NamedTuple):
     work: int
 
 
-@kernel
+@solver_kernel
 def walk(task: Task, workspace: Workspace) -> Outcome:
     search = walk_until(task, workspace, begin(task, workspace), task.max_work)
     return Outcome(search.nodes, search.work, EXACT if search.depth < 0 else OUT_OF_WORK)

@@ -1,0 +1,18 @@
+"""Running a solver in the driver directly, to give it a store and to see its work."""
+
+from knapnumba.evaluation import driver
+from knapnumba.evaluation.batch import new_batch
+from knapnumba.evaluation.kernels import plan_for
+from knapnumba.limits import MAX_COUNT
+from knapnumba.solvers.contract import EXACT
+
+
+def drain(solver, method, population, capacities, memory=None):
+    """The counts and the work really done."""
+    memory = memory or driver.allocate(1, population.shape[1], 2**23, cache=False)
+    memory.signals.fill(0)
+    batch = new_batch(population, capacities)
+    plan = plan_for(solver, method, 10**9, 0)._replace(max_words=memory.stores.shape[1])
+    driver.drain(0, plan, batch, memory, MAX_COUNT)
+    assert (batch.statuses == EXACT).all()
+    return batch.counts, memory.signals[driver.WORK]
