@@ -9,6 +9,7 @@ from typing import NamedTuple
 from knapnumba.arrays import Integers, Narrow
 from knapnumba.compiled.jit import inlined
 from knapnumba.compiled.machine import atomic_read
+from knapnumba.compiled.pointers import raw
 
 # How an evaluation ended. From SATURATED to STOPPED, the count is a lower bound.
 EXACT = 0
@@ -64,3 +65,11 @@ def is_stopped(workspace: Workspace) -> bool:
 @inlined
 def must_stop(work: int, task: Task, workspace: Workspace) -> bool:
     return work > task.max_work or is_stopped(workspace)
+
+
+@inlined
+def is_subset_sum(task: Task, workspace: Workspace) -> bool:
+    differences = 0
+    for item in range(task.items):
+        differences |= raw(workspace.weights)[item] ^ raw(workspace.profits)[item]
+    return not differences

@@ -19,6 +19,7 @@ from knapnumba.solvers.contract import (
     Outcome,
     Task,
     Workspace,
+    is_subset_sum,
 )
 from knapnumba.solvers.expknap import breadth, core, subset
 from knapnumba.solvers.expknap.arrays import TURN_FIELDS, Arrays
@@ -55,7 +56,7 @@ _DEPTH, _POSITION, _EXCESS, _GAIN, _COUNT_BEFORE = range(5)
 @solver_kernel
 def count(task: Task, workspace: Workspace) -> Outcome:
     greedy, search = begin(task, workspace)
-    if search.depth == 0 and subset.is_subset_sum(task, workspace):
+    if search.depth == 0 and is_subset_sum(task, workspace):
         outcome = subset.count(task, workspace, greedy, search)
     else:
         until = min(_FIRST_STEPS_AN_ITEM * task.items, task.max_work)

@@ -38,14 +38,6 @@ _LOOK_UP_COST, _FAR_FORK_COST = 4, 4
 _CACHED_WORDS = 2**19  # a larger table is slower to look in, which the budget must feel
 
 
-@inlined
-def is_subset_sum(task: Task, workspace: Workspace) -> bool:
-    differences = 0
-    for item in range(task.items):
-        differences |= raw(workspace.weights)[item] ^ raw(workspace.profits)[item]
-    return not differences
-
-
 @helper
 def count(task: Task, workspace: Workspace, greedy: core.Greedy, root: Search) -> Outcome:
     arrays, end = carve(Arrays, workspace), task.items + 1

@@ -9,11 +9,10 @@ from typing import Annotated, NamedTuple
 
 from knapnumba.arrays import Integers, Narrow
 from knapnumba.compiled.jit import helper, inlined
-from knapnumba.compiled.lanes import LANES
 from knapnumba.solvers.contract import Workspace
 from knapnumba.solvers.scratch import Rows, Words, carve
 
-DIGITS = 2**11
+DIGITS, MOST_LEFT = 2**11, 64
 
 
 class Pool(NamedTuple):
@@ -53,7 +52,7 @@ class Arrays(NamedTuple):
     # See `sweep`.
     low_digits: Annotated[Narrow, Words(DIGITS)]
     high_digits: Annotated[Narrow, Words(DIGITS)]
-    lower_best: Annotated[Narrow, Words(LANES * LANES)]
+    lower_best: Annotated[Narrow, Words(MOST_LEFT)]
 
 
 @inlined

@@ -46,20 +46,17 @@ class Notes(NamedTuple):
 
 @helper
 def filter_round(
-    task: Task, workspace: Workspace, width: int, extent: Span, incumbent: int
+    task: Task, workspace: Workspace, width: int, extent: Span, incumbent: int, enough: int
 ) -> tuple[int, int]:
     """Filter the round of `width` blocks. Give the new incumbent and the work done.
 
     Their lists lie within `extent`, and the pool must have twice that room after it, and
-    a vector's more.
+    a vector's more. An incumbent that is `enough` leaves the filter unfinished.
     """
     pool, blocks = pool_in(workspace), carve(Arrays, workspace)
     size = extent.end - extent.start
     notes = Notes(pool.weights[size:], pool.profits[size:], pool.weights[2 * size :])
     work = size
-
-    for block in range(width, 2 * width):
-        _note_best_states(task, workspace, notes, block)
 
     best_block = best_state = best_break = -1
     for block in range(width, 2 * width):
@@ -74,7 +71,7 @@ def filter_round(
                 if profit > incumbent:
                     incumbent, best_block, best_state = profit, block, holder
                     best_break = run.break_block
-        if work > task.max_work:
+        if work > task.max_work or incumbent >= enough:
             return incumbent, work
     if task.trace and best_block >= 0:
         for item in range(task.items):
@@ -82,6 +79,8 @@ def filter_round(
         choose_state(workspace, best_block, best_state)
         choose_state(workspace, best_break, notes.first_heavy[best_state] - 1)
 
+    for block in range(width, 2 * width):
+        _note_best_states(task, workspace, notes, block)
     for block in range(width, 2 * width):
         state = blocks.start[block]
         while state < blocks.end[block]:

@@ -4,6 +4,7 @@ from knapnumba.compiled.jit import helper, inlined, solver_kernel
 from knapnumba.compiled.lanes import LANES
 from knapnumba.compiled.machine import bit_length
 from knapnumba.compiled.pointers import raw
+from knapnumba.limits import MAX_COUNT
 from knapnumba.solvers.contract import (
     EXACT,
     OUT_OF_MEMORY,
@@ -11,6 +12,7 @@ from knapnumba.solvers.contract import (
     Outcome,
     Task,
     Workspace,
+    is_subset_sum,
     must_stop,
 )
 from knapnumba.solvers.hardknap.blocks import (
@@ -41,6 +43,11 @@ def run(task: Task, workspace: Workspace) -> Outcome:
     if 2 * task.items > len(pool.weights):
         return Outcome(0, 0, OUT_OF_MEMORY)
 
+    # In a subset sum no bound exceeds the capacity. Once that is filled, the filter empties every
+    # block but the last, and joins with an empty list are free.
+    may_end_early = task.fast and not task.trace and is_subset_sum(task, workspace)
+    enough = task.capacity if may_end_early else MAX_COUNT
+
     width = 1 << bit_length(task.items) - 1
     top = _lay_out_items(task, workspace, width)
     round_start = count = filter_work = incumbent = 0
@@ -57,9 +64,11 @@ def run(task: Task, workspace: Workspace) -> Outcome:
             if top + 2 * (top - round_start) + LANES > len(pool.weights):
                 return Outcome(count, count + filter_work, OUT_OF_MEMORY)
             incumbent, work = filter_round(
-                task, workspace, width, Span(round_start, top), incumbent
+                task, workspace, width, Span(round_start, top), incumbent, enough
             )
             filter_work += work
+            if incumbent >= enough:
+                return Outcome(count, count + filter_work, EXACT)
             if must_stop(filter_work, task, workspace):
                 return Outcome(count, count + filter_work, OUT_OF_WORK)
         if width <= 2:

@@ -4,7 +4,7 @@ The halving of the left list forms a tree. The result at a node of that tree is 
 sums of its part with the right list, whatever merges led there, and the cost needs only the
 lengths of those results. Take all sums by rising weight, the more profitable first: a sum is in a
 node's result exactly when it is more profitable than every earlier sum under that node. So keep
-each node's best profit in a vector lane, and test a sum against all its ancestors at once.
+each node's best profit, and test a sum against its ancestors: the upper ones at once, in lanes.
 """
 
 import numpy as np
@@ -14,21 +14,17 @@ from knapnumba.compiled.jit import helper, inlined
 from knapnumba.compiled.lanes import (
     LANE_MAX,
     LANES,
-    Lanes,
     lane_sum,
-    load,
     maximum,
     spread,
-    store,
     where,
 )
 from knapnumba.compiled.machine import bit_length
 from knapnumba.compiled.pointers import raw
 from knapnumba.solvers.contract import Workspace
-from knapnumba.solvers.hardknap.blocks import DIGITS, Arrays, Pool, Span, pool_in
+from knapnumba.solvers.hardknap.blocks import DIGITS, MOST_LEFT, Arrays, Pool, Span, pool_in
 from knapnumba.solvers.scratch import carve
 
-_MOST_LEFT = 64
 _FEWEST_SUMS, MOST_SUMS = 96, 2**16
 
 # A sum is one word that sorts rightly: its weight, its profit negated, and its left state.
@@ -36,22 +32,20 @@ _PROFIT_SHIFT, _WEIGHT_SHIFT = 8, 40
 
 
 def _ancestors(states: int, state: int) -> tuple[int, int, int]:
-    """A left state's ancestors as lane masks: those in the upper four levels of the tree, those
-    below, and which of the sixteen subtrees those are in."""
-    masks, subtree = [0, 0], 0
-    start, end, depth, node = 0, states, 0, 1
+    """A left state's ancestors, numbered as a heap: a lane mask of those in the upper four levels
+    of the tree, and the two below those, each 0 if there is none."""
+    path, start, end, node = [], 0, states, 1
     while end - start > 1:
-        if depth == 4:
-            subtree, node = node - LANES, 1
-        masks[depth // 4] |= 1 << (node - 1)
+        path.append(node)
         middle = (start + end) // 2
         start, end = (start, middle) if state < middle else (middle, end)
-        depth, node = depth + 1, 2 * node + (state >= middle)
-    return masks[0], masks[1], subtree
+        node = 2 * node + (state >= middle)
+    fifth, sixth, *_ = *path[4:], 0, 0
+    return sum(1 << node for node in path[:4]), fifth, sixth
 
 
-_UPPER, _LOWER, _SUBTREE = np.array(
-    [_ancestors(states, state) for states in range(_MOST_LEFT + 1) for state in range(states)],
+_UPPER, _FIFTH, _SIXTH = np.array(
+    [_ancestors(states, state) for states in range(MOST_LEFT + 1) for state in range(states)],
     np.uint16,
 ).T.copy()
 
@@ -62,7 +56,7 @@ def applies(pool: Pool, left: Span, right: Span, top: int) -> bool:
     states = left.end - left.start
     sums = states * (right.end - right.start)
     return (
-        4 <= states <= _MOST_LEFT
+        4 <= states <= MOST_LEFT
         and _FEWEST_SUMS <= sums <= MOST_SUMS
         and top + sums <= len(pool.weights)
         and pool.weights[left.end - 1] + pool.weights[right.end - 1] < DIGITS**2
@@ -77,34 +71,35 @@ def join(workspace: Workspace, left: Span, right: Span, top: int, capacity: int)
     weights, profits = raw(pool.weights), raw(pool.profits)
     states = left.end - left.start
     first = states * (states - 1) // 2
-    upper, lower, subtrees = raw(_UPPER[first:]), raw(_LOWER[first:]), raw(_SUBTREE[first:])
+    upper, fifth, sixth = raw(_UPPER[first:]), raw(_FIFTH[first:]), raw(_SIXTH[first:])
     fitting = _sorted_sums(pool, left, right, top, capacity, arrays)
 
-    for subtree in range(LANES):
-        store(arrays.lower_best, subtree * LANES, spread(-1))
-    lengths, upper_best, root_best, end = spread(0), spread(-1), -1, top
+    for node in range(MOST_LEFT):
+        raw(arrays.lower_best)[node] = -1 if node else LANE_MAX
+    upper_lengths, upper_best, lower_lengths, root_best, end = spread(0), spread(-1), 0, -1, top
     for at in range(top, top + fitting):
         word = weights[at]
         state, profit = word & (1 << _PROFIT_SHIFT) - 1, ~word >> _PROFIT_SHIFT & LANE_MAX
-        upper_best, lengths = _enter(profit, upper[state], upper_best, lengths)
+        raised = where(upper[state], maximum(upper_best, spread(profit)), upper_best)
+        upper_lengths = where(raised > upper_best, upper_lengths + 1, upper_lengths)
+        upper_best = raised
         if states > LANES:
-            row = subtrees[state] * LANES
-            lower_best, lengths = _enter(
-                profit, lower[state], load(arrays.lower_best, row), lengths
-            )
-            store(arrays.lower_best, row, lower_best)
+            lower_lengths += _enters(arrays.lower_best, fifth[state], profit)
+            lower_lengths += _enters(arrays.lower_best, sixth[state], profit)
         weights[end], profits[end] = word >> _WEIGHT_SHIFT, profit
         end += profit > root_best
         root_best = max(root_best, profit)
     # Forming each sum costs one, and merges read every result but the root's: the leaves' too.
-    return end, states * (right.end - right.start) + fitting + lane_sum(lengths) - (end - top)
+    merged = fitting + lane_sum(upper_lengths) + lower_lengths - (end - top)
+    return end, states * (right.end - right.start) + merged
 
 
 @inlined
-def _enter(profit: int, nodes: int, best: Lanes, lengths: Lanes) -> tuple[Lanes, Lanes]:
-    """Offer a sum to the results of these nodes."""
-    raised = where(nodes, maximum(best, spread(profit)), best)
-    return raised, where(raised > best, lengths + 1, lengths)
+def _enters(best: Narrow, node: int, profit: int) -> bool:
+    """Offer a sum to this node's result."""
+    before = raw(best)[node]
+    raw(best)[node] = max(before, profit)
+    return profit > before
 
 
 @inlined

@@ -41,6 +41,7 @@ BUILDING_COST, COUNTING_COST = 500, 16
 
 _SUBSETS = 2**LOW_LEVELS
 SUBSET_ROWS = -(-2 * _SUBSETS // SPARE_COLUMNS)
+_FEW_ROOTS = 5
 _WORD_BITS = 32
 _WORD = 2**_WORD_BITS - 1
 
@@ -147,13 +148,7 @@ def _rank_roots(half: Narrow, roots: int, bound: int) -> None:
     """
     bounds = where(roots, spread(bound) - load(half, _HIGH), spread(0))
     store(half, _BOUNDS, bounds)
-    if CAN_PERMUTE:
-        store(half, _RANKS, rank(load(half, _PIVOTS), bounds) * LANES)
-    else:
-        for root in range(LANES):
-            raw(half)[_RANKS + root] = LANES * count_bits(
-                load(half, _PIVOTS) < half[_BOUNDS + root]
-            )
+    store(half, _RANKS, rank(load(half, _PIVOTS), bounds) * LANES)
     for root in range(LANES):
         sums = load(half, _SUMS + raw(half)[_RANKS + root])
         raw(half)[_RANKS + root] += count_bits(sums < raw(half)[_BOUNDS + root])
@@ -171,16 +166,20 @@ def count_all_levels(table: Table, room: int, slack: int) -> int:
     roots = (load(by_weight, _HIGH) <= room) & (load(by_profit, _HIGH) < slack)
     above = (load(by_weight, _HIGH + LANES) <= room) & (load(by_profit, _HIGH + LANES) < slack)
     count = count_bits(roots) + count_bits(above)
-    if not roots:
-        return count
-    _rank_roots(by_weight, roots, room + 1)
-    _rank_roots(by_profit, roots, slack)
     counts = seen = spread(0)
-    for root in range(LANES):
-        fitting = load(by_weight, _NODES + raw(by_weight)[_RANKS + root] * LANES)
-        hopeful = load(by_profit, _NODES + raw(by_profit)[_RANKS + root] * LANES)
-        counts = counts + count_lane_bits(fitting & hopeful)
-        seen = seen | (fitting & hopeful)
+    if CAN_PERMUTE and count_bits(roots) > _FEW_ROOTS:
+        _rank_roots(by_weight, roots, room + 1)
+        _rank_roots(by_profit, roots, slack)
+        for root in range(LANES):
+            fitting = load(by_weight, _NODES + raw(by_weight)[_RANKS + root] * LANES)
+            visited = fitting & load(by_profit, _NODES + raw(by_profit)[_RANKS + root] * LANES)
+            counts, seen = counts + count_lane_bits(visited), seen | visited
+        roots = 0
+    while roots:
+        root, roots = _HIGH + bit_length(roots & -roots) - 1, roots & (roots - 1)
+        fitting = load(by_weight, _nodes_below(by_weight, room + 1 - raw(by_weight)[root]))
+        visited = fitting & load(by_profit, _nodes_below(by_profit, slack - raw(by_profit)[root]))
+        counts, seen = counts + count_lane_bits(visited), seen | visited
     return UNKNOWN if _has_leaf(seen) else count + lane_sum(counts)
 
 

@@ -32,7 +32,8 @@ _NO_TABLE = -bottom.LEVELS - 1  # as its depth
 @solver_kernel
 def count(task: Task, workspace: Workspace) -> Outcome:
     root, memo = begin(task, workspace), open_memo(workspace.store, task.items)
-    search = walk_until(task, workspace, root, min(_FIRST_WALK, task.max_work))
+    first_walk = _FIRST_WALK if task.items >= bottom.LEVELS else 2**bottom.LEVELS  # all of it
+    search = walk_until(task, workspace, root, min(first_walk, task.max_work))
     table_depth, unknown_above, walked = _NO_TABLE, search.depth, search.work
     if search.depth >= 0 and task.items >= bottom.LEVELS and max(root[1:3]) < LANE_MAX - 1:
         arrays, table_depth = carve(Arrays, workspace), task.items - bottom.LEVELS
