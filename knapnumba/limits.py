@@ -1,8 +1,9 @@
-"""The stated limits. Together they keep every total of weights or profits below 2**62."""
+"""The stated limits."""
 
+# Of an instance's weights, and of its profits. Two such totals can be added within 64 bits.
+MAX_TOTAL = MAX_CAPACITY = 4 * 10**18
 MAX_VALUE = 10**12
 MAX_ITEMS = 4_000_000
-MAX_CAPACITY = MAX_ITEMS * MAX_VALUE
 MAX_COUNT = 2**63 - 1
 
 # A step of work takes about as long as one node of a plain walk, a few nanoseconds.

@@ -7,7 +7,7 @@ from decimal import Decimal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from knapnumba.limits import MAX_CAPACITY, MAX_ITEMS, MAX_VALUE
+from knapnumba.limits import MAX_CAPACITY, MAX_ITEMS, MAX_TOTAL
 
 MAX_DECIMALS = 18
 
@@ -37,7 +37,8 @@ class Instance:
 
     def __post_init__(self) -> None:
         for field in ("weights", "profits"):
-            object.__setattr__(self, field, _integers(getattr(self, field), field, MAX_VALUE))
+            object.__setattr__(self, field, _integers(getattr(self, field), field, MAX_TOTAL))
+            check_totals(getattr(self, field), f"the {field}")
         if len(self.weights) != len(self.profits):
             raise ValueError(f"{len(self.weights)} weights but {len(self.profits)} profits")
         object.__setattr__(self, "capacity", operator.index(self.capacity))
@@ -59,6 +60,19 @@ class Instance:
     def profit_in_file_units(self, profit: int) -> int | Decimal:
         """A profit or a total of profits, exactly as the file would give it."""
         return unscale(profit, self.profit_decimals)
+
+
+def check_totals(values: NDArray[np.int64], label: str) -> None:
+    """Refuse values, none of them negative, whose total along the last axis is over the limit."""
+    if not values.size or int(values.max()) * values.shape[-1] <= MAX_TOTAL:
+        return
+    # The halves are added apart, as the whole numbers could overflow.
+    high, low = (np.sum(half, axis=-1).astype(object) for half in np.divmod(values[None], 2**32))
+    if (total := np.max(high * 2**32 + low)) > MAX_TOTAL:
+        raise ValueError(
+            f"{label} add up to {total:,}, but a total must be at most {MAX_TOTAL:,}, "
+            "so that it cannot overflow"
+        )
 
 
 def unscale(value: int, decimals: int) -> int | Decimal:
