@@ -2,7 +2,7 @@
 
 # Of an instance's weights, and of its profits. Two such totals can be added within 64 bits.
 MAX_TOTAL = MAX_CAPACITY = 4 * 10**18
-MAX_VALUE = 10**12
+MAX_VALUE = 10**18  # in a search, whose steps may go several times as far before they are clamped
 MAX_ITEMS = 4_000_000
 MAX_COUNT = 2**63 - 1
 

@@ -1,6 +1,7 @@
 """Print knapnumba's speed as Markdown tables. Every ratio is of times taken side by side.
 
-scripts/benchmark [cells] [unrepeated] [threads] [items] [scaling] [sweep] [embedding]
+scripts/benchmark [cells] [unrepeated] [modern] [optimum]
+                  [threads] [items] [scaling] [sweep] [embedding]
 """
 
 import sys
@@ -15,7 +16,10 @@ from typing import Any
 import numpy as np
 
 import knapnumba as kn
-from knapnumba.solvers import SOLVERS
+from knapnumba.evaluation.optimum import compile_optimum
+from knapnumba.evaluation.optimum import optimum as find_optimum
+from knapnumba.instances.families import generate
+from knapnumba.solvers import PAPER_SOLVERS, SOLVERS
 
 Rows = Iterator[list[Any]]  # the first row is the header
 
@@ -36,7 +40,7 @@ def cells(evaluations: int = 3_000) -> Rows:
     """The 30 cells of the paper's table: microseconds an evaluation, in whole runs."""
     yield ["solver", "type", "optimizer", "walk", "auto", "walk / auto", "2 threads", "1 / 2"]
     totals = np.zeros(3)
-    for cell in product(SOLVERS, TYPES, ["random", "genetic"]):
+    for cell in product(PAPER_SOLVERS, TYPES, ["random", "genetic"]):
         run = partial(kn.evolve, *cell, evaluations=evaluations, seed=1)
         run(evaluations=200, method="walk")
         walked = run(method="walk", threads=1)
@@ -74,6 +78,34 @@ def _auto_over_walk(solver: str, kind: str, size: int) -> str:
     count = partial(kn.evaluate, population, solver, threads=1)
     auto, walk = best_times(count, partial(count, method="walk"), repeats=5)
     return f"{auto / walk:.2f}"
+
+
+def modern() -> Rows:
+    """minknap and combo on hard classes, one thread: nanoseconds for each counted state."""
+    yield ["solver", "type", "items", "values to", "mean count", "walk", "auto"]
+    classes = [("profit-ceiling", 100, 10**5), ("circle", 1_000, 10**4), ("even-odd", 50, 10**4)]
+    classes += [("spanner-strong", 2_000, 10**3), ("profit-ceiling", 22, 10**12)]
+    for solver, (family, size, largest) in product(["minknap", "combo"], classes):
+        instances = generate(family, 8, 1, items=size, max_weight=largest)
+        population = np.array([np.column_stack([one.weights, one.profits]) for one in instances])
+        capacities = [one.capacity for one in instances]
+        count = partial(kn.evaluate, population, solver, capacities, 1, max_work=10**10)
+        states = count().sum()
+        times = best_times(partial(count, method="walk"), count)
+        row = [solver, family, f"{size:,}", f"{largest:.0e}", f"{states / len(population):.1e}"]
+        yield [*row, *(f"{seconds / states * 1e9:.2f}" for seconds in times)]
+
+
+def optimum() -> Rows:
+    """Subset sums that cannot be filled, at the sizes that are sure to be proved: seconds."""
+    yield ["items", "values to", "items times capacity", "seconds"]
+    compile_optimum()
+    for size, largest in [(44, 10**15), (45, 1_340_000), (100, 265_000), (1_000, 2_660)]:
+        weights = 4 * np.random.default_rng(1).integers(largest // 8, largest // 4, size)
+        weights[0] += 1
+        capacity = int(weights.sum()) // 8 * 4 + 3
+        (seconds,) = best_times(partial(find_optimum, weights, weights, capacity), repeats=1)
+        yield [f"{size:,}", f"{largest:.1e}", f"{size * capacity:.1e}", f"{seconds:.2f}"]
 
 
 def threads() -> Rows:
@@ -166,7 +198,7 @@ def embedding() -> Rows:
 
 SECTIONS: dict[str, Callable[[], Rows]] = {
     section.__name__: section
-    for section in (cells, unrepeated, threads, items, scaling, sweep, embedding)
+    for section in (cells, unrepeated, modern, optimum, threads, items, scaling, sweep, embedding)
 }
 
 

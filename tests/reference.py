@@ -6,6 +6,8 @@ Each takes a list of (weight, profit) and a capacity, and gives the count.
 from fractions import Fraction
 from functools import cache
 
+from tests import reference_modern
+
 
 def optimum(items, capacity):
     best = {0: 0}
@@ -232,6 +234,8 @@ COUNTS = {
     "expknap-part": lambda *given: expknap(*given, partial=True),
     "hardknap": hardknap,
     "hardknap-part": lambda *given: hardknap(*given, partial=True),
+    "minknap": lambda *given: reference_modern.run(*given, is_combo=False).count,
+    "combo": lambda *given: reference_modern.run(*given, is_combo=True).count,
 }
 
 

@@ -20,6 +20,11 @@ def data_rows(name):
         return list(csv.DictReader(file))
 
 
+def problem_of(row):
+    weights, profits = (list(map(int, row[name].split())) for name in ("weights", "profits"))
+    return weights, profits, int(row["capacity"])
+
+
 def run_python(code, cwd=None, **environment):
     done = subprocess.run(
         [sys.executable, "-c", code],
@@ -57,9 +62,11 @@ def is_running(pid):
 
 
 def hopeless(items=60):
-    """Even weights of many sizes and an odd capacity: no solver ends on it in any useful time."""
-    weights = 2 * np.random.default_rng(0).integers(10**8, 10**9, items)
-    weights[0] += 2 * (weights.sum() // 2 % 2 == 0)
+    """A subset sum of many sizes that cannot be filled, and has no divisor to show it: no solver
+    ends on it in any useful time."""
+    weights = 4 * np.random.default_rng(0).integers(10**8, 10**9, items)
+    weights[0] += 1
+    weights[1] += 4 * (weights.sum() // 2 % 4 < 2)
     return np.column_stack([weights, weights])
 
 

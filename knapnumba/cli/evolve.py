@@ -11,10 +11,10 @@ from knapnumba.cli import options
 from knapnumba.cli.console import note, show_json
 from knapnumba.cli.progress import load_kernels, progress_display
 from knapnumba.files import check_distinct
-from knapnumba.limits import DEFAULT_MAX_WORK
 from knapnumba.search.settings import OWN, Settings
 
 if TYPE_CHECKING:
+    from knapnumba.evaluation.optimum import Budget
     from knapnumba.search.result import Result
     from knapnumba.search.run import Progress, Run
 
@@ -112,11 +112,13 @@ def _execute(run: "Run") -> None:
         run.execute(report)
 
 
-def _answer_budget(result: "Result") -> int:
-    """The work to spend on each saved instance's optimum. After a Ctrl-C, nobody wants to wait."""
+def _answer_budget(result: "Result") -> "Budget":
+    """What to spend on each saved instance's optimum. After a Ctrl-C, nobody wants to wait."""
+    from knapnumba.evaluation.optimum import DEFAULT_BUDGET, Budget
+
     if result.stopped == "interrupted":
-        return _HASTY_WORK // len(result.hardest)
-    return max(result.settings.max_work, DEFAULT_MAX_WORK)
+        return DEFAULT_BUDGET._replace(max_work=_HASTY_WORK // len(result.hardest))
+    return Budget(*map(max, DEFAULT_BUDGET, (result.settings.max_work, result.settings.max_memory)))
 
 
 def _unused_name(stem: str) -> Path:

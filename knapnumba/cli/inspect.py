@@ -26,7 +26,7 @@ def inspect(
     as_json: options.Json = False,
     **given: Any,
 ) -> None:
-    """Show an instance's structure, and its five counts beside those of random instances."""
+    """Show an instance's structure, and its seven counts beside those of random instances."""
     from knapnumba.cli.inputs import read
     from knapnumba.cli.outputs import planned_plot
     from knapnumba.experiments import plots
@@ -64,9 +64,11 @@ def _show_structure(analysis: "Analysis") -> None:
             f"after greedy packs {counted(analysis.greedy_items, 'item')}"
         )
     solutions = [standing.solution for standing in analysis.standings.values()]
-    best = max(solutions, key=lambda solution: (solution.optimal, solution.profit))
-    profit = instance.profit_in_file_units(best.profit)
-    show(f"Optimum: {profit:,}\n" if best.optimal else f"Best found, not proved: {profit:,}\n")
+    profit = instance.profit_in_file_units(
+        max(analysis.best.profit, *(s.profit for s in solutions))
+    )
+    is_proved = analysis.best.is_optimal or any(solution.optimal for solution in solutions)
+    show(f"Optimum: {profit:,}\n" if is_proved else f"Best found, not proved: {profit:,}\n")
 
 
 def _show_counts(analysis: "Analysis") -> None:

@@ -8,12 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from knapnumba.cli.console import counted, note
-from knapnumba.evaluation.solution import Solution, solve_somehow
+from knapnumba.evaluation.optimum import DEFAULT_BUDGET, Budget, Packing, optimum
 from knapnumba.experiments import plots
 from knapnumba.files import check_writable, write_atomically
 from knapnumba.instances.formats import check_format, format_for, format_instances
 from knapnumba.instances.instance import Instance
-from knapnumba.limits import DEFAULT_MAX_WORK
 
 _TEXT_SUFFIXES = {".txt", ".in", ".csv"}
 
@@ -29,20 +28,20 @@ class Output:
         self,
         instances: list[Instance],
         result: dict[str, Any] | None = None,
-        max_work: int = DEFAULT_MAX_WORK,
+        budget: Budget = DEFAULT_BUDGET,
     ) -> None:
-        """In JSON, a run's whole `result` takes the place of its instances. `max_work` is for
+        """In JSON, a run's whole `result` takes the place of its instances. `budget` is for
         finding each optimum, where one is saved."""
         if self.is_folder:
-            self._save_tests(instances, max_work)
+            self._save_tests(instances, budget)
             return
         if result and self.format == "json":
             write_atomically(self.path, json.dumps(result) + "\n")
         else:
-            write_atomically(self.path, as_text(instances, self.format, self.columns, max_work))
+            write_atomically(self.path, as_text(instances, self.format, self.columns, budget))
         note(f"Saved {self.path}")
 
-    def _save_tests(self, instances: list[Instance], max_work: int) -> None:
+    def _save_tests(self, instances: list[Instance], budget: Budget) -> None:
         """Numbered on from the tests already there, so that none is replaced."""
         self.path.mkdir(exist_ok=True)
         taken = [int(file.stem) for file in self.path.iterdir() if file.stem.isdecimal()]
@@ -50,13 +49,13 @@ class Output:
         width = max(len(str(first + len(instances) - 1)), 2)
         tests = {self.path / f"{n:0{width}}.in": one for n, one in enumerate(instances, first)}
         for test, instance in tests.items():
-            write_atomically(test, as_text([instance], self.format, self.columns, max_work))
+            write_atomically(test, as_text([instance], self.format, self.columns, budget))
         note(f"Saved {counted(len(tests), 'test')} from {min(tests)} on; solving for the answers")
         for test, instance in tests.items():
-            if answer := _proved_optimum(instance, max_work):
+            if answer := _proved_optimum(instance, budget):
                 write_atomically(test.with_suffix(".ans"), f"{answer.profit}\n")
             else:
-                note(f"{test} has no answer file: no solver proved its optimum within the budget")
+                note(f"{test} has no answer file: its optimum was not proved within the budget")
 
 
 def planned_plot(path: Path | None) -> Callable[[plots.Drawing], None]:
@@ -99,10 +98,10 @@ def planned_output(
 
 
 def as_text(
-    instances: list[Instance], format: str, columns: str | None, max_work: int = DEFAULT_MAX_WORK
+    instances: list[Instance], format: str, columns: str | None, budget: Budget = DEFAULT_BUDGET
 ) -> str:
     if format == "pisinger":  # this layout records an optimal solution
-        answers = (_proved_optimum(instance, max_work) for instance in instances)
+        answers = (_proved_optimum(instance, budget) for instance in instances)
         instances = [
             replace(instance, chosen=answer.chosen) if answer else instance
             for instance, answer in zip(instances, answers, strict=True)
@@ -110,8 +109,6 @@ def as_text(
     return format_instances(instances, format, columns=columns)
 
 
-def _proved_optimum(instance: Instance, max_work: int) -> Solution | None:
-    solution = solve_somehow(
-        instance.weights, instance.profits, instance.capacity, max_work=max_work
-    )
-    return solution if solution.optimal else None
+def _proved_optimum(instance: Instance, budget: Budget) -> Packing | None:
+    best = optimum(instance.weights, instance.profits, instance.capacity, budget)
+    return best if best.is_optimal else None

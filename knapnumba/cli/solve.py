@@ -27,7 +27,7 @@ def solve(
         Option(
             metavar="NAMES",
             help=f"{', '.join(SOLVERS)}; several with commas, or all.",
-            show_default="expknap, helped by hardknap if it runs out of budget",
+            show_default="expknap's count, with a sure method for the optimum",
         ),
     ] = None,
     columns: options.Columns = None,
@@ -47,7 +47,7 @@ def solve(
     def solve_with_each(instance: "Instance") -> list["Solution"]:
         problem = instance.weights, instance.profits, instance.capacity
         if solver is None:
-            return [solving.solve_somehow(*problem, **budget)]
+            return [solving.solve(*problem, **budget)]
         return [solving.solve(*problem, name, **budget) for name in solvers]
 
     answers = []
@@ -98,5 +98,5 @@ def _note_exhausted(instance: "Instance", solver: str, budget: str, *, proved: b
     raising = f"Raise {options.flag(budget)}"
     advice = f"best found, not proved. {raising}, or try another --solver."
     if proved:
-        advice = f"hardknap proved the optimum. {raising} for an exact count."
+        advice = f"another method proved the optimum. {raising} for an exact count."
     note(f"{instance.name}: {solver} ran out of budget: {advice}", "yellow")

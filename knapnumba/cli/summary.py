@@ -71,6 +71,11 @@ def _context(result: Result) -> list[str]:
             f"{counted(result.lower_bounds, 'evaluation')} gave only a lower bound; "
             "raise --max-work or --max-memory."
         )
+    if result.unchecked:
+        lines.append(
+            f"{counted(result.unchecked, 'answer')} went unchecked: no optimum was proved within "
+            "--max-work, --max-memory and --time-limit."
+        )
     if result.unit == "microseconds" and not result.finding:
         lines.append("A counter printed last on standard error would guide the search better.")
     settings = result.settings.as_dict()

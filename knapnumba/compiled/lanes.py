@@ -6,7 +6,7 @@ with AVX-512, and several narrower ones elsewhere.
 """
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import Any
 
@@ -27,6 +27,7 @@ _VECTOR = ir.VectorType(_LANE, LANES)
 _FLAGS = ir.VectorType(ir.IntType(1), LANES)
 _MASK = ir.IntType(LANES)
 _WORD = ir.IntType(64)
+_WIDE_VECTOR = ir.VectorType(_WORD, LANES)
 _HALF = ir.VectorType(_LANE, LANES // 2)
 
 
@@ -57,6 +58,10 @@ class _LanesModel(models.PrimitiveModel):
 _lanes = _LanesType()
 
 
+def _read(builder: Any, address: Any, kind: Any) -> Any:
+    return builder.load(builder.bitcast(address, kind.as_pointer()), align=4)
+
+
 def _write(builder: Any, address: Any, vector: Any) -> None:
     builder.store(vector, builder.bitcast(address, vector.type.as_pointer()), align=4)
 
@@ -78,7 +83,7 @@ def _call(builder: Any, name: str, result: Any, *values: Any) -> Any:
 @instruction(_lanes, types.Array, types.int64, span=LANES)
 def load(builder: Any, address: Any) -> Any:
     """The sixteen int32 values from array[index] on."""
-    return builder.load(builder.bitcast(address, _VECTOR.as_pointer()), align=4)
+    return _read(builder, address, _VECTOR)
 
 
 @instruction(types.void, types.Array, types.int64, _lanes, span=LANES)
@@ -103,6 +108,31 @@ def where(builder: Any, mask: Any, if_set: Any, otherwise: Any) -> Any:
 def maximum(builder: Any, first: Any, second: Any) -> Any:
     """As `numpy.maximum`."""
     return _call(builder, "smax.v16i32", _VECTOR, first, second)
+
+
+def _shuffled(builder: Any, first: Any, second: Any, lanes: Iterable[int]) -> Any:
+    return builder.shuffle_vector(first, second, _VECTOR(list(lanes)))
+
+
+@instruction(_lanes, _lanes)
+def running_maximum(builder: Any, vector: Any) -> Any:
+    """As `numpy.maximum.accumulate`."""
+    for step in (1, 2, 4, 8):
+        earlier = _shuffled(builder, vector, vector, (max(lane - step, 0) for lane in range(LANES)))
+        vector = _call(builder, "smax.v16i32", _VECTOR, vector, earlier)
+    return vector
+
+
+@instruction(_lanes, _lanes, _lanes)
+def preceded_by(builder: Any, vector: Any, earlier: Any) -> Any:
+    """`vector` moved up one lane, after the last lane of `earlier`."""
+    return _shuffled(builder, earlier, vector, range(LANES - 1, 2 * LANES - 1))
+
+
+@instruction(_lanes, _lanes)
+def last_lane(builder: Any, vector: Any) -> Any:
+    """The last lane, in every lane."""
+    return _shuffled(builder, vector, vector, [LANES - 1] * LANES)
 
 
 def _permute(builder: Any, table: Any, indices: Any) -> Any:
@@ -175,9 +205,19 @@ def lane_sum(builder: Any, vector: Any) -> Any:
 @instruction(types.int64, types.Array, types.int64, types.int64, span=LANES)
 def wide_at_most(builder: Any, address: Any, value: Any) -> Any:
     """The mask of array[index : index + 16] <= value, for an int64 array."""
-    wide = ir.VectorType(_WORD, LANES)
-    values = builder.load(builder.bitcast(address, wide.as_pointer()), align=8)
-    return _comparison("<=")(builder, values, _in_every_lane(builder, wide, value))
+    limits = _in_every_lane(builder, _WIDE_VECTOR, value)
+    return _comparison("<=")(builder, _read(builder, address, _WIDE_VECTOR), limits)
+
+
+@instruction(types.int64, types.Array, types.int64, types.int64, types.int64, span=LANES)
+def wide_raise(builder: Any, address: Any, distance: Any, amount: Any) -> Any:
+    """Raise sixteen values of an int64 array, from array[index] on, to at least those `distance`
+    before them plus `amount`. Give the mask of those that rose."""
+    earlier = _read(builder, builder.gep(address, [builder.neg(distance)]), _WIDE_VECTOR)
+    offers = builder.add(earlier, _in_every_lane(builder, _WIDE_VECTOR, amount))
+    values = _read(builder, address, _WIDE_VECTOR)
+    _write(builder, address, _call(builder, "smax.v16i64", _WIDE_VECTOR, values, offers))
+    return _comparison(">")(builder, offers, values)
 
 
 def _define(operation: Any, result: Any, emit: Callable[[Any, Any, Any], Any]) -> None:

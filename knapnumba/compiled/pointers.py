@@ -33,6 +33,36 @@ def raw(context: Any, array: Any) -> Any:
     return pointer(array), generate
 
 
+@intrinsic
+def narrowed(context: Any, array: Any) -> Any:
+    """An int64 array's memory as twice as many int32 values."""
+    kind = array.copy(dtype=types.int32)
+
+    def generate(context: Any, builder: Any, typed: Any, values: Any) -> Any:
+        wide = context.make_array(array)(context, builder, values[0])
+        narrow = context.make_array(kind)(context, builder)
+        narrow.data = builder.bitcast(wide.data, narrow.data.type)
+        narrow.nitems, narrow.itemsize = builder.add(wide.nitems, wide.nitems), wide.nitems.type(4)
+        narrow.shape = builder.insert_value(wide.shape, narrow.nitems, 0)
+        narrow.strides = builder.insert_value(wide.strides, narrow.itemsize, 0)
+        return narrow._getvalue()
+
+    return kind(array), generate
+
+
+@intrinsic
+def record_at(context: Any, array: Any, index: Any, layout: Any) -> Any:
+    """The words of an int64 array from `index` on, as a record whose fields can be set by name."""
+
+    def generate(context: Any, builder: Any, typed: Any, values: Any) -> Any:
+        address = address_in(
+            context, builder, array, values[0], values[1], span=layout.dtype.size // 8
+        )
+        return builder.bitcast(address, context.get_value_type(layout.dtype))
+
+    return layout.dtype(array, types.int64, layout), generate
+
+
 class _CheckedPointer(types.CPointer):
     """Indexed as a pointer, but holds the whole array."""
 

@@ -30,12 +30,7 @@ from knapnumba.solvers.contract import (
     Task,
     Workspace,
 )
-from knapnumba.solvers.ordering import (
-    RANKED_ITEMS,
-    RANKED_VALUE,
-    order_by_merging,
-    order_by_ranking,
-)
+from knapnumba.solvers.ordering import order_by_efficiency
 
 # Places in `Memory.signals`. Those that are polled are a cache line from those that are counted.
 STOP, PAUSE, DEFERRED, CRAMPED, NEXT_ROW, WORK, INEXACT, _SIGNALS = 0, 1, 2, 3, 16, 17, 18, 32
@@ -54,6 +49,7 @@ class Plan(NamedTuple):
     partial: int
     fast: int
     trace: int
+    uncounted: int
     max_work: int
     max_words: int  # in a worker's store
 
@@ -133,7 +129,7 @@ def drain(worker: int, plan: Plan, batch: Batch, memory: Memory, quota: int) -> 
             continue
         _load_items(plan, batch.population[row], workspace)
         capacity, max_work = batch.capacities[row], min(plan.max_work, quota)
-        task = Task(items, capacity, max_work, partial, fast, trace, cramped)
+        task = Task(items, capacity, max_work, partial, fast, trace, plan.uncounted != 0, cramped)
         count, spent, status = _solve(plan, task, workspace, memory.repeats)
         work += spent + _WORK_PER_ITEM * items
 
@@ -168,15 +164,10 @@ def _workspace_of(memory: Memory, worker: int) -> Workspace:
 def _load_items(plan: Plan, instance: Integers, workspace: Workspace) -> None:
     """Put the items in the workspace, in the order that the solver wants."""
     items, origins = len(instance), workspace.origins
-    largest = 0
     for item in range(items):
         origins[item], workspace.chosen[item] = item, 0
-        largest = max(largest, instance[item, WEIGHT], instance[item, PROFIT])
     if plan.sorted_input:
-        if plan.fast and items <= RANKED_ITEMS and largest <= RANKED_VALUE:
-            order_by_ranking(instance, origins, workspace)
-        else:
-            order_by_merging(instance, origins, workspace)
+        order_by_efficiency(instance, origins[:items], workspace, plan.fast != 0)
     for item in range(items):
         workspace.weights[item] = instance[origins[item], WEIGHT]
         workspace.profits[item] = instance[origins[item], PROFIT]

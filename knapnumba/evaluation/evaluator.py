@@ -11,8 +11,10 @@ from knapnumba.arrays import Integers
 from knapnumba.checks import one_of, whole_number
 from knapnumba.evaluation.batch import Batch, Engine, never, new_batch
 from knapnumba.evaluation.kernels import KernelEngine, plan_for
+from knapnumba.evaluation.optimum import Budget
 from knapnumba.evaluation.threads import checked_threads
 from knapnumba.evaluation.users import AnySolver, checked_solver, is_built_in, user_engine
+from knapnumba.evaluation.users.answers import Checker
 from knapnumba.instances.population import as_capacities, as_population
 from knapnumba.limits import DEFAULT_MAX_MEMORY, DEFAULT_MAX_WORK, MAX_COUNT, MAX_MEMORY
 from knapnumba.solvers import METHODS
@@ -35,7 +37,7 @@ class Evaluator:
     `solver` is a built-in name, "file.py:function", a function or a `Program`. `method="walk"`
     performs every counted operation, and "auto" gives the same counts by the fastest way. An
     instance that needs more than `max_work` steps or `max_memory` MiB gets a lower bound.
-    `check` compares a user's solver with the true optimum.
+    `check` compares a user's solver with the true optimum, which it finds within that budget.
 
     Several threads may call one evaluator. It pickles and copies as its settings alone.
     """
@@ -89,24 +91,33 @@ class Evaluator:
         batch = new_batch(population, as_capacities(capacity, population))
         if not len(population):
             return batch, True
-        idle: list[Engine] = self.__dict__["_idle"]
+        idle: list[tuple[Engine, Checker | None]] = self.__dict__["_idle"]
         try:
-            engine = idle.pop()  # atomic, so concurrent callers never share an engine
+            engine, checker = idle.pop()  # atomic, so concurrent callers never share one
         except IndexError:
-            engine = new_engine(self)
+            engine, checker = new_engine(self)
         all_exact = engine.fill(batch, never)
-        idle.append(engine)  # not after an exception: its threads may still be running
+        if checker and checker.unchecked:
+            message = (
+                f"{checker.unchecked} of {len(population)} answers could not be checked: "
+                "the optimum was not proved within max_work and max_memory"
+            )
+            warnings.warn(message, RuntimeWarning, stacklevel=3)
+            checker.unchecked = 0
+        idle.append((engine, checker))  # not after an exception: its threads may still be running
         return batch, all_exact
 
 
-def new_engine(evaluator: Evaluator) -> Engine:
+def new_engine(evaluator: Evaluator) -> tuple[Engine, Checker | None]:
+    """The engine, and what it checks answers with, if it does."""
     if is_built_in(evaluator.solver):
         plan = plan_for(
             evaluator.solver, evaluator.method, evaluator.max_work, evaluator.max_memory
         )
-        return KernelEngine(plan, evaluator.threads)
+        return KernelEngine(plan, evaluator.threads), None
     cache = evaluator.method == "auto"
-    return user_engine(evaluator.solver, evaluator.threads, cache=cache, check=evaluator.check)
+    checker = Checker(Budget(evaluator.max_work, evaluator.max_memory)) if evaluator.check else None
+    return user_engine(evaluator.solver, evaluator.threads, checker, cache=cache), checker
 
 
 def evaluate(

@@ -23,7 +23,7 @@ from knapnumba.evaluation.driver import (
 from knapnumba.evaluation.pace import Pace
 from knapnumba.evaluation.threads import parallel_turn, run_watched, usable_threads
 from knapnumba.limits import MAX_COUNT
-from knapnumba.solvers import SOLVERS
+from knapnumba.solvers import FOR_THE_OPTIMUM, SOLVERS
 from knapnumba.solvers.contract import FAILED
 
 WORDS_PER_MIB = 2**17
@@ -35,9 +35,9 @@ _FIRST_WORDS = 3 * WORDS_PER_MIB  # a store that is enough at the paper's sizes
 def plan_for(
     solver: str, method: str, max_work: int, max_memory: int, *, trace: bool = False
 ) -> Plan:
-    entry, fast = SOLVERS[solver], method == "auto"
+    entry, fast = (SOLVERS | FOR_THE_OPTIMUM)[solver], method == "auto"
     address = built_in_address(entry.auto if fast else entry.walk)
-    switches = map(int, (entry.sorted_input, entry.partial, fast, trace))
+    switches = map(int, (entry.sorted_input, entry.partial, fast, trace, solver not in SOLVERS))
     return Plan._make((address, *switches, max_work, max_memory * WORDS_PER_MIB))
 
 

@@ -1,15 +1,14 @@
 """Solving one instance: the optimum and its items as well as the count."""
 
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from knapnumba.arrays import Integers
 from knapnumba.checks import one_of, whole_number
-from knapnumba.evaluation.batch import never, new_batch
 from knapnumba.evaluation.kernels import KernelEngine, plan_for
+from knapnumba.evaluation.optimum import Budget, optimum, pack
+from knapnumba.instances.instance import check_totals
 from knapnumba.instances.population import as_integers
 from knapnumba.limits import (
     DEFAULT_MAX_MEMORY,
@@ -17,7 +16,7 @@ from knapnumba.limits import (
     MAX_COUNT,
     MAX_ITEMS,
     MAX_MEMORY,
-    MAX_VALUE,
+    MAX_TOTAL,
 )
 from knapnumba.solvers import METHODS, SOLVERS
 from knapnumba.solvers.contract import EXACT, OUT_OF_MEMORY, OUT_OF_WORK
@@ -42,7 +41,7 @@ def solve(
     weights: ArrayLike,
     profits: ArrayLike,
     capacity: int | None = None,
-    solver: str = "expknap",
+    solver: str | None = None,
     *,
     method: str = "auto",
     max_work: int = DEFAULT_MAX_WORK,
@@ -50,65 +49,40 @@ def solve(
 ) -> Solution:
     """Solve a 0-1 knapsack instance. A capacity of None is half the total weight.
 
+    With no `solver` the count is ExpKnap's, and if that runs out of budget, the cheapest sure
+    method finds the optimum.
+
     An item without profit is left out and one without weight is packed, before the solver
     starts; the count is that of the other items.
     """
-    weights = as_integers(weights, "weights", 0, MAX_VALUE)
-    profits = as_integers(profits, "profits", 0, MAX_VALUE)
+    weights = as_integers(weights, "weights", 0, MAX_TOTAL)
+    profits = as_integers(profits, "profits", 0, MAX_TOTAL)
     if weights.ndim != 1 or weights.shape != profits.shape:
         raise ValueError(
             "weights and profits must be flat and of the same length, "
             f"not of shapes {weights.shape} and {profits.shape}"
         )
     whole_number("the number of items", len(weights), 0, MAX_ITEMS)
+    check_totals(weights, "the weights")
+    check_totals(profits, "the profits")
     if capacity is None:
         capacity = int(weights.sum()) // 2
     capacity = whole_number("capacity", capacity, 0, MAX_COUNT)
-    plan = plan_for(
-        one_of("solver", solver, SOLVERS),
-        one_of("method", method, METHODS),
-        whole_number("max_work", max_work, 1, MAX_COUNT),
-        whole_number("max_memory", max_memory, 1, MAX_MEMORY),
-        trace=True,
-    )
-    engine = KernelEngine(plan, 1)
+    name = one_of("solver", "expknap" if solver is None else solver, SOLVERS)
+    max_work = whole_number("max_work", max_work, 1, MAX_COUNT)
+    max_memory = whole_number("max_memory", max_memory, 1, MAX_MEMORY)
+    plan = plan_for(name, one_of("method", method, METHODS), max_work, max_memory, trace=True)
 
-    contested = np.flatnonzero((weights > 0) & (profits > 0))
-    instance = np.column_stack([weights[contested], profits[contested]])
-    batch = new_batch(instance[np.newaxis], np.array([capacity], np.int64))
-    engine.fill(batch, never)
-    packed, status = contested[engine.chosen()], int(batch.statuses[0])
-    if status in _BUDGETS:
-        greedy = contested[_greedy(instance, capacity)]
-        packed = max(packed, greedy, key=lambda chosen: int(profits[chosen].sum()))
-
-    chosen = np.sort(np.append(packed, np.flatnonzero((weights == 0) & (profits > 0))))
+    best = counted = pack(weights, profits, capacity, KernelEngine(plan, 1))
+    if solver is None and not counted.is_optimal:
+        other = optimum(weights, profits, capacity, Budget(max_work, max_memory))
+        best = other if other.profit >= counted.profit else counted
     return Solution(
-        profit=int(profits[chosen].sum()),
-        weight=int(weights[chosen].sum()),
-        chosen=chosen,
-        optimal=status not in _BUDGETS,
-        operations=int(batch.counts[0]),
-        exact=status == EXACT,
-        exhausted=_BUDGETS.get(status),
+        profit=best.profit,
+        weight=int(weights[best.chosen].sum()),
+        chosen=best.chosen.copy(),
+        optimal=best.is_optimal,
+        operations=counted.operations,
+        exact=counted.status == EXACT,
+        exhausted=_BUDGETS.get(counted.status),
     )
-
-
-def solve_somehow(weights: Integers, profits: Integers, capacity: int, **options: Any) -> Solution:
-    """ExpKnap's solution, with HardKnap's packing if ExpKnap runs out of budget and that is
-    better: each is quick on much of what defeats the other. The count stays ExpKnap's."""
-    first = solve(weights, profits, capacity, "expknap", **options)
-    if first.optimal:
-        return first
-    second = solve(weights, profits, capacity, "hardknap", **options)
-    if not second.optimal and second.profit <= first.profit:
-        return first
-    return replace(second, operations=first.operations, exact=False, exhausted=first.exhausted)
-
-
-def _greedy(instance: Integers, capacity: int) -> Integers:
-    """A fair packing, for a solver that was stopped before it had one."""
-    weights, profits = instance.T
-    order = np.argsort(weights / profits, kind="stable")
-    order = order[weights[order] <= capacity]
-    return order[np.cumsum(weights[order]) <= capacity]

@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from knapnumba.evaluation.evaluator import Counts, Evaluator
+from knapnumba.evaluation.optimum import Budget, Packing, optimum
 from knapnumba.evaluation.solution import Solution, solve
 from knapnumba.instances.instance import Instance
-from knapnumba.instances.space import Space
+from knapnumba.instances.space import Space, largest_value
 from knapnumba.limits import DEFAULT_MAX_MEMORY, DEFAULT_MAX_WORK
 from knapnumba.solvers import SOLVERS
 
@@ -45,6 +46,7 @@ class Analysis:
     break_item: int | None  # its index in the input; None if all items fit
     greedy_items: int  # how many are packed before it
     standings: dict[str, Standing]
+    best: Packing
 
 
 def analyse(
@@ -57,10 +59,11 @@ def analyse(
     largest profit, and the same share of the total weight as capacity. Together they get one
     evaluation's budget of work."""
     weights, profits = instance.weights, instance.profits
+    items = max(len(weights), 1)
     space = Space(
-        items=max(len(weights), 1),
-        max_weight=int(weights.max(initial=1)),
-        max_profit=int(profits.max(initial=1)),
+        items=items,
+        max_weight=min(int(weights.max(initial=1)), largest_value(items)),
+        max_profit=min(int(profits.max(initial=1)), largest_value(items)),
     )
     samples = max(min(_MOST_SAMPLES, _MOST_SAMPLED_ITEMS // space.items), 1)
     population = space.sample(samples, np.random.default_rng(seed))
@@ -78,7 +81,8 @@ def analyse(
 
     varies = len(weights) > 1 and np.ptp(weights) > 0 and np.ptp(profits) > 0
     correlation = float(np.corrcoef(weights, profits)[0, 1]) if varies else None
-    return Analysis(instance, correlation, *_break_item(instance), standings)
+    best = optimum(weights, profits, instance.capacity, Budget(max_work, max_memory))
+    return Analysis(instance, correlation, *_break_item(instance), standings, best)
 
 
 def _break_item(instance: Instance) -> tuple[int | None, int]:

@@ -20,7 +20,7 @@ from knapnumba.experiments.statistics import (
 from knapnumba.experiments.sweep import run_job
 from knapnumba.experiments.tables import Table, claim, fitness_text, p_text, sample_figures
 from knapnumba.search.settings import PAPER_EVALUATIONS
-from knapnumba.solvers import SOLVERS
+from knapnumba.solvers import PAPER_SOLVERS
 
 HELD, FAILED, UNDECIDED = "held", "failed", "too few runs to tell"
 
@@ -38,7 +38,7 @@ _PILOT_EVALUATIONS = {"random": 1_000, "genetic": 8_000}
 
 def paper_jobs(runs: int, evaluations: int, seed: int) -> list[Job]:
     """The 30 cells and the two-items study."""
-    solvers = list(SOLVERS)
+    solvers = list(PAPER_SOLVERS)
     table = expand(
         {
             "solver": solvers,

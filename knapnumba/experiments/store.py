@@ -11,14 +11,14 @@ import threading
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
-from dataclasses import dataclass, fields
+from dataclasses import MISSING, dataclass, fields
 from pathlib import Path
 from typing import Any
 
 from knapnumba.experiments.grid import Job
 from knapnumba.files import check_writable
 
-STORE_VERSION = 1
+STORE_VERSION = 2
 _APPLICATION_ID = int.from_bytes(b"KNAP")
 _LOCK_SECONDS, _SECONDS_A_TRY = 120.0, 0.1
 
@@ -38,8 +38,9 @@ _SCHEMA = (
         history TEXT NOT NULL, finding TEXT NOT NULL, UNIQUE (cell, base_seed, number)
     )""",
     f"PRAGMA application_id = {_APPLICATION_ID}",
-    f"PRAGMA user_version = {STORE_VERSION}",
 )
+# What takes a store from each version to the next.
+_UPGRADES = (_SCHEMA, ("ALTER TABLE runs ADD COLUMN extras TEXT NOT NULL DEFAULT '{}'",))
 
 
 @dataclass(frozen=True)
@@ -62,9 +63,12 @@ class StoredRun:
     profits: list[int]
     history: list[list[int]]
     finding: dict[str, str] | None
+    unchecked: int = 0
 
 
-_COLUMNS = [field.name for field in fields(StoredRun)][1:]
+# The fields with a default share one JSON column, so a later one needs no new format.
+_EXTRAS = [field.name for field in fields(StoredRun) if field.default is not MISSING]
+_COLUMNS = [field.name for field in fields(StoredRun) if field.name not in _EXTRAS][1:]
 _JSON_COLUMNS = {"weights", "profits", "history", "finding"}
 
 
@@ -96,25 +100,30 @@ class Store:
     def add(self, finished: Iterable[tuple[Job, dict[str, Any]]]) -> None:
         """Commit results. One that another sweep has stored meanwhile is left as it is."""
         statement = (
-            f"INSERT OR IGNORE INTO runs (cell, {', '.join(_COLUMNS)}) "
-            f"SELECT id{', ?' * len(_COLUMNS)} FROM cells WHERE key = ?"
+            f"INSERT OR IGNORE INTO runs (cell, {', '.join(_COLUMNS)}, extras) "
+            f"SELECT id{', ?' * len(_COLUMNS)}, ? FROM cells WHERE key = ?"
         )
         with self._transaction():
             for job, result in finished:
                 row = {"finding": None, **result, "base_seed": job.base_seed, "number": job.number}
                 row.update({name: json.dumps(row[name]) for name in _JSON_COLUMNS})
-                self._connection.execute(statement, [*map(row.get, _COLUMNS), job.cell.key])
+                extras = json.dumps({name: row[name] for name in _EXTRAS if row.get(name)})
+                self._connection.execute(statement, [*map(row.get, _COLUMNS), extras, job.cell.key])
 
     def runs(self) -> dict[tuple[str, int, int], StoredRun]:
+        extras = "extras" if self._version() > 1 else "'{}'"  # reading upgrades nothing
         query = (
-            f"SELECT key, settings, {', '.join(_COLUMNS)} FROM runs JOIN cells ON cell = id "
-            "ORDER BY cell, base_seed, number"
+            f"SELECT key, settings, {extras}, {', '.join(_COLUMNS)} FROM runs "
+            "JOIN cells ON cell = id ORDER BY cell, base_seed, number"
         )
         runs = {}
-        for key, settings, *values in self._execute(query):
+        for key, settings, extras, *values in self._execute(query):
             row = dict(zip(_COLUMNS, values, strict=True))
             row.update({name: json.loads(row[name]) for name in _JSON_COLUMNS})
             row["exact"] = bool(row["exact"])
+            row.update(
+                {name: value for name, value in json.loads(extras).items() if name in _EXTRAS}
+            )
             run = StoredRun(json.loads(settings), **row)
             runs[key, run.base_seed, run.number] = run
         return runs
@@ -124,11 +133,15 @@ class Store:
         wanted = set(map(_identity, jobs))
         return [run for identity, run in self.runs().items() if identity in wanted]
 
-    def create_tables(self) -> None:
+    def upgrade(self) -> None:
+        """Bring a new or older store to today's format, in one transaction."""
         with self._transaction():
-            if not self._connection.execute("PRAGMA user_version").fetchone()[0]:
-                for statement in _SCHEMA:
+            for version in range(self._version(), STORE_VERSION):
+                for statement in (*_UPGRADES[version], f"PRAGMA user_version = {version + 1}"):
                     self._connection.execute(statement)
+
+    def _version(self) -> int:
+        return self._execute("PRAGMA user_version")[0][0]
 
     @contextmanager
     def _transaction(self) -> Iterator[None]:
@@ -160,7 +173,7 @@ def open_store(path: Path | None, *, create: bool) -> Iterator[Store]:
         with closing(sqlite3.connect(address, _SECONDS_A_TRY, isolation_level=None)) as db:
             store = Store(db)
             if create:
-                store.create_tables()
+                store.upgrade()
             yield store
     except sqlite3.OperationalError as error:
         raise OSError(f"cannot use {path}: {error}. The runs already in it are safe.") from None

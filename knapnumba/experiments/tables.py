@@ -81,6 +81,8 @@ def summary_table(samples: list[Sample]) -> Table:
         notes.append("≥ marks a cell in which some run's count is only a lower bound.")
     findings = Counter(run.finding["kind"] for s in samples for run in s.runs if run.finding)
     notes += [f"{count} runs ended early on a {kind}." for kind, count in findings.items()]
+    if unchecked := sum(run.unchecked for sample in samples for run in sample.runs):
+        notes.append(f"{unchecked:,} answers went unchecked, as no optimum was proved.")
     labels = list(map(heading, settings))
     return Table("Best fitness of a run", labels, list(figures[0]), rows, " ".join(notes))
 
@@ -137,6 +139,7 @@ def runs_as_csv(runs: list[StoredRun]) -> str:
             "base_seed": run.base_seed,
             "run": run.number,
             **{heading(name): value for name, value in run.settings.items()},
+            "unchecked": run.unchecked,
         }
         for run in runs
     ]

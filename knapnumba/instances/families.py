@@ -6,10 +6,12 @@ import numpy as np
 
 from knapnumba.arrays import WEIGHT, Population
 from knapnumba.checks import one_of, whole_number
-from knapnumba.instances.instance import Instance
+from knapnumba.instances.instance import Instance, check_totals
 from knapnumba.instances.space import Space
 from knapnumba.instances.types import FAMILIES, PAPER_TYPES, SPANNERS
-from knapnumba.limits import MAX_ITEMS, MAX_VALUE
+from knapnumba.limits import MAX_ITEMS
+
+_MOST_CHVATAL = 49
 
 
 def generate(
@@ -48,15 +50,14 @@ def _spanner(space: Space, count: int, rng: np.random.Generator) -> Population:
     bases = -(-replace(space, items=2).sample(count, rng) // 5)
     picks = rng.integers(2, size=(count, space.items, 1))
     population = np.take_along_axis(bases, picks, axis=1) * rng.integers(1, 11, picks.shape)
-    if population.max() > MAX_VALUE:
-        raise ValueError(f"max_weight is too large: spanner items would pass {MAX_VALUE:,}")
+    check_totals(population.swapaxes(1, 2), "max_weight is too large: the spanner's items")
     return population
 
 
 def _chvatal(items: int, count: int) -> Population:
     """The subset sums of Chvátal (1980), which defeat a wide class of solvers."""
     shift = (2 * items).bit_length() - 1
-    if 3 * 2 ** min(shift + items, 64) + 1 > MAX_VALUE:
-        raise ValueError(f"chvatal can have at most 32 items: more would pass {MAX_VALUE:,}")
+    if items > _MOST_CHVATAL:
+        raise ValueError(f"chvatal can have at most {_MOST_CHVATAL} items, or its totals overflow")
     values = 2 ** (shift + items + 1) + 2 ** (shift + np.arange(1, items + 1)) + 1
     return np.tile(values[:, np.newaxis], (count, 1, 2))

@@ -24,7 +24,7 @@ def _bent_curve_at(rule: Rule, weight: int) -> int:
         return (weight + 2) // 3 * 3
     # The circle: the largest p with (3p)^2 <= 4w(4R - w), from an estimate just above it.
     across = max(4 * rule.data_range - weight, 0)
-    profit = int(2 / 3 * math.sqrt(float(weight) * across)) + 1
+    profit = int(2 / 3 * math.sqrt(float(weight) * across) * (1 + 1e-15)) + 1
     while product_exceeds(3 * profit, 3 * profit, 4 * weight, across):
         profit -= 1
     return profit

@@ -5,9 +5,10 @@ from numbers import Real
 import numpy as np
 from numpy.typing import ArrayLike
 
-from knapnumba.arrays import WEIGHT, Integers, Population
+from knapnumba.arrays import PROFIT, WEIGHT, Integers, Population
 from knapnumba.compiled.jit import kernel
-from knapnumba.limits import MAX_COUNT, MAX_ITEMS, MAX_VALUE
+from knapnumba.instances.instance import check_totals
+from knapnumba.limits import MAX_COUNT, MAX_ITEMS, MAX_TOTAL
 
 
 def as_population(population: ArrayLike) -> Population:
@@ -22,7 +23,13 @@ def as_population(population: ArrayLike) -> Population:
         )
     if not 1 <= array.shape[1] <= MAX_ITEMS and len(array):
         raise ValueError(f"an instance must have 1 to {MAX_ITEMS:,} items, not {array.shape[1]:,}")
-    return as_integers(array, "population", 1, MAX_VALUE)
+    is_plain = array.dtype == np.int64 and array.flags.carray
+    if is_plain and _all_within(array.ravel(), 1, MAX_TOTAL // max(array.shape[1], 1)):
+        return array
+    array = as_integers(array, "population", 1, MAX_TOTAL)
+    check_totals(array[..., WEIGHT], "an instance's weights")
+    check_totals(array[..., PROFIT], "an instance's profits")
+    return array
 
 
 def as_capacities(capacity: ArrayLike | None, population: Population) -> Integers:

@@ -20,11 +20,12 @@ from knapnumba.instances.types import (
     FLAT,
     MULTIPLE,
     PAPER_LIMIT,
+    PAPER_TYPES,
     TYPES,
     Ranges,
     Rule,
 )
-from knapnumba.limits import MAX_CAPACITY, MAX_ITEMS, MAX_POPULATION_ITEMS, MAX_VALUE
+from knapnumba.limits import MAX_CAPACITY, MAX_ITEMS, MAX_POPULATION_ITEMS, MAX_TOTAL, MAX_VALUE
 
 
 @dataclass(frozen=True)
@@ -127,12 +128,24 @@ class Space:
                 f"no {name} item exists with max_weight {self.max_weight}, "
                 f"max_profit {self.max_profit} and difference {self.difference}"
             )
-        if max(rule.heaviest, self._highest_profit()) > MAX_VALUE:
-            raise ValueError(f"max_weight is too large: {name} items would pass {MAX_VALUE:,}")
+        for limit, highest in (
+            ("max_weight", rule.heaviest),
+            ("max_profit", self._highest_profit()),
+        ):
+            if highest > largest_value(self.items):
+                raise ValueError(
+                    f"{limit if name in PAPER_TYPES else 'max_weight'} is too large: among "
+                    f"{self.items:,} {name} items, a value must be at most "
+                    f"{largest_value(self.items):,}, so that no total overflows"
+                )
         if rule.two_kinds and self.items < 2:
             raise ValueError(f"type {name} needs at least 2 items")
         if rule.stride == 2 and isinstance(self.capacity, int) and self.capacity % 2 == 0:
             raise ValueError(f"type {name} needs an odd capacity, not {self.capacity}")
+
+
+def largest_value(items: int) -> int:
+    return min(MAX_VALUE, MAX_TOTAL // items)
 
 
 def checked_capacity(capacity: object) -> int | float:

@@ -80,12 +80,14 @@ class Problem:
         return self._genomes(operators.mutate(population, self.space, rng, **options), single)
 
     def _population(self, genomes: ArrayLike) -> tuple[Population, bool]:
-        array, genes = np.asarray(genomes, np.float64), len(self._lower)
+        array, genes = np.asarray(genomes), len(self._lower)
+        if array.dtype.kind != "i":  # whole genes above 2**53 must not pass through floats
+            array = np.rint(array.astype(np.float64))
         if array.shape != (0,) and (array.ndim not in (1, 2) or array.shape[-1] != genes):
             raise ValueError(
                 f"genomes must have shape ({genes},) or (individuals, {genes}), not {array.shape}"
             )
-        rounded = np.rint(array.reshape(-1, genes))
+        rounded = array.reshape(-1, genes)
         if np.isnan(rounded).any():
             raise ValueError("a genome holds NaN")
         clipped = np.minimum(np.maximum(rounded, self._lower), self._upper).astype(np.int64, "C")

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from knapnumba.arrays import WEIGHT, Integers, Population
 from knapnumba.checks import real_number, whole_number
 from knapnumba.compiled.draws import below, new_stream, normal, uniform
-from knapnumba.compiled.jit import helper, kernel
+from knapnumba.compiled.jit import helper, inlined, kernel
 from knapnumba.compiled.machine import either
 from knapnumba.instances.items import (
     copy_item,
@@ -24,7 +24,7 @@ from knapnumba.instances.items import (
 from knapnumba.instances.population import as_integers, as_population
 from knapnumba.instances.space import Space
 from knapnumba.instances.types import Rule
-from knapnumba.limits import MAX_COUNT, MAX_POPULATION_ITEMS
+from knapnumba.limits import MAX_COUNT, MAX_POPULATION_ITEMS, MAX_VALUE
 
 _MOST_ENTRANTS = 1024
 REAL_PARAMETERS = {
@@ -190,10 +190,15 @@ def _mutate_some(
 def _step(rule: Rule, item: Integers, scale: float, stream: Integers) -> None:
     """As in the paper's experiments, a step is truncated toward zero."""
     weight, offset = item[WEIGHT], offset_of(rule, item)
-    weight += int(normal(stream) * scale * rule.data_range / rule.stride) * rule.stride
+    weight += _whole(normal(stream) * scale * rule.data_range / rule.stride) * rule.stride
     if rule.band_high > rule.band_low:
-        offset += int(normal(stream) * scale * (rule.band_high - rule.band_low + 1))
+        offset += _whole(normal(stream) * scale * (rule.band_high - rule.band_low + 1))
     place_item(rule, item, weight, offset)
+
+
+@inlined
+def _whole(step: float) -> int:
+    return int(min(max(step, -2.0 * MAX_VALUE), 2.0 * MAX_VALUE))
 
 
 @helper

@@ -42,6 +42,7 @@ class Result:
     seconds: float
     stopped: str | None  # why it ended early: "time-limit", "interrupted", "finding" or "error"
     finding: Finding | None
+    unchecked: int = 0  # with `check`, the answers for which no optimum was proved
 
     def as_dict(self) -> dict[str, Any]:
         """Plain values for JSON, with the settings that repeat the run."""
@@ -62,6 +63,8 @@ class Result:
             "settings": settings,
             "history": self.history.tolist(),
         }
+        if self.settings.check:
+            document["unchecked"] = self.unchecked
         if len(self.start):
             document["start"] = self.start.tolist()
         if self.finding:

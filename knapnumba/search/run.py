@@ -5,6 +5,7 @@ import secrets
 import statistics
 import time
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from importlib import import_module
 from typing import Any, NamedTuple
 
@@ -15,6 +16,7 @@ from knapnumba.arrays import Population
 from knapnumba.checks import one_of, whole_number
 from knapnumba.evaluation.batch import WATCH_SECONDS, Batch, Finding, SolverFailure, new_batch
 from knapnumba.evaluation.evaluator import new_engine
+from knapnumba.evaluation.optimum import compile_optimum
 from knapnumba.evaluation.users import AnySolver, is_built_in
 from knapnumba.evaluation.users.programs import Program
 from knapnumba.evaluation.users.shrinking import shrink
@@ -25,6 +27,7 @@ from knapnumba.search.settings import NAMES, Settings
 from knapnumba.search.tally import Tally
 
 _FINALISTS, _TIMINGS = 5, 5
+_SHARE_FOR_TIMING = 0.1  # of a time limit, past it
 _MOST_KEPT = 10_000
 
 
@@ -85,7 +88,9 @@ def _compile_one(settings: Settings, threads: int | None) -> None:
     solver, method = settings.solver, settings.method
     if not is_built_in(solver):
         new_engine(settings.evaluator(threads))
-        solver, method = ("expknap", "auto") if settings.check else ("simplebranch", "walk")
+        solver, method = "simplebranch", "walk"
+    if settings.check:
+        compile_optimum()
     tiny: dict[str, Any] = {"items": 4, "evaluations": 300, "method": method}
     evolve(solver, "uncorrelated", settings.optimizer, seed=0, threads=threads, **tiny)
 
@@ -118,12 +123,12 @@ class Run:
         self._batch: Batch | None = None  # the one in hand, until the tally has it
         self._finding: Finding | None = None
         self._stopped: str | None = "interrupted"
-        self._phase, self._seconds = "searching", 0.0
+        self._phase, self._seconds, self._unchecked = "searching", 0.0, 0
 
     def execute(self, progress: Callable[[Progress], object] | None = None) -> None:
         if self.settings.time_limit:
             compile_for([self.settings], self._evaluator.threads)
-        self._engine = new_engine(self._evaluator)
+        self._engine, self._checker = new_engine(self._evaluator)
         began = time.perf_counter()
         self._progress, self._next_report = progress, began
         self._deadline = began + (self.settings.time_limit or math.inf)
@@ -167,6 +172,7 @@ class Run:
             seconds=self._seconds,
             stopped=self._stopped,
             finding=finding,
+            unchecked=self._unchecked,
         )
 
     def _search(self) -> None:
@@ -194,7 +200,10 @@ class Run:
 
     def _evaluate(self, population: Population) -> Batch:
         batch = self._batch = new_batch(population, self.settings.space.capacities(population))
-        all_exact = self._engine.fill(batch, self._watch)
+        try:
+            all_exact = self._engine.fill(batch, self._watch)
+        finally:  # what shrinking and timing check afterwards is no evaluation
+            self._unchecked = self._checker.unchecked if self._checker else 0
         self._tally, self._batch = self._tally.after(batch, all_exact=all_exact), None
         return batch
 
@@ -213,15 +222,21 @@ class Run:
 
     def _measure_again(self) -> None:
         """Rank the finalists by the median of fresh times, each taken with nothing else running."""
+        overtime = self._deadline + _SHARE_FOR_TIMING * (self.settings.time_limit or 0)
         self._phase, self._deadline = "timing the finalists", math.inf
-        finalists = []
-        for scored in self._tally.hardest:
-            times = []
-            for _ in range(_TIMINGS):
+        engine, _ = new_engine(replace(self._evaluator, check=False))
+        times: list[list[int]] = [[] for _ in self._tally.hardest]
+        for _ in range(_TIMINGS):
+            for scored, own in zip(self._tally.hardest, times, strict=True):
                 batch = new_batch(scored.instance[np.newaxis], np.array([scored.capacity]))
-                self._engine.fill(batch, self._watch)
-                times.append(int(batch.counts[0]))
-            finalists.append(scored._replace(fitness=statistics.median_low(times)))
+                engine.fill(batch, self._watch)
+                own.append(int(batch.counts[0]))
+            if time.perf_counter() > overtime:
+                break
+        finalists = [
+            scored._replace(fitness=statistics.median_low(own))
+            for scored, own in zip(self._tally.hardest, times, strict=True)
+        ]
         finalists.sort(key=lambda scored: -scored.fitness)
         self._tally = self._tally._replace(hardest=tuple(finalists))
 

@@ -1,4 +1,4 @@
-"""The five solvers. Importing the table compiles nothing and does not load Numba."""
+"""The solvers. Importing the table compiles nothing and does not load Numba."""
 
 from typing import NamedTuple
 
@@ -15,12 +15,24 @@ class Solver(NamedTuple):
 _SIMPLEBRANCH = ("simplebranch.walk:walk", "simplebranch.fast:count")
 _EXPKNAP = ("expknap.walk:walk", "expknap.fast:count")
 _HARDKNAP = ("hardknap.rounds:run", "hardknap.rounds:run")
+_COMBO = ("combo.solver:run",) * 2
+_TABLE, _HALVES = ("sure.table:fill_table",) * 2, ("sure.halves:meet_in_the_middle",) * 2
 
-SOLVERS = {
+PAPER_SOLVERS = {
     "simplebranch": Solver(*_SIMPLEBRANCH),
     "expknap": Solver(*_EXPKNAP, sorted_input=False),
     "expknap-part": Solver(*_EXPKNAP, partial=True),
     "hardknap": Solver(*_HARDKNAP),
     "hardknap-part": Solver(*_HARDKNAP, partial=True),
+}
+SOLVERS = PAPER_SOLVERS | {
+    "minknap": Solver(*_COMBO, partial=True, sorted_input=False),
+    "combo": Solver(*_COMBO, sorted_input=False),
+}
+FOR_THE_OPTIMUM = {
+    "table over capacities": Solver(*_TABLE, sorted_input=False),
+    "table over profits": Solver(*_TABLE, partial=True, sorted_input=False),
+    "meeting in the middle": Solver(*_HALVES, sorted_input=False),
+    "combo with the guard": Solver(*_COMBO, sorted_input=False),
 }
 METHODS = ("auto", "walk")

@@ -32,9 +32,10 @@ class Task(NamedTuple):
     items: int
     capacity: int
     max_work: int
-    partial: bool  # run the "-part" variant
+    partial: bool  # run the lesser variant: "-part", or minknap
     fast: bool  # counting without doing the counted work is allowed
     trace: bool  # the caller wants the chosen items, not only the count
+    uncounted: bool  # the caller wants no count at all
     cramped: bool  # the store is less than the budget: after OUT_OF_MEMORY comes a larger one
 
 

@@ -5,20 +5,21 @@ from typing import Annotated, NamedTuple
 from knapnumba.arrays import PROFIT, WEIGHT, Integers, Narrow
 from knapnumba.compiled.jit import helper, inlined
 from knapnumba.compiled.lanes import LANES, load, spread, store
-from knapnumba.compiled.machine import count_bits, product_exceeds
+from knapnumba.compiled.machine import count_bits, either, product_exceeds
+from knapnumba.compiled.pointers import raw
 from knapnumba.solvers.contract import Workspace
 from knapnumba.solvers.scratch import Rows, Words, carve
 
-RANKED_ITEMS = 256  # beyond this, comparing all pairs costs more than merging
-RANKED_VALUE = 46_340  # the largest number whose square fits a lane
+_RANKED_ITEMS = 256  # beyond this, comparing all pairs costs more than merging
+_RANKED_VALUE = 46_340  # the largest number whose square fits a lane
 
 
 class _Arrays(NamedTuple):
     """In use only before the solver starts."""
 
     merged: Annotated[Integers, Rows()]
-    weights: Annotated[Narrow, Words(RANKED_ITEMS + LANES)]
-    profits: Annotated[Narrow, Words(RANKED_ITEMS + LANES)]
+    weights: Annotated[Narrow, Words(_RANKED_ITEMS + LANES)]
+    profits: Annotated[Narrow, Words(_RANKED_ITEMS + LANES)]
 
 
 @inlined
@@ -26,35 +27,55 @@ def more_efficient(weight: int, profit: int, other_weight: int, other_profit: in
     return product_exceeds(profit, other_weight, other_profit, weight)
 
 
+@inlined
+def is_promising(excess: int, gain: int, weight: int, profit: int) -> bool:
+    """Whether trading the `excess` weight away, at this item's rate, would leave a `gain`.
+
+    `gain` is a packing's profit less the least profit that beats the incumbent.
+    """
+    return not product_exceeds(excess, profit, gain, weight)
+
+
+@inlined
+def order_by_efficiency(
+    instance: Integers, order: Integers, workspace: Workspace, fast: bool
+) -> None:
+    """Sort `order`, which lists the indices into an (items, 2) instance."""
+    largest = 0
+    for item in range(len(instance)):
+        largest = max(largest, instance[item, WEIGHT], instance[item, PROFIT])
+    if fast and len(instance) <= _RANKED_ITEMS and largest <= _RANKED_VALUE:
+        _order_by_ranking(instance, order, workspace)
+    else:
+        merged = carve(_Arrays, workspace).merged
+        order_by_merging(instance[:, WEIGHT], instance[:, PROFIT], order, merged)
+
+
 @helper
-def order_by_merging(instance: Integers, order: Integers, workspace: Workspace) -> None:
-    """Sort `order`, the indices into an (items, 2) instance, by a bottom-up merge sort."""
-    items, merged = len(instance), carve(_Arrays, workspace).merged
-    run = 1
+def order_by_merging(
+    weights: Integers, profits: Integers, order: Integers, merged: Integers
+) -> None:
+    """Sort `order`, some indices of items, by a stable bottom-up merge sort into `merged`."""
+    items, run = len(order), 1
     while run < items:
         for start in range(0, items, 2 * run):
             middle, end = min(start + run, items), min(start + 2 * run, items)
             left, right = start, middle
             for place in range(start, end):
-                if left == middle or (right < end and _precedes(instance, order, right, left)):
-                    merged[place] = order[right]
-                    right += 1
-                else:
-                    merged[place] = order[left]
-                    left += 1
+                one, other = raw(order)[min(left, middle - 1)], raw(order)[min(right, end - 1)]
+                is_ahead = more_efficient(
+                    weights[other], profits[other], weights[one], profits[one]
+                )
+                from_right = (left == middle) | ((right < end) & is_ahead)
+                raw(merged)[place] = either(from_right, other, one)
+                left, right = left + (not from_right), right + from_right
         for place in range(items):
             order[place] = merged[place]
         run *= 2
 
 
-@inlined
-def _precedes(instance: Integers, order: Integers, first: int, second: int) -> bool:
-    one, other = instance[order[first]], instance[order[second]]
-    return more_efficient(one[WEIGHT], one[PROFIT], other[WEIGHT], other[PROFIT])
-
-
 @helper
-def order_by_ranking(instance: Integers, order: Integers, workspace: Workspace) -> None:
+def _order_by_ranking(instance: Integers, order: Integers, workspace: Workspace) -> None:
     """The same order without a branch, for few items with small values.
 
     An item's place is the number of more efficient items plus the number of equally efficient

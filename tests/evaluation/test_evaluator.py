@@ -57,7 +57,8 @@ def test_an_empty_population_has_no_counts(empty):
         ({"population": [[[np.inf, 2]]]}, ValueError, "overflow"),
         ({"population": [[[0, 2]]]}, ValueError, "positive"),
         ({"population": [[[1, -2]]]}, ValueError, "positive"),
-        ({"population": [[[10**12 + 1, 2]]]}, ValueError, "overflow"),
+        ({"population": [[[4 * 10**18 + 1, 2]]]}, ValueError, "overflow"),
+        ({"population": [[[1, 10**18]] * 19]}, ValueError, "profits add up to 19,000,"),
         ({"population": [[[10**30, 2]]]}, ValueError, "overflow"),
         ({"population": np.full((1, 1, 2), 2**64 - 1, np.uint64)}, ValueError, "overflow"),
         ({"population": [[["1", "2"]]]}, TypeError, "whole numbers"),
@@ -108,7 +109,7 @@ def test_an_exhausted_budget_is_marked_as_a_lower_bound(solver, method):
     assert 0 < solution.weight <= instance[:, 0].sum() // 2
 
 
-@pytest.mark.parametrize("solver", ["hardknap", "hardknap-part"])
+@pytest.mark.parametrize("solver", ["hardknap", "hardknap-part", "minknap", "combo"])
 def test_exhausted_memory_is_named(solver):
     solution = kn.solve(*hopeless().T, solver=solver, max_memory=1)
     assert (solution.exact, solution.exhausted) == (False, "max_memory")

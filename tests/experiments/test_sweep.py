@@ -49,9 +49,11 @@ def test_a_store_of_format_1_opens_and_resumes(tmp_path):
     path = tmp_path / "old.db"
     with closing(sqlite3.connect(path)) as database:
         database.executescript((ROOT / "tests" / "data" / "store-1.sql").read_text())
-    (old,) = kn.read_store(path)
+    before, (old,) = path.read_bytes(), kn.read_store(path)
+    assert path.read_bytes() == before
     assert kn.sweep(path, runs=1, items=5, evaluations=60) == [old]
     assert timeless(kn.sweep(runs=1, items=5, evaluations=60)) == timeless([old])
+    assert kn.sweep(path, runs=2, items=5, evaluations=60) == [old, kn.read_store(path)[1]]
 
 
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
@@ -150,7 +152,7 @@ def test_other_files_are_refused_untouched(tmp_path):
     text, foreign, newer = (tmp_path / name for name in ("notes.txt", "other.db", "newer.db"))
     text.write_text("my notes")
     kn.sweep(newer, runs=1, evaluations=1)
-    for path, statement in [(foreign, "CREATE TABLE runs (x)"), (newer, "PRAGMA user_version = 2")]:
+    for path, statement in [(foreign, "CREATE TABLE runs (x)"), (newer, "PRAGMA user_version = 3")]:
         with closing(sqlite3.connect(path)) as database:
             database.execute(statement)
     for path, cause in [

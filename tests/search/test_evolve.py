@@ -112,7 +112,8 @@ def test_lower_bounds_are_counted_and_marked():
         ({"instance_type": "strong", "difference": 10_000}, ValueError, "no strong item"),
         ({"instance_type": "two-items", "items": 1}, ValueError, "at least 2"),
         ({"instance_type": "even-odd", "capacity": 100}, ValueError, "odd capacity"),
-        ({"instance_type": "similar-weights", "max_weight": 10**11}, ValueError, "too large"),
+        ({"instance_type": "similar-weights", "max_weight": 10**16}, ValueError, "too large"),
+        ({"items": 41, "max_weight": 10**17}, ValueError, "no total overflows"),
         ({"start": [[(1, 2)] * 20]}, ValueError, "not of type subset"),
     ],
 )
@@ -171,3 +172,21 @@ def test_a_row_that_ends_while_a_batch_is_read_is_whole_or_absent():
     tally = Tally(8).after(batch._replace(statuses=batch.statuses.view(Filling)), all_exact=False)
     assert tally.evaluations == len(tally.hardest) == 1
     assert tally.hardest[0][:2] == (10, True)
+
+
+@every_optimizer
+@pytest.mark.parametrize("kind", ["uncorrelated", "subset", "two-items", "even-odd", "circle"])
+@pytest.mark.parametrize(("items", "largest"), [(40, 10**15), (4, 8 * 10**17)])
+def test_a_search_with_huge_values_stays_in_its_type(optimizer, kind, items, largest):
+    sizes, seen = {"items": items, "max_weight": largest, "max_profit": largest}, []
+
+    def solver(weights, profits, capacity):
+        seen.append(np.column_stack([weights, profits]))
+        return int(weights.max())
+
+    kn.evolve(solver, kind, optimizer, evaluations=600, mutation_scale=100, seed=1, **sizes)
+    assert kn.Space(kind, **sizes).contains(seen).all()
+    assert np.max(seen) > largest // 2
+    if kind == "circle":
+        for weight, profit in seen[0].tolist():
+            assert 9 * profit**2 <= 4 * weight * (4 * largest - weight) < 9 * (profit + 1) ** 2

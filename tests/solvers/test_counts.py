@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import knapnumba as kn
-from knapnumba.solvers import SOLVERS
+from knapnumba.solvers import PAPER_SOLVERS, SOLVERS
 from tests import reference
 from tests.support import data_rows
 
@@ -22,7 +22,7 @@ def check_solution(items, capacity, solver, method, count, optimum):
     assert kn.evaluate([items], solver, capacity, method=method).tolist() == [count]
 
 
-@every_solver
+@pytest.mark.parametrize("solver", PAPER_SOLVERS)
 @pytest.mark.parametrize("table", ["small", "twenty", "large"])
 def test_every_count_and_optimum_is_the_papers(solver, table):
     rows = [row for row in data_rows(table) if row[solver]]
@@ -36,8 +36,8 @@ def test_every_count_and_optimum_is_the_papers(solver, table):
 
 @st.composite
 def instances(draw):
-    value = st.integers(1, draw(st.sampled_from([3, 30, 10**4, 10**12])))
-    near = st.integers(-2, 2).map(lambda change: 10**12 - 2 + change)
+    value = st.integers(1, draw(st.sampled_from([3, 30, 10**4, 10**12, 3 * 10**17])))
+    near = st.integers(-2, 2).map(lambda change: 3 * 10**17 + change)
     item = draw(
         st.sampled_from(
             [st.tuples(value, value), value.map(lambda w: (w, w)), st.tuples(near, near)]

@@ -17,7 +17,7 @@ BRANCHING = ["simplebranch", "expknap", "expknap-part"]
 # The largest values lie on both sides of each limit of a 32-bit path.
 @pytest.mark.parametrize("solver", SOLVERS)
 @pytest.mark.parametrize(
-    "largest", [4, 100, 10_000, 11_500, 46_340, 46_341, 500_000, 2**25, 2**28, 10**12]
+    "largest", [4, 100, 10_000, 11_500, 46_340, 46_341, 500_000, 2**25, 2**28, 10**12, 10**17]
 )
 def test_auto_gives_the_walks_count(solver, largest):
     rng = np.random.default_rng(largest)

@@ -26,7 +26,7 @@ def subset_sums(seed, size, items, largest):
     return np.stack([weights, weights], axis=2), (weights.sum(axis=1) * shares).astype(int) | 1
 
 
-@pytest.mark.parametrize("largest", [6, 300, 10_000, 2**33, 10**12])
+@pytest.mark.parametrize("largest", [6, 300, 10_000, 2**33, 18 * 10**16])
 def test_counts_are_the_walks(solver, largest):
     for items, size in [(1, 20), (3, 200), (9, 2_000), (14, 2_000), (18, 300), (22, 20)]:
         batch = subset_sums(largest + items, size, items, largest)

@@ -7,6 +7,7 @@ from numba.extending import is_jitted
 
 from knapnumba.checks import one_of
 from knapnumba.evaluation.batch import Engine
+from knapnumba.evaluation.users.answers import Checker
 from knapnumba.evaluation.users.functions import FunctionEngine, JittedEngine
 from knapnumba.evaluation.users.loading import (
     function_digest,
@@ -50,10 +51,12 @@ def identify(solver: AnySolver) -> tuple[str, str | None]:
     return function_name(solver), function_digest(solver)
 
 
-def user_engine(solver: AnySolver, threads: int | None, *, cache: bool, check: bool) -> Engine:
+def user_engine(
+    solver: AnySolver, threads: int | None, checker: Checker | None, *, cache: bool
+) -> Engine:
     if isinstance(solver, Program):
-        return ProgramEngine(solver, threads, cache=cache, check=check)
+        return ProgramEngine(solver, threads, checker, cache=cache)
     function = load_function(solver) if isinstance(solver, str) else solver
-    if is_jitted(function) and not check:
+    if is_jitted(function) and not checker:
         return JittedEngine(function, threads, cache=cache)
-    return FunctionEngine(function, cache=cache, check=check)
+    return FunctionEngine(function, checker, cache=cache)

@@ -1,10 +1,12 @@
 """What the engines that run one instance at a time share: a cache, and checking answers."""
 
+import threading
 from collections import OrderedDict
 
 from knapnumba.arrays import PROFIT, WEIGHT, Integers
-from knapnumba.evaluation.batch import Finding, SolverFailure
-from knapnumba.evaluation.solution import solve_somehow
+from knapnumba.evaluation.batch import Batch, Finding, SolverFailure, Watch
+from knapnumba.evaluation.optimum import Budget, optimum
+from knapnumba.solvers.contract import PENDING
 
 _CACHE_BYTES = 2**24
 
@@ -29,12 +31,30 @@ class CountCache:
                 self._counts.popitem(last=False)
 
 
-def check_answer(instance: Integers, capacity: int, answer: int) -> None:
-    """Raise SolverFailure if `answer` is provably not the optimum."""
-    best = solve_somehow(instance[:, WEIGHT], instance[:, PROFIT], capacity)
-    if answer < best.profit or (best.optimal and answer != best.profit):
-        truth = "the optimum is" if best.optimal else "there is a packing worth"
-        detail = f"answered {answer}, but {truth} {best.profit}"
-        raise SolverFailure(Finding("wrong-answer", detail, instance.copy(), capacity))
-    if not best.optimal:
-        raise ValueError("cannot check the answer: no built-in solver finishes; use fewer items")
+class Checker:
+    """Compares answers with the optimum. Several threads may use one."""
+
+    def __init__(self, budget: Budget) -> None:
+        self._budget, self._lock = budget, threading.Lock()
+        self.unchecked = 0  # answers for which no optimum was proved
+
+    def check(self, batch: Batch, row: int, answer: int, watch: Watch) -> None:
+        """Raise SolverFailure if `answer` is provably not the optimum, and take the row back.
+
+        The row is filled in first, so that a time limit can end a check without losing it.
+        """
+        instance, capacity = batch.population[row], int(batch.capacities[row])
+        self._add_unchecked(1)  # it stays so after a Ctrl-C
+        best = optimum(instance[:, WEIGHT], instance[:, PROFIT], capacity, self._budget, watch)
+        if not best.is_optimal and answer >= best.profit:
+            return
+        self._add_unchecked(-1)
+        if answer != best.profit:
+            batch.statuses[row] = PENDING
+            truth = "the optimum is" if best.is_optimal else "there is a packing worth"
+            detail = f"answered {answer}, but {truth} {best.profit}"
+            raise SolverFailure(Finding("wrong-answer", detail, instance.copy(), capacity))
+
+    def _add_unchecked(self, answers: int) -> None:
+        with self._lock:
+            self.unchecked += answers

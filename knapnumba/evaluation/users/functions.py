@@ -13,7 +13,7 @@ from knapnumba.evaluation.batch import Batch, Finding, Watch
 from knapnumba.evaluation.dispatch import solver_address
 from knapnumba.evaluation.driver import Plan
 from knapnumba.evaluation.kernels import KernelEngine
-from knapnumba.evaluation.users.answers import CountCache, check_answer
+from knapnumba.evaluation.users.answers import Checker, CountCache
 from knapnumba.evaluation.users.loading import function_name
 from knapnumba.limits import MAX_COUNT
 from knapnumba.solvers.contract import EXACT, Outcome, Task, Workspace
@@ -24,23 +24,26 @@ _ASSUMED_WORK = 1_000  # unknown, but taken to be worth caching
 class FunctionEngine:
     """Calls a function from Python, one instance after another."""
 
-    def __init__(self, function: Callable[..., Any], *, cache: bool, check: bool) -> None:
+    def __init__(
+        self, function: Callable[..., Any], checker: Checker | None, *, cache: bool
+    ) -> None:
         self._function = function
         self._cache = CountCache(enabled=cache)
-        self._check = check
+        self._checker = checker
 
     def fill(self, batch: Batch, watch: Watch) -> bool:
         for row, instance in enumerate(batch.population):
             if row and watch():
                 return False
             capacity = int(batch.capacities[row])
-            count = self._cache.get(instance, capacity)
+            count, answer = self._cache.get(instance, capacity), None
             if count is None:
                 count, profit = call(self._function, instance, capacity)
-                if self._check:
-                    check_answer(instance, capacity, _required(profit))
-                self._cache.put(instance, capacity, count)
+                answer = _required(profit) if self._checker else None
             batch.counts[row], batch.statuses[row] = count, EXACT
+            if self._checker and answer is not None:
+                self._checker.check(batch, row, answer, watch)
+            self._cache.put(instance, capacity, count)
         return True
 
 
@@ -51,7 +54,7 @@ class JittedEngine(KernelEngine):
     def __init__(self, function: Any, threads: int | None, *, cache: bool) -> None:
         self._function, self._kernel = function, _as_kernel(function)
         super().__init__(
-            Plan(solver_address(self._kernel), 0, 0, int(cache), 0, MAX_COUNT, 0), threads
+            Plan(solver_address(self._kernel), 0, 0, int(cache), 0, 0, MAX_COUNT, 0), threads
         )
         self._is_parallel_inside = _calls_in_parallel(self._kernel)
 

@@ -26,7 +26,7 @@ from knapnumba.evaluation.batch import (
     new_batch,
 )
 from knapnumba.evaluation.threads import usable_threads
-from knapnumba.evaluation.users.answers import CountCache, check_answer
+from knapnumba.evaluation.users.answers import Checker, CountCache
 from knapnumba.evaluation.users.loading import short_digest, source_digest
 from knapnumba.instances.formats import check_format, format_instances
 from knapnumba.instances.instance import Instance
@@ -96,8 +96,10 @@ def _arguments(program: Program) -> list[str]:
 
 
 class ProgramEngine:
-    def __init__(self, program: Program, threads: int | None, *, cache: bool, check: bool) -> None:
-        self._program, self._check = program, check
+    def __init__(
+        self, program: Program, threads: int | None, checker: Checker | None, *, cache: bool
+    ) -> None:
+        self._program, self._checker = program, checker
         self._threads = threads or usable_threads(None)
         self._cache = CountCache(enabled=cache)
         self._mark = secrets.token_hex(8)
@@ -177,14 +179,14 @@ class ProgramEngine:
             return
         if failure := _failure(ending, program.timeout, needs_counter=self._status == EXACT):
             raise SolverFailure(Finding(*failure, instance.copy(), int(capacity)))
-        if self._check:
-            self._check_output(ending.stdout, instance, int(capacity))
+        answer = self._answer(ending.stdout, instance, int(capacity)) if self._checker else 0
         batch.counts[row], batch.statuses[row] = self._fitness(ending)
+        if self._checker:
+            self._checker.check(batch, row, answer, cancel.is_set)
 
-    def _check_output(self, output: bytes, instance: Integers, capacity: int) -> None:
+    def _answer(self, output: bytes, instance: Integers, capacity: int) -> int:
         if answer := _ANSWER.fullmatch(b"".join(output.split(maxsplit=1)[:1])):
-            check_answer(instance, capacity, int(answer[1]))
-            return
+            return int(answer[1])
         detail = f"printed {_excerpt(output[:80])}, which does not start with the best profit"
         if self._status is None:
             raise ValueError(f"cannot check the answer: the program {detail}")

@@ -8,10 +8,9 @@ from typing import NamedTuple
 
 from knapnumba.arrays import Integers
 from knapnumba.compiled.jit import helper, inlined
-from knapnumba.compiled.machine import product_exceeds
 from knapnumba.solvers.contract import Task, Workspace
 from knapnumba.solvers.expknap.arrays import Arrays
-from knapnumba.solvers.ordering import more_efficient
+from knapnumba.solvers.ordering import is_promising, more_efficient
 from knapnumba.solvers.scratch import carve
 
 _GUARD = -1  # a guard's origin
@@ -31,15 +30,6 @@ class Greedy(NamedTuple):
     break_item: int
     excess: int  # its weight less the capacity
     profit: int
-
-
-@inlined
-def is_promising(excess: int, gain: int, weight: int, profit: int) -> bool:
-    """Whether trading the `excess` weight away, at this item's rate, would leave a `gain`.
-
-    `gain` is a node's profit less the least profit that beats the incumbent.
-    """
-    return not product_exceeds(excess, profit, gain, weight)
 
 
 @inlined

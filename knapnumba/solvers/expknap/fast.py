@@ -43,6 +43,7 @@ from knapnumba.solvers.memo import (
     saturating_add,
     step_cost,
 )
+from knapnumba.solvers.ordering import is_promising
 from knapnumba.solvers.scratch import carve
 from knapnumba.solvers.skipping import credit, status_of
 
@@ -112,7 +113,7 @@ def _skip_until(
             core_at_hand = False
         weight, profit = raw(items.weights)[item], raw(items.profits)[item]
 
-        if core.is_promising(node.excess, gain, weight, profit):
+        if is_promising(node.excess, gain, weight, profit):
             key = node.left * (task.items + 2) + node.right, node.excess, gain
             size, work = recall(memo, key), work + step_cost(memo)
             if size == UNKNOWN:

@@ -16,6 +16,7 @@ from knapnumba.solvers.expknap.path import (
     past_item,
     save_node,
 )
+from knapnumba.solvers.ordering import is_promising
 from knapnumba.solvers.scratch import carve
 
 
@@ -61,7 +62,7 @@ def walk_until(
             first, last = core.grow(items, greedy, incumbent, task.capacity, first, last, item)
         weight, profit = raw(items.weights)[item], raw(items.profits)[item]
 
-        if core.is_promising(node.excess, node.profit - incumbent - 1, weight, profit):
+        if is_promising(node.excess, node.profit - incumbent - 1, weight, profit):
             save_node(path, depth, node)
             node, depth, nodes, work = child(node, weight, profit), depth + 1, nodes + 1, work + 1
             if (node.excess <= 0) & (node.profit > incumbent):

@@ -1,0 +1,5 @@
+"""minknap (Pisinger, 1997) and combo (Martello, Pisinger and Toth, 1999).
+
+Both are dynamic programs over a core of items that grows outward from the break item. combo adds a
+chosen starting core and three remedies for long lists, so minknap is its partial variant.
+"""

@@ -1,0 +1,85 @@
+"""The kernel of minknap and combo. The count is the number of states that enter each merge."""
+
+from knapnumba.compiled.jit import helper, inlined, solver_kernel
+from knapnumba.compiled.machine import wrapping_product
+from knapnumba.limits import MAX_COUNT
+from knapnumba.solvers.combo import cardinality, recovery
+from knapnumba.solvers.combo.arrays import MAIN, Arrays, level_in
+from knapnumba.solvers.combo.run import begin, divide_if_long, proceed
+from knapnumba.solvers.contract import EXACT, OUT_OF_MEMORY, Outcome, Task, Workspace
+from knapnumba.solvers.ordering import order_by_merging
+from knapnumba.solvers.scratch import carve
+
+_LOW_BITS = 2**32 - 1
+
+
+@solver_kernel
+def run(task: Task, workspace: Workspace) -> Outcome:
+    arrays, main = carve(Arrays, workspace), level_in(workspace, MAIN)
+    job, candidates = main.job, 0
+    job.count, job.work, job.max_work, job.status = 0, 0, task.max_work, EXACT
+    job.is_combo, job.is_guarded = not task.partial, task.uncounted
+    job.is_fast, job.is_cramped = task.fast, task.cramped
+    for item in range(task.items):
+        arrays.changed[item], arrays.ones[item] = _scramble(item) + 1, 1
+        arrays.candidates[candidates] = item
+        candidates += workspace.weights[item] <= task.capacity
+    order_by_merging(arrays.changed, arrays.ones, arrays.candidates[:candidates], arrays.sorting)
+
+    main.run.capacity, main.run.is_tagged = task.capacity, False
+    main.run.incumbent, main.run.ceiling = 0, MAX_COUNT
+    _solve(workspace, candidates)
+    count, status = job.count, job.status
+    if task.trace and not (status == OUT_OF_MEMORY and task.cramped):
+        _choose_items(task, workspace, candidates)
+        if status == EXACT or (job.status == OUT_OF_MEMORY and task.cramped):
+            status = job.status
+    return Outcome(count, job.work, status)
+
+
+@inlined
+def _scramble(position: int) -> int:
+    """Ties go by this, the smaller first. In input order, similar items would stay together, and
+    a count could be a thousand times that of the original programs."""
+    bits = (position + 1) * 2654435761 & _LOW_BITS
+    bits = wrapping_product(bits ^ bits >> 15, 2246822519) & _LOW_BITS
+    return bits ^ bits >> 13
+
+
+@helper
+def _solve(workspace: Workspace, candidates: int) -> None:
+    main = level_in(workspace, MAIN)
+    main.run.floor = 0
+    begin(main, workspace, candidates, 0)
+    while proceed(main, workspace):
+        cardinality.lower_ceiling(workspace, candidates)
+        divide_if_long(main)
+
+
+@inlined
+def _choose_items(task: Task, workspace: Workspace, candidates: int) -> None:
+    """Find a packing worth the incumbent by tagged runs, which have a budget of their own."""
+    arrays, main = carve(Arrays, workspace), level_in(workspace, MAIN)
+    job, room, wanted = main.job, task.capacity, main.run.incumbent
+    job.is_combo = job.is_guarded = True
+    job.max_work = job.work + min(task.max_work, MAX_COUNT - job.work)
+    while wanted > 0:
+        job.status, main.run.capacity, main.run.is_tagged = EXACT, room, True
+        main.run.incumbent, main.run.ceiling = wanted - 1, wanted
+        _solve(workspace, candidates)
+        if main.run.incumbent < wanted:
+            return
+        if main.run.best_merges >= 0:
+            recovery.note_packing(main, workspace, candidates, 0)
+        undecided = 0
+        for item in arrays.candidates[:candidates]:
+            if arrays.packing[item] == 1:
+                workspace.chosen[item] = 1
+                room, wanted = room - workspace.weights[item], wanted - workspace.profits[item]
+        for item in arrays.candidates[:candidates]:
+            arrays.candidates[undecided] = item
+            undecided += (
+                arrays.packing[item] == recovery.UNDECIDED and workspace.weights[item] <= room
+            )
+        candidates = undecided
+    job.status = EXACT

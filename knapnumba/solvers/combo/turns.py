@@ -1,0 +1,152 @@
+"""One run of the dynamic program, turn by turn. Each turn handles one item.
+
+A state is a packing that agrees with the break packing on every item not yet handled. It may be
+too heavy, since the items left of the break item can still come out.
+"""
+
+from knapnumba.compiled.jit import helper, inlined
+from knapnumba.compiled.machine import product_exceeds, wrapping_product
+from knapnumba.limits import MAX_COUNT
+from knapnumba.solvers.combo import lists, states
+from knapnumba.solvers.combo.arrays import Cut, Item, Level
+from knapnumba.solvers.contract import EXACT, OUT_OF_WORK, Workspace, is_stopped
+from knapnumba.solvers.ordering import is_promising
+
+NO_ITEM = -1
+
+_TURN_COST = 8
+
+
+@inlined
+def goes_on(level: Level, workspace: Workspace) -> bool:
+    job, run = level.job, level.run
+    has_items = run.left >= 0 or run.right < run.items
+    if job.status != EXACT or not (has_items and run.length and run.incumbent < run.ceiling):
+        return False
+    if job.work > job.max_work or is_stopped(workspace):
+        job.status = OUT_OF_WORK
+    return job.status == EXACT
+
+
+@helper
+def take_turn(level: Level, item: int) -> None:
+    """Merge the item if it passes the tests, and prune."""
+    passes = passes_cheap_test(level, item)
+    if passes and not level.job.is_combo:
+        passes = _passes_thorough_test(level, item)
+    if not passes:
+        _mark_handled(level, item)
+    merge_and_prune(level, item if passes else NO_ITEM)
+
+
+@helper
+def merge_and_prune(level: Level, item: int) -> None:
+    """The incumbent that the merge will give is found first, so that both take one pass."""
+    job, run = level.job, level.run
+    shift = Item(0, 0) if item == NO_ITEM else _enter(level, item)
+    profit, tag = states.best_fitting(level, shift)
+    if profit != states.NO_PROFIT and profit > run.incumbent:
+        run.best_tag = tag if item == NO_ITEM else lists.shifted_tag(tag, shift, run.merges)
+        run.incumbent, run.best_merges = profit, run.merges + (item != NO_ITEM)
+
+    most_weight = MAX_COUNT - 1
+    if job.is_guarded:
+        most_weight = run.capacity + min(run.left_weight, most_weight - run.capacity)
+    cut = Cut(run.incumbent + 1, _right_rate(level), _left_rate(level), most_weight)
+    # A sub-solve takes the store above a list, so a table waits until there can be none.
+    states.advance(level, shift, cut, job.is_fast and run.has_bounded and not run.is_tagged)
+    run.merges += item != NO_ITEM
+    job.work += _TURN_COST
+
+
+@helper
+def merge_only(level: Level, item: int) -> None:
+    keep_all = Cut(0, Item(0, 0), Item(0, 0), MAX_COUNT)
+    states.advance(level, _enter(level, item), keep_all, False)
+    level.run.merges += 1
+
+
+@inlined
+def shift_of(level: Level, item: int) -> Item:
+    sign = 1 if item >= level.run.break_item else -1
+    return Item(sign * level.weights[item], sign * level.profits[item])
+
+
+@inlined
+def passes_cheap_test(level: Level, item: int) -> bool:
+    """Whether the break packing with this item changed is promising at the break item's rate."""
+    run, shift = level.run, shift_of(level, item)
+    excess = run.break_weight + shift.weight - run.capacity
+    gain = run.break_profit + shift.profit - run.incumbent - 1
+    return is_promising(excess, gain, level.weights[run.break_item], level.profits[run.break_item])
+
+
+@helper
+def fraction_of(room: int, item: Item) -> tuple[int, int]:
+    """divmod(room * profit, weight), for room < weight. The product may pass 64 bits."""
+    low, high = 0, item.profit
+    while low < high:
+        middle = high - (high - low) // 2
+        if product_exceeds(middle, item.weight, room, item.profit):
+            high = middle - 1
+        else:
+            low = middle
+    # The remainder is not negative, so the products' low 63 bits are enough.
+    whole, part = wrapping_product(room, item.profit), wrapping_product(low, item.weight)
+    return low, (whole & MAX_COUNT) - (part & MAX_COUNT) & MAX_COUNT
+
+
+@inlined
+def linear_ceiling(level: Level) -> int:
+    """The break packing, filled up with a part of the break item."""
+    run = level.run
+    break_item = Item(level.weights[run.break_item], level.profits[run.break_item])
+    return run.break_profit + fraction_of(run.capacity - run.break_weight, break_item)[0]
+
+
+@inlined
+def _passes_thorough_test(level: Level, item: int) -> bool:
+    """An item that takes every state across the capacity must leave one of them promising."""
+    shift, (lightest, heaviest) = shift_of(level, item), states.weight_range(level)
+    if shift.weight > 0:
+        passes, rate = lightest + shift.weight <= level.run.capacity, _left_rate(level)
+    else:
+        passes, rate = heaviest + shift.weight > level.run.capacity, _right_rate(level)
+    return passes or states.any_promising(level, shift, rate)
+
+
+@inlined
+def _enter(level: Level, item: int) -> Item:
+    """Count the states that enter this item's merge, and give its shift."""
+    level.job.count += level.run.length
+    level.merged[level.run.merges] = item
+    _mark_handled(level, item)
+    return shift_of(level, item)
+
+
+@helper
+def _mark_handled(level: Level, item: int) -> None:
+    run = level.run
+    level.handled[item] = True
+    if item < run.break_item:
+        run.left_weight -= level.weights[item]
+    while run.left >= 0 and level.handled[run.left]:
+        run.left -= 1
+    while run.right < run.items and level.handled[run.right]:
+        run.right += 1
+
+
+@inlined
+def _right_rate(level: Level) -> Item:
+    """Nothing left to add earns more for its weight."""
+    right = level.run.right
+    return (
+        Item(level.weights[right], level.profits[right]) if right < level.run.items else Item(1, 0)
+    )
+
+
+@inlined
+def _left_rate(level: Level) -> Item:
+    """Nothing left to remove costs less for its weight."""
+    left = level.run.left
+    return Item(level.weights[left], level.profits[left]) if left >= 0 else Item(0, 1)

@@ -1,0 +1,1 @@
+"""Methods whose cost is known before they start. They give the optimum's items, and no count."""
