@@ -16,10 +16,12 @@ if TYPE_CHECKING:
     from knapnumba.evaluation.users.programs import Program
     from knapnumba.experiments.store import read_store
     from knapnumba.experiments.sweep import sweep
+    from knapnumba.instances.features import features
     from knapnumba.instances.formats import read_instances, write_instances
     from knapnumba.instances.instance import Instance
     from knapnumba.instances.space import Space
     from knapnumba.integrations.problem import Problem
+    from knapnumba.recipes.recipe import Recipe
     from knapnumba.search.operators import crossover, mutate, select, survive
     from knapnumba.search.result import Result
     from knapnumba.search.run import evolve
@@ -34,6 +36,7 @@ __all__ = [
     "LowerBoundWarning",
     "Problem",
     "Program",
+    "Recipe",
     "Result",
     "Solution",
     "SolverFailure",
@@ -41,6 +44,7 @@ __all__ = [
     "crossover",
     "evaluate",
     "evolve",
+    "features",
     "mutate",
     "read_instances",
     "read_store",
@@ -58,10 +62,12 @@ _HOMES = {
     "evaluation.users.programs": ["Program"],
     "experiments.store": ["read_store"],
     "experiments.sweep": ["sweep"],
+    "instances.features": ["features"],
     "instances.formats": ["read_instances", "write_instances"],
     "instances.instance": ["Instance"],
     "instances.space": ["Space"],
     "integrations.problem": ["Problem"],
+    "recipes.recipe": ["Recipe"],
     "search.operators": ["crossover", "mutate", "select", "survive"],
     "search.result": ["Result"],
     "search.run": ["evolve"],

@@ -13,7 +13,7 @@ def check_writable(path: Path) -> None:
             raise ValueError(f"cannot write {path}: it is a folder")
         if path.exists() and not os.access(path, os.W_OK):
             raise ValueError(f"cannot write {path}: it is read-only")
-        if not _is_stream(path):
+        if not is_stream(path):
             probe = _temporary_beside(path.resolve())
             probe.touch(exist_ok=False)
             probe.unlink()
@@ -23,7 +23,7 @@ def check_writable(path: Path) -> None:
 
 def check_distinct(*paths: Path | None) -> None:
     """Refuse to let one of a command's files replace another."""
-    files = [path.resolve() for path in paths if path and not _is_stream(path)]
+    files = [path.resolve() for path in paths if path and not is_stream(path)]
     for path in files:
         if files.count(path) > 1:
             raise ValueError(f"cannot use {path} for two purposes at once")
@@ -32,7 +32,7 @@ def check_distinct(*paths: Path | None) -> None:
 def write_atomically(path: Path, content: str | bytes) -> None:
     """Replace `path` with `content` (text as UTF-8), or leave it as it was."""
     data = content.encode() if isinstance(content, str) else content
-    if _is_stream(path):
+    if is_stream(path):
         with path.open("ab") as stream:
             stream.write(data)
         return
@@ -52,7 +52,7 @@ def write_atomically(path: Path, content: str | bytes) -> None:
         temporary.unlink(missing_ok=True)
 
 
-def _is_stream(path: Path) -> bool:
+def is_stream(path: Path) -> bool:
     """A device, a pipe or what /dev/stdout leads to must be added to, never replaced."""
     return path.exists() and (not path.is_file() or str(path.parent) in ("/dev", "/dev/fd"))
 

@@ -5,6 +5,7 @@ MAX_TOTAL = MAX_CAPACITY = 4 * 10**18
 MAX_VALUE = 10**18  # in a search, whose steps may go several times as far before they are clamped
 MAX_ITEMS = 4_000_000
 MAX_COUNT = 2**63 - 1
+RATIO_SCALE = 10**6  # a ratio of two counts is a fitness in millionths
 
 # A step of work takes about as long as one node of a plain walk, a few nanoseconds.
 DEFAULT_MAX_WORK = 500_000_000

@@ -1,21 +1,39 @@
 """`knapnumba generate`: seeded instances of known families."""
 
 import sys
-from typing import Annotated, Any
+from functools import partial
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
 from knapnumba.cli import options
 from knapnumba.cli.console import note
 from knapnumba.cli.progress import load_kernels
-from knapnumba.instances.types import FAMILIES
+from knapnumba.instances.types import FAMILIES, Jooken
+
+if TYPE_CHECKING:
+    from knapnumba.instances.instance import Instance
+
+
+def _shape_option(name: str, meaning: str) -> Any:
+    default = Jooken._field_defaults[name]
+    return Option(help=meaning, show_default=str(default), rich_help_panel="Jooken's class")
 
 
 @options.with_settings(["items", "max_weight", "max_profit", "difference", "capacity"])
 def generate(
     family: Annotated[
-        str, Option("--type", metavar="NAME", help=f"{', '.join(FAMILIES)}.")
-    ] = "uncorrelated",
+        str | None,
+        Option(
+            "--type", metavar="NAME", help=f"{', '.join(FAMILIES)}.", show_default="uncorrelated"
+        ),
+    ] = None,
+    recipe: Annotated[
+        str | None,
+        Option(
+            metavar="FILE", help="Draw from a saved recipe or record, at its sizes unless given."
+        ),
+    ] = None,
     count: Annotated[int, Option(help="How many instances.")] = 1,
     seed: options.Seed = None,
     output: Annotated[
@@ -26,9 +44,13 @@ def generate(
     ] = None,
     format: options.Format = None,
     columns: options.Columns = None,
+    groups: Annotated[int | None, _shape_option("groups", "Groups of items: g.")] = None,
+    fraction: Annotated[float | None, _shape_option("fraction", "Of the items, tiny: f.")] = None,
+    epsilon: Annotated[float | None, _shape_option("epsilon", "Added to 1/2, 1/4, ...")] = None,
+    noise: Annotated[int | None, _shape_option("noise", "Largest random part: s.")] = None,
     **given: Any,
 ) -> None:
-    """Write random instances of the paper's types, Pisinger's classes or Chvátal's family.
+    """Write random instances of the paper's types, the published hard classes or a recipe.
 
     Without --capacity, instance i of S of a Pisinger class gets i / (S + 1) of its total weight.
     """
@@ -42,10 +64,32 @@ def generate(
     layout = format or ("json" if count > 1 else "plain")
     check_format(layout, columns, 1 if output else max(count, 1))
     target = planned_output(output, format, columns, max(count, 1), layout) if output else None
-    instances = load_kernels(lambda: families.generate(family, count, drawn, **sizes))
+    given_shape = zip(Jooken._fields, (groups, fraction, epsilon, noise), strict=True)
+    shape: dict[str, Any] = {name: value for name, value in given_shape if value is not None}
+    if shape and family != "jooken":
+        raise ValueError(f"--{next(iter(shape))} is for --type jooken")
+    if recipe is None:
+        make = partial(families.generate, family or "uncorrelated", jooken=Jooken(**shape))
+    else:
+        sizes |= {"instance_type": family} if family else {}
+        make = partial(_draw, recipe)
+    instances = load_kernels(lambda: make(count, drawn, **sizes))
     if seed is None:
         note(f"seed {drawn}")
     if target:
         target.save(instances)
     else:
         sys.stdout.write(as_text(instances, layout, columns))
+
+
+def _draw(file: str, count: int, seed: int, **sizes: Any) -> list["Instance"]:
+    import numpy as np
+
+    from knapnumba.cli.inputs import path_of
+    from knapnumba.instances.families import checked_count, named_instances
+    from knapnumba.recipes.recipe import Recipe
+
+    recipe = Recipe.load(path_of(file))
+    count = checked_count(count, max(sizes.get("items", recipe.space.items), 1))
+    population, capacities = recipe.draw(count, np.random.default_rng(seed), **sizes)
+    return named_instances("recipe", seed, population, capacities.tolist())

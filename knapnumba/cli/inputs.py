@@ -17,12 +17,16 @@ from knapnumba.search.settings import DEFAULTS
 _RECORD = "record:"
 
 
+def path_of(file: str) -> str:
+    if not file.startswith(_RECORD):
+        return file
+    records = record_files()
+    return str(records[one_of("record", file.removeprefix(_RECORD), records)])
+
+
 def read(file: str, columns: str | None, capacity: str | None = None) -> list[Instance]:
     """Read a file, or `record:solver/type`, and tell what was assumed."""
-    if file.startswith(_RECORD):
-        records = record_files()
-        file = str(records[one_of("record", file.removeprefix(_RECORD), records)])
-    instances = read_instances(file, columns=columns, capacity=capacity)
+    instances = read_instances(path_of(file), columns=columns, capacity=capacity)
     for assumption in dict.fromkeys(text for instance in instances for text in instance.notes):
         note(f"{file}: {assumption}")
     return instances

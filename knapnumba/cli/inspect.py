@@ -1,5 +1,6 @@
 """`knapnumba inspect`: what makes an instance hard, or not."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
@@ -9,21 +10,29 @@ from knapnumba.cli import options
 from knapnumba.cli.console import counted, note, show, show_items, show_json, show_table
 from knapnumba.cli.progress import load_kernels
 from knapnumba.cli.solve import FILE_HELP, describe
+from knapnumba.files import check_distinct, check_writable, write_atomically
 from knapnumba.limits import MAX_SEED
 
 if TYPE_CHECKING:
     from knapnumba.experiments.analysis import Analysis
+    from knapnumba.instances.instance import Instance
 
 
 @options.with_settings(["max_work", "max_memory"])
 def inspect(
-    file: Annotated[str, Argument(metavar="FILE", help=FILE_HELP)],
+    files: Annotated[list[str], Argument(metavar="FILE...", help=FILE_HELP)],
     instance: Annotated[int, Option(help="Which of the file's instances, from 1.")] = 1,
     columns: options.Columns = None,
     capacity: options.FileCapacity = None,
     seed: Annotated[int, Option(help="For the random instances to compare with.")] = 0,
     plot: options.Plot = None,
     as_json: options.Json = False,
+    csv: Annotated[
+        Path | None,
+        Option(
+            metavar="FILE", help="Write every instance's features and counts, for InstanceSpace."
+        ),
+    ] = None,
     **given: Any,
 ) -> None:
     """Show an instance's structure, and its seven counts beside those of random instances."""
@@ -34,7 +43,17 @@ def inspect(
 
     whole_number("seed", seed, 0, MAX_SEED)
     budget = options.parse_settings(given)
-    draw = planned_plot(plot)
+    if csv:
+        if plot or as_json or instance != 1:
+            raise ValueError("--csv takes all the instances, so not --plot, --json or --instance")
+        for file in files:
+            check_distinct(csv, Path(file))
+        check_writable(csv)
+        _write_table(csv, [one for file in files for one in read(file, columns, capacity)], budget)
+        return
+    if len(files) > 1:
+        raise ValueError("inspect shows one file; with --csv FILE it takes many")
+    file, draw = files[0], planned_plot(plot)
     instances = read(file, columns, capacity)
     chosen = instances[whole_number("--instance", instance, 1, len(instances)) - 1]
     if len(instances) > 1:
@@ -46,6 +65,18 @@ def inspect(
         _show_structure(analysis)
         _show_counts(analysis)
     draw(plots.instance_figure(analysis))
+
+
+def _write_table(path: Path, instances: list["Instance"], budget: dict[str, Any]) -> None:
+    from knapnumba.experiments.instance_space import UNKNOWN, instance_space_rows
+    from knapnumba.experiments.tables import as_csv
+
+    note(f"Counting {counted(len(instances), 'instance')} with each solver")
+    rows = load_kernels(lambda: instance_space_rows(instances, **budget))
+    write_atomically(path, as_csv(rows))
+    if unknown := sum(value is UNKNOWN for row in rows for value in row.values()):
+        note(f"{counted(unknown, 'count')} ran out of --max-work or --max-memory: {UNKNOWN} there")
+    note(f"Saved {path}")
 
 
 def _show_structure(analysis: "Analysis") -> None:

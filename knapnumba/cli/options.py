@@ -105,11 +105,12 @@ def parse_number(option: str, text: str) -> int | float:
 def _parse(name: str, text: str | bool) -> Any:
     if isinstance(text, bool):
         return text
-    return text.strip() if _is_name(_FIELDS[name]) else parse_number(flag(name), text)
+    is_range = name == "capacity" and ".." in text
+    return text.strip() if is_range or _is_name(_FIELDS[name]) else parse_number(flag(name), text)
 
 
 def _is_name(field: Field[Any]) -> bool:
-    return isinstance(field.default, str)
+    return isinstance(field.default, str) or field.name == "versus"
 
 
 def _parameter(field: Field[Any]) -> inspect.Parameter:

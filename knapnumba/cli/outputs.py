@@ -10,7 +10,7 @@ from typing import Any
 from knapnumba.cli.console import counted, note
 from knapnumba.evaluation.optimum import DEFAULT_BUDGET, Budget, Packing, optimum
 from knapnumba.experiments import plots
-from knapnumba.files import check_writable, write_atomically
+from knapnumba.files import check_writable, is_stream, write_atomically
 from knapnumba.instances.formats import check_format, format_for, format_instances
 from knapnumba.instances.instance import Instance
 
@@ -33,15 +33,18 @@ class Output:
         """In JSON, a run's whole `result` takes the place of its instances. `budget` is for
         finding each optimum, where one is saved."""
         if self.is_folder:
-            self._save_tests(instances, budget)
+            self._save_tests(instances, budget, result)
             return
         if result and self.format == "json":
             write_atomically(self.path, json.dumps(result) + "\n")
         else:
             write_atomically(self.path, as_text(instances, self.format, self.columns, budget))
+            _save_recipe(result, self.path)
         note(f"Saved {self.path}")
 
-    def _save_tests(self, instances: list[Instance], budget: Budget) -> None:
+    def _save_tests(
+        self, instances: list[Instance], budget: Budget, result: dict[str, Any] | None
+    ) -> None:
         """Numbered on from the tests already there, so that none is replaced."""
         self.path.mkdir(exist_ok=True)
         taken = [int(file.stem) for file in self.path.iterdir() if file.stem.isdecimal()]
@@ -50,12 +53,21 @@ class Output:
         tests = {self.path / f"{n:0{width}}.in": one for n, one in enumerate(instances, first)}
         for test, instance in tests.items():
             write_atomically(test, as_text([instance], self.format, self.columns, budget))
+        _save_recipe(result, min(tests))
         note(f"Saved {counted(len(tests), 'test')} from {min(tests)} on; solving for the answers")
         for test, instance in tests.items():
             if answer := _proved_optimum(instance, budget):
                 write_atomically(test.with_suffix(".ans"), f"{answer.profit}\n")
             else:
                 note(f"{test} has no answer file: its optimum was not proved within the budget")
+
+
+def _save_recipe(result: dict[str, Any] | None, beside: Path) -> None:
+    """An instance file has no place for it."""
+    if result and "recipe" in result and not is_stream(beside):
+        path = beside.with_suffix(".recipe.json")
+        write_atomically(path, json.dumps(result["recipe"], indent=2) + "\n")
+        note(f"Saved {path}")
 
 
 def planned_plot(path: Path | None) -> Callable[[plots.Drawing], None]:

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from knapnumba.evaluation.solution import Solution
     from knapnumba.instances.instance import Instance
 
-FILE_HELP = "In any layout; - is standard input, and record:SOLVER/TYPE a shipped record."
+FILE_HELP = "In any layout; - is standard input, and record:NAME a shipped record."
 _MOST_LISTED = 200
 
 

@@ -1,15 +1,21 @@
 """What `evolve` says before and after a run."""
 
+import textwrap
+from dataclasses import replace
+
 from knapnumba.arrays import PROFIT, WEIGHT
 from knapnumba.cli.console import counted, duration, show, show_items
+from knapnumba.cli.options import flag
+from knapnumba.evaluation.users import AnySolver, identify
 from knapnumba.experiments.published import PAPER_RUNS, paper_figures, record_for
+from knapnumba.experiments.tables import fitness_text
 from knapnumba.instances.instance import Instance
-from knapnumba.limits import MAX_COUNT
 from knapnumba.search.result import Result
 from knapnumba.search.settings import Settings
 
 _ENDINGS = {
     "time-limit": "Time limit reached",
+    "budget": "Nothing left to climb",
     "interrupted": "Interrupted",
     "finding": "Stopped",
     "error": "Failed",
@@ -19,8 +25,9 @@ _MOST_LISTED = 60
 
 
 def headline(settings: Settings, seed: int) -> str:
+    solvers = " over ".join(name for name, _ in settings.identities.values())
     return (
-        f"{settings.identity[0]} on {settings.instance_type}, "
+        f"{solvers} on {settings.instance_type}, "
         f"{counted(settings.items, 'item')}, {settings.optimizer} search, seed {seed}"
     )
 
@@ -35,7 +42,14 @@ def instances_of(result: Result) -> list[Instance]:
 def show_result(result: Result) -> None:
     best = instances_of(result)[0]
     show()
-    show_items(best)
+    if result.recipe:
+        show(
+            f"{counted(len(best.weights), 'item')}, capacity {best.capacity:,}, by this recipe:",
+            "bold",
+        )
+        show(textwrap.indent(f"{result.recipe}\n", "  "))
+    else:
+        show_items(best)
     if len(best.weights) <= _MOST_LISTED:  # the order affects the count
         show(f"Weights in order: {' '.join(map(str, best.weights))}")
         if (best.weights != best.profits).any():
@@ -53,6 +67,9 @@ def _outcome(result: Result) -> str:
         )
     if result.unit == "microseconds":
         return f"About {result.fitness / 1000:,.1f} ms of CPU time, measured and so not exact"
+    if result.unit == "millionths":
+        ratio = fitness_text(result.fitness, unit=result.unit)
+        return f"A ratio of {ratio} (exact)" if result.exact else f"A ratio of at least {ratio}"
     if result.exact:
         return f"{result.fitness:,} operations (exact)"
     return f"At least {result.fitness:,} operations (a lower bound)"
@@ -64,8 +81,12 @@ def _context(result: Result) -> list[str]:
         f"{ending}{counted(result.evaluations, 'evaluation')} in {duration(result.seconds)}, "
         f"seed {result.seed}"
     ]
-    if result.fitness == MAX_COUNT:
+    if len(result.settings.solvers) > 1 and result.stopped in (None, "budget", "time-limit"):
+        lines.insert(0, ", ".join(_count_of(solver, result) for solver in result.settings.solvers))
+    if result.exhausted == "items":
         lines.append("The count passes 64 bits; use fewer items.")
+    elif result.exhausted:
+        lines.append(f"This instance exhausts the budget; raise {flag(result.exhausted)}.")
     elif result.lower_bounds:
         lines.append(
             f"{counted(result.lower_bounds, 'evaluation')} gave only a lower bound; "
@@ -89,3 +110,9 @@ def _context(result: Result) -> list[str]:
         beaten = result.fitness > record and not result.finding
         lines.append(f"The record: {record:,}{' (you have beaten it)' * beaten}")
     return lines
+
+
+def _count_of(solver: AnySolver, result: Result) -> str:
+    alone = replace(result.settings.evaluator(1), solver=solver, versus=None, check=False)
+    (count,), (exact,) = alone.measure([result.best], result.capacity)
+    return f"{identify(solver)[0]} {fitness_text(int(count), exact=bool(exact))}"

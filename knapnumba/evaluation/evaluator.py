@@ -10,10 +10,11 @@ from numpy.typing import ArrayLike, NDArray
 from knapnumba.arrays import Integers
 from knapnumba.checks import one_of, whole_number
 from knapnumba.evaluation.batch import Batch, Engine, never, new_batch
+from knapnumba.evaluation.combined import CombinedEngine
 from knapnumba.evaluation.kernels import KernelEngine, plan_for
 from knapnumba.evaluation.optimum import Budget
 from knapnumba.evaluation.threads import checked_threads
-from knapnumba.evaluation.users import AnySolver, checked_solver, is_built_in, user_engine
+from knapnumba.evaluation.users import AnySolver, check_solvers, is_built_in, parts_of, user_engine
 from knapnumba.evaluation.users.answers import Checker
 from knapnumba.instances.population import as_capacities, as_population
 from knapnumba.limits import DEFAULT_MAX_MEMORY, DEFAULT_MAX_WORK, MAX_COUNT, MAX_MEMORY
@@ -39,6 +40,9 @@ class Evaluator:
     instance that needs more than `max_work` steps or `max_memory` MiB gets a lower bound.
     `check` compares a user's solver with the true optimum, which it finds within that budget.
 
+    Names joined as "a+b" give the least of their counts. With `versus`, the result is that count
+    over this other solver's, in millionths.
+
     Several threads may call one evaluator. It pickles and copies as its settings alone.
     """
 
@@ -49,11 +53,12 @@ class Evaluator:
     max_work: int = DEFAULT_MAX_WORK
     max_memory: int = DEFAULT_MAX_MEMORY
     check: bool = False
+    versus: AnySolver | None = None
 
     def __post_init__(self) -> None:
         one_of("method", self.method, METHODS)
+        check_solvers(self.solver, self.versus, check=self.check)
         self.__dict__.update(
-            solver=checked_solver(self.solver, check=self.check),
             threads=checked_threads(self.threads),
             max_work=whole_number("max_work", self.max_work, 1, MAX_COUNT),
             max_memory=whole_number("max_memory", self.max_memory, 1, MAX_MEMORY),
@@ -110,14 +115,17 @@ class Evaluator:
 
 def new_engine(evaluator: Evaluator) -> tuple[Engine, Checker | None]:
     """The engine, and what it checks answers with, if it does."""
-    if is_built_in(evaluator.solver):
-        plan = plan_for(
-            evaluator.solver, evaluator.method, evaluator.max_work, evaluator.max_memory
-        )
-        return KernelEngine(plan, evaluator.threads), None
-    cache = evaluator.method == "auto"
     checker = Checker(Budget(evaluator.max_work, evaluator.max_memory)) if evaluator.check else None
-    return user_engine(evaluator.solver, evaluator.threads, checker, cache=cache), checker
+
+    def engine_for(solver: AnySolver) -> Engine:
+        if not is_built_in(solver):
+            return user_engine(solver, evaluator.threads, checker, cache=evaluator.method == "auto")
+        plan = plan_for(solver, evaluator.method, evaluator.max_work, evaluator.max_memory)
+        return KernelEngine(plan, evaluator.threads)
+
+    engines = list(map(engine_for, parts_of(evaluator.solver)))
+    rivals = list(map(engine_for, parts_of(evaluator.versus)))
+    return CombinedEngine(engines, rivals) if rivals or engines[1:] else engines[0], checker
 
 
 def evaluate(

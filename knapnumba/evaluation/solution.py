@@ -19,9 +19,7 @@ from knapnumba.limits import (
     MAX_TOTAL,
 )
 from knapnumba.solvers import METHODS, SOLVERS
-from knapnumba.solvers.contract import EXACT, OUT_OF_MEMORY, OUT_OF_WORK
-
-_BUDGETS = {OUT_OF_WORK: "max_work", OUT_OF_MEMORY: "max_memory"}
+from knapnumba.solvers.contract import EXACT, EXHAUSTED
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,5 +82,5 @@ def solve(
         optimal=best.is_optimal,
         operations=counted.operations,
         exact=counted.status == EXACT,
-        exhausted=_BUDGETS.get(counted.status),
+        exhausted=None if counted.is_optimal else EXHAUSTED[counted.status],
     )

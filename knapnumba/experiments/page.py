@@ -95,6 +95,7 @@ def _hardest(sample: Sample, settings: list[str]) -> str:
     return (
         f"<details><summary>{escape(label(sample, settings))}: {escape(outcome)}</summary>"
         + _table(Table("", [], ["copies", "weight", "profit"], rows, note))
+        + "".join(f"{escape(words)}<br>" for words in (run.recipe or {}).get("words", []))
         + f"<p>{escape(f'Seed {run.seed}, capacity {run.capacity}.')}<br>"
         + f"Weights in order: {escape(' '.join(map(str, run.weights)))}<br>"
         + f"Profits in order: {escape(' '.join(map(str, run.profits)))}</p></details>"

@@ -6,18 +6,21 @@ Solutions of the Knapsack Problem Using a Genetic Algorithm" (BIC-TA 2014).
 
 import csv
 import json
+from dataclasses import fields
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from knapnumba.search.settings import changed_settings
+from knapnumba.instances.space import Space
+from knapnumba.search.settings import DEFAULTS, changed_settings
+from knapnumba.solvers import SOLVERS
 
 PAPER_RUNS = 100
 RECORDS = Path(__file__).with_name("records")
 
 _CELL = ("solver", "instance_type", "optimizer")
 _HARMLESS = {"method", "max_work", "max_memory", "time_limit"}
-_DEFINES_THE_INSTANCES = {"items", "max_weight", "max_profit", "difference", "capacity"}
+_DEFINES_THE_FITNESS = [*(part.name for part in fields(Space)), "versus"]
 
 
 class Figures(NamedTuple):
@@ -51,13 +54,17 @@ def paper_figures(settings: dict[str, Any]) -> Figures | None:
 
 
 def record_files() -> dict[str, Path]:
-    """By name, which is `solver/type`."""
+    """By name, which is `solver/type` at the paper's size, and `solver/items` at others."""
     return {path.stem.replace("_", "/"): path for path in sorted(RECORDS.glob("*.json"))}
 
 
 def record_for(settings: dict[str, Any]) -> int | None:
     """The highest count known for this solver on these instances."""
-    if changed_settings(settings).keys() & {*_DEFINES_THE_INSTANCES, "solver_hash"}:
-        return None
-    path = record_files().get(f"{settings['solver']}/{settings['instance_type']}")
-    return json.loads(path.read_text())["fitness"] if path else None
+    for path in (
+        RECORDS.glob(f"{settings['solver']}_*.json") if settings["solver"] in SOLVERS else ()
+    ):
+        record = json.loads(path.read_text())
+        theirs = DEFAULTS | {"instance_type": record["type"]} | record.get("settings", {})
+        if all(settings.get(name) == theirs[name] for name in _DEFINES_THE_FITNESS):
+            return record["fitness"]
+    return None

@@ -31,7 +31,7 @@ class Sample:
 
     @property
     def has_lower_bounds(self) -> bool:
-        return any(not run.exact and run.unit == "operations" for run in self.runs)
+        return any(not run.exact and run.unit != "microseconds" for run in self.runs)
 
 
 class Comparison(NamedTuple):
@@ -86,8 +86,9 @@ def varying(samples: list[Sample]) -> list[str]:
     def kinds(*wanted: str) -> int:
         return len({tuple(sample.settings.get(name) for name in wanted) for sample in samples})
 
-    if kinds("solver", "solver_hash") == kinds("solver"):
-        names.pop("solver_hash", None)
+    for role in ("solver", "versus"):
+        if kinds(role, f"{role}_hash") == kinds(role):
+            names.pop(f"{role}_hash", None)
     return [name for name in names if kinds(name) > 1]
 
 
@@ -105,7 +106,7 @@ def comparisons(samples: list[Sample]) -> list[Comparison]:
 def _rivals(settings: dict[str, Any]) -> Iterator[tuple[str, str, str]]:
     """The changes of one setting that a cell is tested against."""
     solver, kind, optimizer = settings["solver"], settings["instance_type"], settings["optimizer"]
-    if weaker := {"genetic": "random", "adaptive": "genetic"}.get(optimizer):
+    if weaker := {"genetic": "random", "adaptive": "genetic", "recipe": "adaptive"}.get(optimizer):
         yield OPTIMIZERS, "optimizer", weaker
     if optimizer == "random" and kind in ("strong", "subset"):
         yield TYPES, "instance_type", "uncorrelated"

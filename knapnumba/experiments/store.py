@@ -64,6 +64,7 @@ class StoredRun:
     history: list[list[int]]
     finding: dict[str, str] | None
     unchecked: int = 0
+    recipe: dict[str, Any] | None = None
 
 
 # The fields with a default share one JSON column, so a later one needs no new format.

@@ -116,8 +116,9 @@ def run_job(settings: Settings, seed: int, digest: str = RUN_DIGEST) -> dict[str
 
 
 def _check_solver_file(settings: Settings) -> None:
-    if not callable(settings.solver) and identify(settings.solver) != settings.identity:
-        raise RuntimeError("the solver's file is not the one that the sweep began with")
+    for role, identity in settings.identities.items():
+        if not callable(solver := getattr(settings, role)) and identify(solver) != identity:
+            raise RuntimeError("the solver's file is not the one that the sweep began with")
 
 
 @contextmanager

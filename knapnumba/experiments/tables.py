@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from knapnumba.experiments.statistics import SIGNIFICANCE, Comparison, Sample, comparisons, varying
 from knapnumba.experiments.store import StoredRun
+from knapnumba.limits import RATIO_SCALE
 
 _RUN_COLUMNS = ["seed", "fitness", "exact", "unit", "lower_bounds", "seconds", "stopped"]
 
@@ -44,6 +45,9 @@ def label(sample: Sample, settings: list[str]) -> str:
 def fitness_text(fitness: int | Fraction, *, exact: bool = True, unit: str = "operations") -> str:
     """A lower bound or a time never looks like an exact count."""
     digits = f"{round(fitness):,}"
+    if unit == "millionths":
+        ratio = float(fitness / RATIO_SCALE)
+        digits = f"{ratio:,.{1 if ratio >= 100 else 3 if ratio >= 0.1 else 6}f}x"
     return f"~{digits} µs" if unit == "microseconds" else digits if exact else f"≥{digits}"
 
 
@@ -57,7 +61,12 @@ def sample_figures(sample: Sample) -> dict[str, str]:
         "mean": statistics.mean(values),
     }
     texts = {name: fitness_text(value, exact=exact, unit=unit) for name, value in figures.items()}
-    deviation = f"{statistics.stdev(values):,.1f}" if len(values) > 1 and exact else "-"
+    deviation = "-"
+    if len(values) > 1 and exact:
+        spread = Fraction(statistics.stdev(values))
+        deviation = (
+            fitness_text(spread, unit=unit) if unit == "millionths" else f"{float(spread):,.1f}"
+        )
     return {"runs": str(len(values)), **texts, "deviation": deviation}
 
 
@@ -143,6 +152,10 @@ def runs_as_csv(runs: list[StoredRun]) -> str:
         }
         for run in runs
     ]
+    return as_csv(rows)
+
+
+def as_csv(rows: list[dict[str, Any]]) -> str:
     text = io.StringIO()
     writer = csv.DictWriter(text, list(dict.fromkeys(name for row in rows for name in row)))
     writer.writeheader()

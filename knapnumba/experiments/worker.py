@@ -37,6 +37,7 @@ def _listen(requests: BinaryIO, calls: "queue.SimpleQueue[bytes | None]") -> Non
     with suppress(EOFError, pickle.UnpicklingError):
         while True:
             calls.put(pickle.load(requests))
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 2)  # wherever the interrupt lands, it is no error
     _thread.interrupt_main()
     calls.put(None)
     time.sleep(GRACE_SECONDS)

@@ -1,48 +1,86 @@
 """Making instances: the types of a search, and the families that are not made item by item."""
 
 from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 
 from knapnumba.arrays import WEIGHT, Population
-from knapnumba.checks import one_of, whole_number
+from knapnumba.checks import one_of, real_number, whole_number
+from knapnumba.instances.capacity import Capacity, as_fraction
 from knapnumba.instances.instance import Instance, check_totals
 from knapnumba.instances.space import Space
-from knapnumba.instances.types import FAMILIES, PAPER_TYPES, SPANNERS
-from knapnumba.limits import MAX_ITEMS
+from knapnumba.instances.types import FAMILIES, PAPER_TYPES, SPANNERS, TYPES, Jooken
+from knapnumba.limits import MAX_ITEMS, MAX_VALUE
 
-_MOST_CHVATAL = 49
+_MOST_CHVATAL, _JOOKEN_CAPACITY = 49, 10**6
 
 
 def generate(
-    family: str, count: int, seed: int, capacity: int | float | None = None, **sizes: int
+    family: str,
+    count: int,
+    seed: int,
+    capacity: Capacity | None = None,
+    jooken: Jooken | None = None,
+    **sizes: int,
 ) -> list[Instance]:
     """`count` instances. `sizes` are the other arguments of `Space`.
 
     Without a capacity, the paper's types and Chvátal's get half the total weight. Pisinger's get
     his series: instance i of S has i / (S + 1) of the total, and at least the largest weight.
+    A range is covered evenly.
     """
     one_of("type", family, FAMILIES)
-    item_type = "uncorrelated" if family == "chvatal" else SPANNERS.get(family, family)
+    if family == "jooken" and capacity is None:
+        capacity = _JOOKEN_CAPACITY
+    item_type = family if family in TYPES else SPANNERS.get(family, "uncorrelated")
     space = Space(item_type, capacity=0.5 if capacity is None else capacity, **sizes)
-    count = whole_number("count", count, 1, max(MAX_ITEMS // (space.items + 8), 1))
-    rng = np.random.default_rng(seed)
+    count, rng = checked_count(count, space.items), np.random.default_rng(seed)
     if family == "chvatal":
         population = _chvatal(space.items, count)
+    elif family == "jooken":
+        population = _jooken(space, jooken or Jooken(), count, rng)
     elif family in SPANNERS:
         population = _spanner(space, count, rng)
     else:
         population = space.sample(count, rng)
 
-    capacities = space.capacities(population).tolist()
-    if capacity is None and family not in (*PAPER_TYPES, "chvatal"):
-        for place, weights in enumerate(population[:, :, WEIGHT]):
-            share = (place + 1) * int(weights.sum()) // (count + 1)
-            capacities[place] = max(share, int(weights.max())) | (space._rule.stride == 2)
+    capacities = []
+    for place, (low, high) in enumerate(np.transpose(space.capacity_range(population)).tolist()):
+        chosen = low + (high - low) * place // max(count - 1, 1)
+        if capacity is None and family not in (*PAPER_TYPES, "chvatal"):
+            weights = population[place, :, WEIGHT]
+            chosen = max((place + 1) * int(weights.sum()) // (count + 1), int(weights.max()))
+        capacities.append(chosen | (space.rule.stride == 2))
+    return named_instances(family, seed, population, capacities)
+
+
+def checked_count(count: int, items: int) -> int:
+    return whole_number("count", count, 1, max(MAX_ITEMS // (items + 8), 1))
+
+
+def named_instances(
+    family: str, seed: int, population: Population, capacities: list[int]
+) -> list[Instance]:
     return [
-        Instance(weights, profits, capacities[place], f"{family}_{space.items}_{seed}_{place + 1}")
+        Instance(weights, profits, capacities[place], f"{family}_{len(weights)}_{seed}_{place + 1}")
         for place, (weights, profits) in enumerate(population.swapaxes(1, 2))
     ]
+
+
+def _jooken(space: Space, shape: Jooken, count: int, rng: np.random.Generator) -> Population:
+    """Groups of items near a half, a quarter and so on of the capacity, and a last of tiny ones."""
+    if not isinstance(space.capacity, int):
+        raise ValueError(f"jooken's items follow from a fixed capacity, not {space.capacity}")
+    groups = whole_number("groups", shape.groups, 2, 63)
+    tiny = int(as_fraction(real_number("fraction", shape.fraction, 0, 1)) * space.items)
+    epsilon = Fraction(str(real_number("epsilon", shape.epsilon, 0, 0.5)))
+    noise = whole_number("noise", shape.noise, 1, MAX_VALUE)
+    bases = [int((Fraction(1, 2**group) + epsilon) * space.capacity) for group in range(1, groups)]
+    bases = np.repeat(bases, (space.items - tiny) // (groups - 1)).tolist()
+    population = rng.integers(1, noise + 1, (count, space.items, 2))
+    population[:, : len(bases)] += np.array(bases, np.int64)[:, np.newaxis]
+    return population
 
 
 def _spanner(space: Space, count: int, rng: np.random.Generator) -> Population:

@@ -3,7 +3,7 @@
 from dataclasses import KW_ONLY, dataclass
 from fractions import Fraction
 from functools import cached_property
-from numbers import Integral, Real
+from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from knapnumba.arrays import Integers, Population
 from knapnumba.checks import one_of, whole_number
 from knapnumba.compiled.draws import new_stream
+from knapnumba.instances.capacity import Capacity, as_fraction, checked_capacity, ends_of
 from knapnumba.instances.items import conform_population, draw_population
 from knapnumba.instances.population import as_population, share_of_weight
 from knapnumba.instances.types import (
@@ -25,7 +26,7 @@ from knapnumba.instances.types import (
     Ranges,
     Rule,
 )
-from knapnumba.limits import MAX_CAPACITY, MAX_ITEMS, MAX_POPULATION_ITEMS, MAX_TOTAL, MAX_VALUE
+from knapnumba.limits import MAX_ITEMS, MAX_POPULATION_ITEMS, MAX_TOTAL, MAX_VALUE
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ class Space:
     max_weight: int = PAPER_LIMIT
     max_profit: int = None  # type: ignore[assignment]  # see __post_init__
     difference: int = 5
-    capacity: int | float = 0.5
+    capacity: Capacity = 0.5
 
     def __post_init__(self) -> None:
         one_of("type", self.instance_type, TYPES)
@@ -68,39 +69,62 @@ class Space:
         most = MAX_POPULATION_ITEMS // self.items
         shape = (whole_number("individuals", individuals, 0, most), self.items, 2)
         population = np.empty(shape, np.int64)
-        draw_population(self._rule, population, new_stream(rng))
+        draw_population(self.rule, population, new_stream(rng))
         return population
 
     def conform(self, population: ArrayLike) -> Population:
         """A copy with each instance moved into the space. Those already in it do not change."""
-        conformed = self._own(population).copy()
-        conform_population(self._rule, conformed)
+        conformed = self.checked(population).copy()
+        conform_population(self.rule, conformed)
         return conformed
 
     def contains(self, population: ArrayLike) -> NDArray[np.bool_]:
         """Whether each instance is in the space."""
-        population = self._own(population)
+        population = self.checked(population)
         return np.all(self.conform(population) == population, axis=(1, 2))
 
     def capacities(self, population: ArrayLike) -> Integers:
         """The capacity of each instance."""
-        population = self._own(population)
-        if isinstance(self.capacity, int):
-            return np.full(len(population), self.capacity, np.int64)
-        shares = share_of_weight(population, *self._share)
-        return shares | 1 if self._rule.stride == 2 else shares
+        if isinstance(self.capacity, str):
+            raise ValueError(f"only the recipe optimizer chooses within capacity {self.capacity}")
+        capacities = self._capacities_at(self._ends[0], self.checked(population))
+        return capacities | 1 if self.rule.stride == 2 else capacities
+
+    # The rest is for the package's own searches and generators, and is not public.
+
+    def capacity_range(self, population: Population) -> tuple[Integers, Integers]:
+        """The least and the greatest capacity that each instance may have."""
+        lows, highs = (self._capacities_at(end, population) for end in self._ends)
+        return (
+            (lows | 1, np.maximum(highs - 1, lows) | 1) if self.rule.stride == 2 else (lows, highs)
+        )
+
+    def checked(self, population: ArrayLike) -> Population:
+        """The population as an array, which must have this space's number of items."""
+        checked = as_population(population)
+        if not len(checked):
+            return checked.reshape(0, self.items, 2)
+        if checked.shape[1] != self.items:
+            raise ValueError(f"the instances have {checked.shape[1]} items, not {self.items}")
+        return checked
 
     @cached_property
-    def _rule(self) -> Rule:
+    def rule(self) -> Rule:
+        """What an item may be."""
         ranges = Ranges(self.max_weight, self.max_profit, self.difference)
         return Rule(*map(int, TYPES[self.instance_type](ranges)))
 
     @cached_property
-    def _share(self) -> tuple[int, int]:
-        return as_fraction(self.capacity).as_integer_ratio()
+    def _ends(self) -> list[int | Fraction]:
+        return [end if isinstance(end, int) else as_fraction(end) for end in ends_of(self.capacity)]
+
+    def _capacities_at(self, end: int | Fraction, population: Population) -> Integers:
+        if isinstance(end, int):
+            return np.full(len(population), end, np.int64)
+        return share_of_weight(population, end.numerator, end.denominator)
 
     def _highest_profit(self) -> int:
-        rule = self._rule
+        rule = self.rule
         return (
             rule.band_high
             + {
@@ -112,17 +136,8 @@ class Space:
             }[rule.curve]
         )
 
-    def _own(self, population: ArrayLike) -> Population:
-        """The checked population, which must have this space's number of items."""
-        checked = as_population(population)
-        if not len(checked):
-            return checked.reshape(0, self.items, 2)
-        if checked.shape[1] != self.items:
-            raise ValueError(f"the instances have {checked.shape[1]} items, not {self.items}")
-        return checked
-
     def _check_rule(self) -> None:
-        rule, name = self._rule, self.instance_type
+        rule, name = self.rule, self.instance_type
         if rule.lightest > rule.heaviest:
             raise ValueError(
                 f"no {name} item exists with max_weight {self.max_weight}, "
@@ -146,20 +161,3 @@ class Space:
 
 def largest_value(items: int) -> int:
     return min(MAX_VALUE, MAX_TOTAL // items)
-
-
-def checked_capacity(capacity: object) -> int | float:
-    """A fixed capacity as an int, or a fraction of the total weight as a float."""
-    if isinstance(capacity, Real) and not isinstance(capacity, Integral):
-        if 0 < float(capacity) < 1:
-            return float(capacity)
-        if float(capacity) <= 1 or not float(capacity).is_integer():
-            raise ValueError(
-                f"capacity must be a whole number, or a fraction between 0 and 1, not {capacity}"
-            )
-    return whole_number("capacity", capacity, 1, MAX_CAPACITY)
-
-
-def as_fraction(share: float) -> Fraction:
-    """The fraction that was meant: 0.3 is 3/10, although the float is a little less."""
-    return Fraction(share).limit_denominator(10**9)

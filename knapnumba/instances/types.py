@@ -89,4 +89,13 @@ SPANNERS = {
     "spanner-weak": "weak",
     "spanner-strong": "pisinger-strong",
 }
-FAMILIES = (*TYPES, *SPANNERS, "chvatal")
+FAMILIES = (*TYPES, *SPANNERS, "chvatal", "jooken")
+
+
+class Jooken(NamedTuple):
+    """The shape of the class of Jooken, Leyman and De Causmaecker (2022): their g, f, eps and s."""
+
+    groups: int = 10
+    fraction: float = 0.1  # of the items, in the last group
+    epsilon: float = 0.0001
+    noise: int = 100

@@ -34,7 +34,7 @@ class Problem:
         }
         self.space = Space(instance_type, **sizes)
         self.evaluator = Evaluator(solver, **options)
-        rule, items = self.space._rule, self.space.items
+        rule, items = self.space.rule, self.space.items
         item = [(rule.lightest, rule.heaviest), (rule.band_low, rule.band_high)]
         self._per_item = 1 + (rule.band_high > rule.band_low)
         item = item[: self._per_item]
@@ -60,7 +60,7 @@ class Problem:
     def encode(self, instances: ArrayLike) -> Integers:
         """The genomes of one instance `(items, 2)` or of a population."""
         single = np.ndim(instances) == 2
-        population = self.space._own(np.expand_dims(instances, 0) if single else instances)
+        population = self.space.checked(np.expand_dims(instances, 0) if single else instances)
         if not self.space.contains(population).all():
             raise ValueError(f"cannot encode an instance outside {self.space}")
         return self._genomes(population, single)
@@ -92,12 +92,12 @@ class Problem:
             raise ValueError("a genome holds NaN")
         clipped = np.minimum(np.maximum(rounded, self._lower), self._upper).astype(np.int64, "C")
         population = np.empty((len(clipped), self.space.items, 2), np.int64)
-        _decode(self.space._rule, self._per_item, clipped, population)
+        _decode(self.space.rule, self._per_item, clipped, population)
         return population, array.shape == (genes,)
 
     def _genomes(self, population: Population, single: bool) -> Integers:
         genomes = np.empty((len(population), len(self._lower)), np.int64)
-        _encode(self.space._rule, self._per_item, population, genomes)
+        _encode(self.space.rule, self._per_item, population, genomes)
         return genomes[0] if single else genomes
 
 

@@ -1,11 +1,13 @@
 """Searches for hard instances. Importing the table of optimizers does not load Numba.
 
 An optimizer is a generator `(settings, rng, start)`: it yields populations for ever, and is sent
-the fitness of each. It knows nothing of solvers or of the budget.
+the fitness of each. It knows nothing of solvers. One that also chooses capacities yields a
+`Proposal`.
 """
 
 OPTIMIZERS = {
     "genetic": "genetic:genetic_algorithm",
     "random": "sampling:random_search",
     "adaptive": "adaptive:adaptive_search",
+    "recipe": "recipes:recipe_search",
 }

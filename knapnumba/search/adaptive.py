@@ -57,7 +57,7 @@ def _climb(
 
 def _fresh(space: Space, rng: np.random.Generator) -> Population:
     population = space.sample(_affordable(_FRESH_STARTS, space), rng)
-    add_structure(space._rule, population, new_stream(rng))
+    add_structure(space.rule, population, new_stream(rng))
     return population
 
 
@@ -65,7 +65,7 @@ def _changed(
     space: Space, rng: np.random.Generator, instance: Integers, copies: int, repeat: float
 ) -> Population:
     children = instance[np.newaxis].repeat(_affordable(copies, space), axis=0)
-    apply_moves(space._rule, children, repeat, new_stream(rng))
+    apply_moves(space.rule, children, repeat, new_stream(rng))
     return children
 
 

@@ -64,9 +64,9 @@ def crossover(
 
     A pair exchanges runs of items of the same random length, each from its own random start.
     """
-    children = space._own(parents).copy()
+    children = space.checked(parents).copy()
     rate = checked_parameter("crossover_rate", crossover_rate)
-    _exchange_runs(space._rule, children, rate, new_stream(rng))
+    _exchange_runs(space.rule, children, rate, new_stream(rng))
     return children
 
 
@@ -84,11 +84,11 @@ def mutate(
     A random item takes a normal step whose deviation is `mutation_scale` of its limit, and with
     probability `mutation_repeat` so does another, and so on.
     """
-    mutants = space._own(population).copy()
+    mutants = space.checked(population).copy()
     rate = checked_parameter("mutation_rate", mutation_rate)
     repeat = checked_parameter("mutation_repeat", mutation_repeat)
     scale = checked_parameter("mutation_scale", mutation_scale)
-    _mutate_some(space._rule, mutants, rate, repeat, scale, new_stream(rng))
+    _mutate_some(space.rule, mutants, rate, repeat, scale, new_stream(rng))
     return mutants
 
 

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from knapnumba.arrays import PROFIT, WEIGHT, Integers, Population
 from knapnumba.evaluation.batch import Finding
+from knapnumba.recipes.recipe import Recipe
 from knapnumba.search.settings import Settings
 
 RESULT_VERSION = 1
@@ -29,7 +30,7 @@ class Result:
 
     fitness: int
     exact: bool  # if not, `fitness` is a lower bound, or a time
-    unit: str  # "operations", or "microseconds" of a program's CPU time
+    unit: str  # "operations", "microseconds" of a program's CPU time, or "millionths" of a ratio
     best: Integers  # (items, 2)
     capacity: int
     hardest: tuple[Scored, ...]  # the `keep` hardest distinct instances, hardest first
@@ -40,9 +41,11 @@ class Result:
     evaluations: int  # those really made
     lower_bounds: int  # how many of them gave only a lower bound
     seconds: float
-    stopped: str | None  # why it ended early: "time-limit", "interrupted", "finding" or "error"
+    stopped: str | None  # why early: "time-limit", "budget", "interrupted", "finding" or "error"
     finding: Finding | None
     unchecked: int = 0  # with `check`, the answers for which no optimum was proved
+    exhausted: str | None = None  # the setting that kept `fitness` a lower bound
+    recipe: Recipe | None = None  # that `best` was drawn from
 
     def as_dict(self) -> dict[str, Any]:
         """Plain values for JSON, with the settings that repeat the run."""
@@ -63,6 +66,8 @@ class Result:
             "settings": settings,
             "history": self.history.tolist(),
         }
+        if self.recipe:
+            document["recipe"] = self.recipe.as_dict()
         if self.settings.check:
             document["unchecked"] = self.unchecked
         if len(self.start):

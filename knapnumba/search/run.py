@@ -21,10 +21,13 @@ from knapnumba.evaluation.users import AnySolver, is_built_in
 from knapnumba.evaluation.users.programs import Program
 from knapnumba.evaluation.users.shrinking import shrink
 from knapnumba.limits import MAX_POPULATION_ITEMS, MAX_SEED
+from knapnumba.recipes.recipe import Recipe
 from knapnumba.search import OPTIMIZERS
+from knapnumba.search.proposal import Proposal
 from knapnumba.search.result import Result, Scored
 from knapnumba.search.settings import NAMES, Settings
 from knapnumba.search.tally import Tally
+from knapnumba.solvers.contract import EXHAUSTED
 
 _FINALISTS, _TIMINGS = 5, 5
 _SHARE_FOR_TIMING = 0.1  # of a time limit, past it
@@ -79,20 +82,16 @@ def checked_seed(seed: int | None) -> int:
 
 def compile_for(cells: Iterable[Settings], threads: int | None) -> None:
     """Compile or load every kernel that these runs will use, without calling a user's solver."""
-    kinds = {(cell.identity, cell.optimizer, cell.method): cell for cell in cells}
+    kinds = {(repr(cell.identities), cell.optimizer, cell.method): cell for cell in cells}
     for settings in kinds.values():
-        _compile_one(settings, threads)
-
-
-def _compile_one(settings: Settings, threads: int | None) -> None:
-    solver, method = settings.solver, settings.method
-    if not is_built_in(solver):
         new_engine(settings.evaluator(threads))
-        solver, method = "simplebranch", "walk"
-    if settings.check:
-        compile_optimum()
-    tiny: dict[str, Any] = {"items": 4, "evaluations": 300, "method": method}
-    evolve(solver, "uncorrelated", settings.optimizer, seed=0, threads=threads, **tiny)
+        if settings.check:
+            compile_optimum()
+        solver, method = settings.solvers[0], settings.method
+        if not is_built_in(solver):
+            solver, method = "simplebranch", "walk"
+        tiny: dict[str, Any] = {"items": 4, "evaluations": 300, "method": method}
+        evolve(solver, "uncorrelated", settings.optimizer, seed=0, threads=threads, **tiny)
 
 
 class Run:
@@ -110,7 +109,7 @@ class Run:
         self.settings, self.seed = settings, checked_seed(seed)
         most_kept = min(_MOST_KEPT, MAX_POPULATION_ITEMS // settings.items)
         self._keep = whole_number("keep", keep, 1, most_kept)
-        self._start = settings.space._own([] if start is None else start)
+        self._start = settings.space.checked([] if start is None else start)
         if len(self._start) and not (inside := settings.space.contains(self._start)).all():
             raise ValueError(
                 f"starting instance {inside.argmin() + 1} is not of type {settings.instance_type} "
@@ -121,6 +120,7 @@ class Run:
         finalists = _FINALISTS if isinstance(settings.solver, Program) else 1
         self._tally = Tally(max(self._keep, finalists))
         self._batch: Batch | None = None  # the one in hand, until the tally has it
+        self._proposal: Proposal | None = None  # what it came from
         self._finding: Finding | None = None
         self._stopped: str | None = "interrupted"
         self._phase, self._seconds, self._unchecked = "searching", 0.0, 0
@@ -133,11 +133,10 @@ class Run:
         self._progress, self._next_report = progress, began
         self._deadline = began + (self.settings.time_limit or math.inf)
         try:
-            self._search()
-            finished = self._tally.evaluations == self.settings.evaluations
+            stopped = self._search()
             if self._tally.timed:
                 self._measure_again()
-            self._stopped = None if finished else "time-limit"
+            self._stopped = stopped
         except Exception as error:
             self._stopped = "error"
             if isinstance(finding := getattr(error, "finding", None), Finding):
@@ -152,14 +151,14 @@ class Run:
 
     def result(self) -> Result:
         tally = self._current_tally()
-        hardest = tally.hardest
+        hardest, genes = tally.hardest, None if self._finding else tally.best_genes
         if finding := self._finding:
             fitness = hardest[0].fitness if hardest else 0
             hardest = (Scored(fitness, False, finding.instance, finding.capacity), *hardest)
         return Result(
             fitness=hardest[0].fitness,
             exact=hardest[0].exact,
-            unit=_unit(tally),
+            unit=self._unit(tally),
             best=hardest[0].instance,
             capacity=hardest[0].capacity,
             hardest=hardest[: self._keep],
@@ -173,20 +172,25 @@ class Run:
             stopped=self._stopped,
             finding=finding,
             unchecked=self._unchecked,
+            exhausted=None if finding else EXHAUSTED.get(tally.best_status),
+            recipe=Recipe(genes, self.settings.space) if genes else None,
         )
 
-    def _search(self) -> None:
+    def _search(self) -> str | None:
+        """Give why it ended early, if it did."""
         module, function = OPTIMIZERS[self.settings.optimizer].split(":")
         optimize = getattr(import_module(f"knapnumba.search.{module}"), function)
         optimizer = optimize(self.settings, np.random.default_rng(self.seed), self._start)
-        population = next(optimizer)
+        proposed = next(optimizer)
         while True:
-            batch = self._evaluate(
-                population[: self.settings.evaluations - self._tally.evaluations]
-            )
-            if self._tally.evaluations == self.settings.evaluations or self._watch():
-                return
-            population = optimizer.send(batch.counts)
+            batch = self._evaluate(proposed)
+            if self._tally.evaluations == self.settings.evaluations:
+                return None
+            if self._proposal and self._tally.best_status in EXHAUSTED:
+                return "budget"  # the fitness is at its ceiling, with nothing left to climb
+            if self._watch():
+                return "time-limit"
+            proposed = optimizer.send(batch if self._proposal else batch.counts)
 
     def _note_finding(self, finding: Finding) -> None:
         tally = self._current_tally()
@@ -198,17 +202,31 @@ class Run:
             for smaller in shrink(finding, self._engine, self._watch):
                 self._finding = smaller
 
-    def _evaluate(self, population: Population) -> Batch:
-        batch = self._batch = new_batch(population, self.settings.space.capacities(population))
+    def _evaluate(self, proposed: Population | Proposal) -> Batch:
+        left = self.settings.evaluations - self._tally.evaluations
+        if isinstance(proposed, Proposal):
+            self._proposal, population, capacities = (
+                proposed,
+                *(part[:left] for part in proposed[:2]),
+            )
+        else:
+            population = proposed[:left]
+            capacities = self.settings.space.capacities(population)
+        batch = self._batch = new_batch(population, capacities)
         try:
             all_exact = self._engine.fill(batch, self._watch)
         finally:  # what shrinking and timing check afterwards is no evaluation
             self._unchecked = self._checker.unchecked if self._checker else 0
-        self._tally, self._batch = self._tally.after(batch, all_exact=all_exact), None
+        self._tally, self._batch = (
+            self._tally.after(batch, self._proposal, all_exact=all_exact),
+            None,
+        )
         return batch
 
     def _current_tally(self) -> Tally:
-        return self._tally.after(self._batch, all_exact=False) if self._batch else self._tally
+        if self._batch is None:
+            return self._tally
+        return self._tally.after(self._batch, self._proposal, all_exact=False)
 
     def _watch(self) -> bool:
         now = time.perf_counter()
@@ -216,9 +234,13 @@ class Run:
             self._next_report = now + WATCH_SECONDS
             tally = self._current_tally()
             fitness, exact = tally.hardest[0][:2] if tally.hardest else (0, False)
-            self._progress(Progress(tally.evaluations, fitness, exact, _unit(tally), self._phase))
+            self._progress(
+                Progress(tally.evaluations, fitness, exact, self._unit(tally), self._phase)
+            )
         # A built-in solver can always give a lower bound. Any other gets to finish one instance.
-        return now > self._deadline and (is_built_in(self.settings.solver) or self.has_result())
+        if now <= self._deadline:
+            return False
+        return all(map(is_built_in, self.settings.solvers)) or self.has_result()
 
     def _measure_again(self) -> None:
         """Rank the finalists by the median of fresh times, each taken with nothing else running."""
@@ -240,6 +262,7 @@ class Run:
         finalists.sort(key=lambda scored: -scored.fitness)
         self._tally = self._tally._replace(hardest=tuple(finalists))
 
-
-def _unit(tally: Tally) -> str:
-    return "microseconds" if tally.timed else "operations"
+    def _unit(self, tally: Tally) -> str:
+        if self.settings.versus is not None:
+            return "millionths"
+        return "microseconds" if tally.timed else "operations"

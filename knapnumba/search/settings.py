@@ -29,6 +29,7 @@ SEARCH, INSTANCES, GENETIC, BUDGET, OWN = (
     "Budget of one evaluation",
     "Your own solver",
 )
+_SOLVER_MEANING = f"{', '.join(SOLVERS)}, or file.py:function; a+b is the least of several."
 
 
 def _setting(default: Any, group: str, meaning: str) -> Any:
@@ -39,7 +40,8 @@ def _setting(default: Any, group: str, meaning: str) -> Any:
 class Settings:
     """The settings of `evolve`, checked. The defaults are the paper's."""
 
-    solver: AnySolver = _setting("expknap", SEARCH, f"{', '.join(SOLVERS)}, or file.py:function.")  # noqa: RUF009
+    solver: AnySolver = _setting("expknap", SEARCH, _SOLVER_MEANING)  # noqa: RUF009
+    versus: AnySolver | None = _setting(None, SEARCH, "Maximise the ratio to this solver's count.")  # noqa: RUF009
     instance_type: str = _setting("subset", INSTANCES, f"{', '.join(TYPES)}.")
     optimizer: str = _setting("genetic", SEARCH, f"{', '.join(OPTIMIZERS)}.")
     evaluations: int = _setting(
@@ -58,8 +60,10 @@ class Settings:
         "or for strong and subset a larger --max-weight.",
     )
     difference: int = _setting(5, INSTANCES, "Profit less weight in the strong type.")
-    capacity: int | float = _setting(
-        0.5, INSTANCES, "A whole number, or a fraction of the total weight."
+    capacity: int | float | str = _setting(
+        0.5,
+        INSTANCES,
+        "A whole number or a fraction of the total weight; for recipe, also LOW..HIGH.",
     )
 
     population: int = _setting(50, GENETIC, "Individuals in a generation.")
@@ -92,6 +96,8 @@ class Settings:
             values["time_limit"] = real_number("time_limit", self.time_limit, 0.001, 1e9)
         for part in (self.space, self.evaluator(None)):
             values.update({name: value for name, value in vars(part).items() if name in NAMES})
+        if isinstance(self.capacity, str) and self.optimizer != "recipe":
+            raise ValueError(f"only the recipe optimizer chooses within capacity {self.capacity}")
         most = MAX_POPULATION_ITEMS // self.items if self.optimizer == "genetic" else MAX_COUNT
         values["population"] = whole_number("population", self.population, 2, most)
         values["tournament_size"] = operators.checked_tournament_size(self.tournament_size)
@@ -103,19 +109,29 @@ class Settings:
         from knapnumba.evaluation.users.programs import Program
 
         values = {name: getattr(self, name) for name in NAMES}
-        values["solver"], digest = self.identity
-        if digest:
-            values["solver_hash"] = digest
+        del values["versus"]  # present only if set, as in the stores from before it existed
+        for role, (name, digest) in self.identities.items():
+            values[role] = name
+            if digest:
+                values[f"{role}_hash"] = digest
         if isinstance(program := self.solver, Program):
             values.update(format=program.format, columns=program.columns, timeout=program.timeout)
         return values
 
     @cached_property
-    def identity(self) -> tuple[str, str | None]:
-        """The solver's name and hash, as first seen: its file may change during a long run."""
+    def identities(self) -> dict[str, tuple[str, str | None]]:
+        """The solvers' names and hashes, as first seen: a file may change during a long run."""
         from knapnumba.evaluation.users import identify
 
-        return identify(self.solver)
+        roles = {"solver": self.solver, "versus": self.versus}
+        return {role: identify(solver) for role, solver in roles.items() if solver is not None}
+
+    @cached_property
+    def solvers(self) -> list[AnySolver]:
+        """All that an evaluation runs."""
+        from knapnumba.evaluation.users import parts_of
+
+        return parts_of(self.solver) + parts_of(self.versus)
 
     @cached_property
     def space(self) -> Space:
@@ -133,6 +149,7 @@ class Settings:
             max_work=self.max_work,
             max_memory=self.max_memory,
             check=self.check,
+            versus=self.versus,
         )
 
 

@@ -5,6 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from knapnumba.evaluation.batch import Batch
+from knapnumba.recipes.genes import Genes
+from knapnumba.search.proposal import Proposal
 from knapnumba.search.result import Scored
 from knapnumba.solvers.contract import EXACT, FAILED, PENDING, STOPPED, TIMED
 
@@ -18,10 +20,12 @@ class Tally(NamedTuple):
     timed: bool = False
     hardest: tuple[Scored, ...] = ()
     history: tuple[tuple[int, int], ...] = ()
+    best_status: int = PENDING
+    best_genes: Genes | None = None
 
-    def after(self, batch: Batch, *, all_exact: bool) -> "Tally":
+    def after(self, batch: Batch, proposal: Proposal | None, *, all_exact: bool) -> "Tally":
         """The tally with this batch, finished or not, added."""
-        keep, evaluations, lower_bounds, timed, hardest, history = self
+        keep, evaluations, lower_bounds, timed, hardest, history, status, genes = self
         if all_exact:
             counts, finished = batch.counts, len(batch.counts)
         else:
@@ -34,29 +38,31 @@ class Tally(NamedTuple):
             timed |= per_status[TIMED] > 0
 
         bar = hardest[-1].fitness if len(hardest) == keep else -1
-        if counts[counts.argmax()] > bar:
+        best = int(counts.argmax())
+        if counts[best] > bar and not (proposal and proposal.is_trial):
+            if not hardest or counts[best] > hardest[0].fitness:
+                status = int(batch.statuses[best])
+                genes = proposal.genes[best] if proposal and proposal.genes else None
             running = np.maximum.accumulate(np.append(history[-1][1] if history else -1, counts))
             for row in np.flatnonzero(running[1:] > running[:-1]).tolist():
                 history += ((evaluations + min(row + 1, finished), int(counts[row])),)
             rows = np.flatnonzero(counts > bar)
             rows = rows[np.argsort(-counts[rows], kind="stable")]
             hardest = _merged(hardest, batch, rows.tolist(), keep)
-        return Tally(keep, evaluations + finished, lower_bounds, timed, hardest, history)
+        evaluations += finished
+        return Tally(keep, evaluations, lower_bounds, timed, hardest, history, status, genes)
 
 
 def _merged(
     hardest: tuple[Scored, ...], batch: Batch, rows: list[int], keep: int
 ) -> tuple[Scored, ...]:
     """Add the distinct ones among `rows`, which come hardest first. Ties go to the earlier."""
-    distinct = {scored.instance.tobytes(): scored for scored in hardest}
+    distinct = {(scored.instance.tobytes(), scored.capacity): scored for scored in hardest}
     for row in rows:
-        instance = batch.population[row]
-        if instance.tobytes() not in distinct:
+        instance, capacity = batch.population[row], int(batch.capacities[row])
+        if (key := (instance.tobytes(), capacity)) not in distinct:
             exact = bool(batch.statuses[row] == EXACT)
-            scored = Scored(
-                int(batch.counts[row]), exact, instance.copy(), int(batch.capacities[row])
-            )
-            distinct[instance.tobytes()] = scored
+            distinct[key] = Scored(int(batch.counts[row]), exact, instance.copy(), capacity)
             if len(distinct) == len(hardest) + keep:
                 break
     return tuple(sorted(distinct.values(), key=lambda scored: -scored.fitness)[:keep])

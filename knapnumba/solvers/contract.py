@@ -21,6 +21,9 @@ FAILED = 5  # a user's solver raised
 TIMED = 6  # not a count at all, but the CPU time of a program
 PENDING = 7
 
+# The lower bounds that another try would not change, with the setting that would.
+EXHAUSTED = {SATURATED: "items", OUT_OF_WORK: "max_work", OUT_OF_MEMORY: "max_memory"}
+
 SCRATCH_ROWS = 24
 SPARE_COLUMNS = 200  # lets a row hold a stack of three entries for each bit of a word
 LANE_WORDS = 2**16

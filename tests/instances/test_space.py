@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import knapnumba as kn
 from knapnumba.instances.families import generate
-from knapnumba.instances.types import TYPES
+from knapnumba.instances.types import TYPES, Jooken
 from knapnumba.search import OPTIMIZERS
 
 # Each type's definition, written out again: R is the range and r a tenth of it.
@@ -98,6 +98,21 @@ def test_spanner_items_are_multiples_of_two_bases():
 def test_chvatals_family():
     (instance,) = generate("chvatal", 1, 1, items=3)
     assert instance.weights.tolist() == instance.profits.tolist() == [73, 81, 97]
-    assert generate("chvatal", 1, 1, items=32)[0].weights.max() <= 10**12
-    with pytest.raises(ValueError, match="at most 32"):
-        generate("chvatal", 1, 1, items=33)
+    assert generate("chvatal", 1, 1, items=49)[0].weights[0] == 2**56 + 2**7 + 1
+    with pytest.raises(ValueError, match="at most 49"):
+        generate("chvatal", 1, 1, items=50)
+
+
+def test_jookens_class():
+    shape = Jooken(groups=4, fraction=0.25, epsilon=0.001, noise=10)
+    (instance,) = generate("jooken", 1, 1, 10**10, shape, items=22)
+    bases = [5_010_000_000] * 5 + [2_510_000_000] * 5 + [1_260_000_000] * 5 + [0] * 7
+    for values in (instance.weights, instance.profits):
+        assert set((values - bases).tolist()) <= set(range(1, 11))
+    assert instance.weights.tolist() != instance.profits.tolist()
+    assert instance.capacity == 10**10
+
+
+def test_a_range_of_capacities_is_covered_evenly():
+    instances = generate("subset", 5, 1, "100..500")
+    assert [instance.capacity for instance in instances] == [100, 200, 300, 400, 500]

@@ -83,3 +83,12 @@ except ImportError as error:
     print(error)
 """
     assert f'pip install ".[{framework}]"' in run_python(code).stdout
+
+
+def test_pyribs_fills_a_map_with_hard_instances(tmp_path):
+    example = runpy.run_path(str(EXAMPLES / "with_pyribs.py"))
+    first, later = (example["fill_map"](generations) for generations in (1, 150))
+    assert len(later) > 2 * len(first)
+    assert later.stats.obj_max > first.stats.obj_max + 1
+    example["draw"](later, tmp_path / "map.png")
+    assert (tmp_path / "map.png").stat().st_size > 10_000

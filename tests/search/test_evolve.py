@@ -169,7 +169,9 @@ def test_a_row_that_ends_while_a_batch_is_read_is_whole_or_absent():
 
     batch = new_batch(np.arange(1, 17).reshape(8, 1, 2), np.ones(8, np.int64))
     batch.counts[0], batch.statuses[0] = 10, EXACT
-    tally = Tally(8).after(batch._replace(statuses=batch.statuses.view(Filling)), all_exact=False)
+    tally = Tally(8).after(
+        batch._replace(statuses=batch.statuses.view(Filling)), None, all_exact=False
+    )
     assert tally.evaluations == len(tally.hardest) == 1
     assert tally.hardest[0][:2] == (10, True)
 

@@ -1,6 +1,7 @@
 """Users' own solvers: functions, in a file or in hand, and programs."""
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeGuard
 
 from numba.extending import is_jitted
@@ -26,29 +27,40 @@ def is_built_in(solver: AnySolver) -> TypeGuard[str]:
     return isinstance(solver, str) and solver in SOLVERS
 
 
-def checked_solver(solver: AnySolver, *, check: bool) -> AnySolver:
+def parts_of(solver: AnySolver | None) -> list[AnySolver]:
+    """The solvers that "a+b" names. A plus in the path of an existing file is no separator."""
+    if not isinstance(solver, str) or Path(solver.rpartition(":")[0]).is_file():
+        return [] if solver is None else [solver]
+    return [part.strip() for part in solver.split("+")]
+
+
+def check_solvers(solver: AnySolver, versus: AnySolver | None, *, check: bool) -> None:
     """Refuse what cannot be a solver, without running any of it."""
     if not isinstance(check, bool):
         raise TypeError(f"check must be True or False, not {check!r}")
-    if isinstance(solver, str):
-        if ":" in solver or solver.endswith(".py"):
-            split_location(solver)
+    parts = (parts_of(solver) or [solver]) + parts_of(versus)
+    for part in parts:
+        if not isinstance(part, str):
+            if not (callable(part) or isinstance(part, Program)):
+                raise TypeError(f"solver must be a name, a function or a Program, not {part!r}")
+        elif ":" in part or part.endswith(".py"):
+            split_location(part)
+        elif "," in part:
+            raise ValueError(f"for the least count of several, write {part.replace(',', '+')}")
         else:
-            one_of("solver", solver, SOLVERS)
-            if check:
-                raise ValueError(f"check is for your own solver, not the built-in {solver}")
-    elif not (callable(solver) or isinstance(solver, Program)):
-        raise TypeError(f"solver must be a name, a function or a Program, not {solver!r}")
-    return solver
+            one_of("solver", part, SOLVERS)
+    if check and all(map(is_built_in, parts)):
+        raise ValueError(f"check is for your own solver, not the built-in {solver}")
 
 
 def identify(solver: AnySolver) -> tuple[str, str | None]:
     """The solver's name, and for a user's solver a hash of its content."""
     if isinstance(solver, Program):
         return solver.command, program_digest(solver)
-    if isinstance(solver, str):
-        return solver, None if solver in SOLVERS else source_digest(split_location(solver)[0])
-    return function_name(solver), function_digest(solver)
+    if not isinstance(solver, str):
+        return function_name(solver), function_digest(solver)
+    files = [split_location(str(part))[0] for part in parts_of(solver) if part not in SOLVERS]
+    return solver, "+".join(map(source_digest, files)) or None
 
 
 def user_engine(

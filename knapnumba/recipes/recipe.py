@@ -1,0 +1,111 @@
+"""A recipe with the space that it was found in: a class of instances that can be published."""
+
+import json
+import os
+from dataclasses import dataclass, fields, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from knapnumba.arrays import Integers, Population
+from knapnumba.checks import real_number, whole_number
+from knapnumba.instances.space import Space
+from knapnumba.limits import MAX_POPULATION_ITEMS, MAX_VALUE
+from knapnumba.recipes.drawing import draw
+from knapnumba.recipes.genes import Amount, Genes, Group
+from knapnumba.recipes.words import in_words
+
+RECIPE_VERSION = 1
+
+_FORMAT = "knapnumba-recipe"
+_MOST_GROUPS, _LARGEST_DIVISOR = 100, 10**9  # of a recipe that was edited by hand
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """A rule for drawing instances of any size. `str` gives it in words."""
+
+    genes: Genes
+    space: Space
+
+    def draw(
+        self, individuals: int, rng: np.random.Generator, **sizes: Any
+    ) -> tuple[Population, Integers]:
+        """New instances and their capacities. `sizes` replace arguments of its `Space`; without
+        `max_profit`, that changes in step with `max_weight`."""
+        space = self.space
+        if "max_weight" in sizes:
+            heaviest = whole_number("max_weight", sizes["max_weight"], 1, MAX_VALUE)
+            sizes.setdefault("max_profit", max(space.max_profit * heaviest // space.max_weight, 1))
+        space = replace(space, **sizes)
+        most = MAX_POPULATION_ITEMS // space.items
+        return draw([self.genes] * whole_number("individuals", individuals, 1, most), space, rng)
+
+    def __str__(self) -> str:
+        return "\n".join(in_words(self.genes, self.space))
+
+    def as_dict(self) -> dict[str, Any]:
+        """Plain values for JSON."""
+        return {
+            "format": _FORMAT,
+            "version": RECIPE_VERSION,
+            "words": in_words(self.genes, self.space),
+            "space": {part.name: getattr(self.space, part.name) for part in fields(Space)},
+            **self.genes._asdict(),
+            "groups": [group._asdict() for group in self.genes.groups],
+        }
+
+    @classmethod
+    def load(cls, source: str | os.PathLike[str] | dict[str, Any]) -> "Recipe":
+        """From `as_dict`, or from a JSON file of that or of a result that has a recipe."""
+        name = "the recipe" if isinstance(source, dict) else os.fspath(source)
+        try:
+            document = source if isinstance(source, dict) else json.loads(Path(name).read_bytes())
+            return _from_document(document)
+        except OSError as error:
+            raise ValueError(f"cannot read {name}: {error.strerror}") from None
+        except (json.JSONDecodeError, UnicodeDecodeError, RecursionError) as error:
+            raise ValueError(f"{name} is not JSON: {error}") from None
+        except KeyError as error:
+            raise ValueError(f"{name}: {error} is missing") from None
+        except (ValueError, TypeError) as error:
+            raise ValueError(f"{name}: {error}") from None
+
+
+def _from_document(document: Any) -> Recipe:
+    if isinstance(document, dict):
+        document = document.get("recipe", document)
+    if not isinstance(document, dict) or document.get("format") != _FORMAT:
+        raise ValueError("there is no recipe in it; evolve --optimizer recipe makes one")
+    if whole_number("version", document["version"], 1, MAX_VALUE) > RECIPE_VERSION:
+        raise ValueError(f"it has recipe format {document['version']}; upgrade knapnumba")
+    whole_number("the number of groups", len(document["groups"]), 1, _MOST_GROUPS)
+    genes = Genes(
+        tuple(map(_group, document["groups"])),
+        real_number("place", document["place"], 0, 1),
+        whole_number("shortfall", document["shortfall"], 0, _LARGEST_DIVISOR),
+    )
+    return Recipe(genes, Space(**document["space"]))
+
+
+def _group(values: dict[str, Any]) -> Group:
+    def amount(name: str, sign: int = 0) -> Amount:
+        if isinstance(values[name], float):
+            return real_number(f"{name}, as a share,", values[name], sign, 1)
+        return whole_number(name, values[name], sign * MAX_VALUE, MAX_VALUE)
+
+    def whole(name: str, least: int) -> int:
+        return whole_number(name, values[name], least, _LARGEST_DIVISOR)
+
+    return Group(
+        size=amount("size"),
+        heaviest=amount("heaviest"),
+        spread=amount("spread"),
+        divisor=whole("divisor", 1),
+        residue=whole("residue", 0),
+        slope=real_number("slope", values["slope"], 0, MAX_VALUE),
+        offset=amount("offset", -1),
+        noise=amount("noise"),
+        profit_divisor=whole("profit_divisor", 1),
+    )
