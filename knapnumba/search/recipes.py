@@ -33,10 +33,9 @@ _OPENING, _FRESH, _ELITE, _PROMOTED, _PROBES = 4, 200, 12, 4, 2
 _BROOD, _SMALLEST_BROOD = 32, 8
 _PATIENCE, _PATIENCE_A_RUNG = 500, 0.4  # evaluations without a gain, and its share one rung up
 _GAIN, _WELL_BEHIND = 1.03, 0.5
-_SHARE_FOR_A_CLIMB = 8  # of all the evaluations, at most
-# A climb also ends on this many operations, or a quarter of all so far. Time would be a better
-# measure, but a seed would then no longer repeat a run.
-_OPERATIONS_A_CLIMB = 2 * 10**9
+# A climb also ends on this many evaluations or operations, or on a share of all so far, so that a
+# short run gets to the real space too. Measuring time would keep a seed from repeating a run.
+_EVALUATIONS_A_CLIMB, _OPERATIONS_A_CLIMB = 100, 2 * 10**9
 
 
 def recipe_search(
@@ -54,17 +53,16 @@ def recipe_search(
 class _Search:
     def __init__(self, settings: Settings, rng: np.random.Generator) -> None:
         self.rungs = rungs_to(settings.space)
-        self._longest_climb = max(settings.evaluations // _SHARE_FOR_A_CLIMB, _SMALLEST_BROOD)
         self._rng, self._dice = rng, Random(int(rng.integers(2**62)))
         self._may_move_capacity = isinstance(settings.capacity, str)
         self._records = dict.fromkeys(self.rungs, 0)
-        self._is_at_budget, self._operations = False, 0
+        self._is_at_budget, self._evaluations, self._operations = False, 0, 0
 
     def fresh(self, count: int) -> list[Genes]:
         return [random_genes(self._dice) for _ in range(count)]
 
     def ascend(self, first: int) -> Generator[Proposal, Batch, None]:
-        recipes, patience = self.fresh(min(_FRESH, self._longest_climb)), _PATIENCE
+        recipes, patience = self.fresh(min(_FRESH, self._longest_climb() // 2)), _PATIENCE
         for space in self.rungs[first:-1]:
             elite = yield from self.climb(recipes, space, patience)
             recipes, patience = list(elite)[:_PROMOTED], round(patience * _PATIENCE_A_RUNG)
@@ -83,13 +81,14 @@ class _Search:
         elite: Elite = {}
         spent = last_gain = height = 0
         brood, self._is_at_budget = min(max(patience // 8, _SMALLEST_BROOD), _BROOD), False
+        longest = self._longest_climb()
         deadline = self._operations + max(self._operations // 4, _OPERATIONS_A_CLIMB)
         while True:
             elite = yield from self._enter(recipes, space, elite)
             spent += len(recipes)
             if max(elite.values()) > _GAIN * height:
                 last_gain, height = spent, max(elite.values())
-            has_stalled = spent - last_gain >= patience or spent >= self._longest_climb
+            has_stalled = spent - last_gain >= patience or spent >= longest
             is_overdue = self._operations > deadline and len(self.rungs) > 1
             if has_stalled or is_overdue or self._is_at_budget:
                 return elite
@@ -109,9 +108,13 @@ class _Search:
             some = recipes[first : first + most]
             batch = yield Proposal(*draw(some, space, self._rng), some, space is not self.rungs[-1])
             counts += batch.counts.tolist()
+            self._evaluations += len(some)
             self._operations += sum(batch.counts.tolist())
             self._is_at_budget |= batch.statuses[batch.counts.argmax()] in EXHAUSTED
         return counts
+
+    def _longest_climb(self) -> int:
+        return max(self._evaluations, _EVALUATIONS_A_CLIMB)
 
     def _enter(
         self, recipes: list[Genes], space: Space, elite: Elite
