@@ -1,15 +1,10 @@
-"""Numbers as people write them, turned into integers without rounding."""
+"""Numbers as people write them."""
 
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
-from numpy.typing import NDArray
-
 from knapnumba.instances.formats.errors import MalformedError, quote
-from knapnumba.instances.instance import MAX_DECIMALS
-from knapnumba.limits import MAX_VALUE
 
 MAX_NUMBER_LENGTH = 100
 
@@ -76,37 +71,6 @@ def spell(value: int, decimals: int) -> str:
     """`value / 10**decimals` with no exponent and no trailing zeros."""
     whole, fraction = divmod(value, 10**decimals)
     return f"{whole}.{fraction:0{decimals}}".rstrip("0") if fraction else str(whole)
-
-
-def scale(cells: Cells, label: str) -> tuple[NDArray[np.int64], int]:
-    """The numbers times the least power of ten that makes them all whole, and that power."""
-    texts = cells.texts
-    if all(map(str.isdecimal, texts)) and max(map(len, texts), default=0) < len(str(MAX_VALUE)):
-        return np.fromiter(map(int, texts), np.int64, len(texts)), 0
-
-    digits, places = np.empty((2, len(texts)), np.int64)
-    for index, text in enumerate(texts):
-        try:
-            number, decimals = parse(text)
-        except ValueError as error:
-            raise cells.fault(index, f"{label} of item {index + 1}", str(error)) from None
-        if number > MAX_VALUE * 10**decimals:
-            raise cells.fault(index, label, f"is above the limit of {MAX_VALUE:,}")
-        if number > MAX_VALUE or decimals > MAX_DECIMALS:
-            raise cells.fault(index, label, "has too many decimals to be kept exact: round it")
-        digits[index], places[index] = number, decimals
-
-    finest = int(places.argmax())
-    factors = 10 ** (places[finest] - places)
-    too_large = np.flatnonzero(digits > MAX_VALUE // factors)
-    if too_large.size:
-        raise cells.fault(
-            int(too_large[0]),
-            label,
-            f"passes the limit of {MAX_VALUE:,} when scaled for the {places[finest]} decimals of "
-            f"{quote(texts[finest])} on line {cells.line_of(finest)}: round the {label}s",
-        )
-    return digits * factors, int(places[finest])
 
 
 def standardise(columns: Sequence[Cells], separator: str) -> tuple[list[Cells], list[str]]:

@@ -7,7 +7,8 @@ from functools import cached_property
 from knapnumba.instances.formats.columns import Columns
 from knapnumba.instances.formats.errors import MalformedError
 from knapnumba.instances.formats.grid import Grid, split_text
-from knapnumba.instances.formats.numbers import Cells, parse, scale, spell, standardise
+from knapnumba.instances.formats.numbers import Cells, parse, spell, standardise
+from knapnumba.instances.formats.scaling import scale
 from knapnumba.instances.instance import Instance
 from knapnumba.limits import MAX_CAPACITY, MAX_ITEMS
 
@@ -50,9 +51,20 @@ def finish(draft: Draft, capacity: str | None, name: str, file_notes: Sequence[s
     mark_notes: list[str] = []
     if draft.separator is not None:
         columns, mark_notes = standardise(columns, draft.separator)
-    weights, weight_decimals = scale(columns[0], "weight")
-    profits, profit_decimals = scale(columns[1], "profit")
-    room, room_notes = _capacity(columns[2], capacity, int(weights.sum()), weight_decimals)
+    stated = columns[2]
+    limit = parse(capacity) if capacity else _agreed_capacity(stated) if stated.texts else None
+    weights, weight_decimals, weight_notes = scale(columns[0], "weight", limit or (0, 0))
+    profits, profit_decimals, profit_notes = scale(columns[1], "profit")
+    notes = [*file_notes, *draft.notes, *mark_notes, *weight_notes, *profit_notes]
+    if limit is None:
+        room = int(weights.sum()) // 2
+        notes.append(
+            f"no capacity given, so it is half the total weight, {spell(room, weight_decimals)}; "
+            "--capacity sets another"
+        )
+    else:
+        room, room_notes = _scaled_capacity(limit, weight_decimals, stated, capacity)
+        notes += room_notes
     return Instance(
         weights,
         profits,
@@ -60,21 +72,14 @@ def finish(draft: Draft, capacity: str | None, name: str, file_notes: Sequence[s
         "".join(letter if letter.isprintable() else " " for letter in draft.name or name),
         weight_decimals=weight_decimals,
         profit_decimals=profit_decimals,
-        notes=(*file_notes, *draft.notes, *mark_notes, *room_notes),
+        notes=tuple(notes),
     )
 
 
-def _capacity(stated: Cells, given: str | None, total: int, decimals: int) -> tuple[int, list[str]]:
-    if given is not None:
-        number = parse(given)
-        notes = [f"--capacity {given} replaces the file's capacity"] if stated.texts else []
-    elif stated.texts:
-        number, notes = _agreed_capacity(stated), []
-    else:
-        half = spell(total // 2, decimals)
-        return total // 2, [
-            f"no capacity given, so it is half the total weight, {half}; --capacity sets another"
-        ]
+def _scaled_capacity(
+    number: tuple[int, int], decimals: int, stated: Cells, given: str | None
+) -> tuple[int, list[str]]:
+    notes = [f"--capacity {given} replaces the file's capacity"] if given and stated.texts else []
     # Every total weight is a whole number of units, so rounding down changes no answer.
     room, excess = divmod(number[0] * 10**decimals, 10 ** number[1])
     if room > MAX_CAPACITY:

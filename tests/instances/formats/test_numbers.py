@@ -1,7 +1,10 @@
+import json
 import re
 from decimal import Decimal
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from knapnumba.instances.formats import decoding, grid, json_tree, source
 
@@ -17,6 +20,36 @@ def test_decimals_are_scaled_by_the_least_power_of_ten(read):
 def test_the_largest_numbers_are_exact(read, numbers):
     text = '{"capacity": 3999999999999999999, "weights": [1e12], "profits": [99999.9999999]}'
     assert numbers(read(text)) == ([10**12], [Decimal("99999.9999999")], 4 * 10**18 - 1)
+
+
+@pytest.mark.parametrize("weights", [[10**15 - item for item in range(40)], [4 * 10**18 - 1, 1]])
+def test_only_the_totals_are_limited(read, numbers, weights):
+    instance = read("weight,profit\n" + "".join(f"{w},{w}\n" for w in weights), capacity=10**16)
+    assert (numbers(instance), instance.notes) == ((weights, weights, 10**16), ())
+
+
+@pytest.mark.parametrize(
+    ("other", "capacity", "weight", "note"),
+    [
+        ("0.7", 1, "0.30000000000000004", "is held exactly"),
+        ("70", 1, "0.3", "rounded to steps of 0.1"),
+        ("0.7", 1000, "0.3", "rounded"),
+        ("5.551115123125783e-17", 1, "0.30000000000000004", "rounded"),
+    ],
+)
+def test_floats_are_rounded_only_if_they_cannot_be_held(
+    read, numbers, other, capacity, weight, note
+):
+    instance = read(f"weight,profit\n{0.1 + 0.2},1\n{other},1\n", capacity=capacity)
+    assert numbers(instance)[0][0] == Decimal(weight)
+    assert note in instance.notes[0]
+
+
+@given(st.lists(st.floats(0, 1e6), max_size=20))
+def test_any_floats_are_read_closely(read, numbers, floats):
+    floats = [1 / 3, *(value for value in floats if value > 1e-50)]
+    found, _, _ = numbers(read(json.dumps({"weights": floats, "profits": floats})))
+    assert list(map(float, found)) == pytest.approx(floats, rel=0, abs=1e-9)
 
 
 @pytest.mark.parametrize("options", [{}, {"capacity": "6.99999999999999999999"}, {"capacity": 6.9}])
@@ -57,9 +90,12 @@ def test_one_decimal_mark_holds_for_an_instance(read, numbers, rows, weight, not
         ("weight\tprofit\n1,234\t5", "is unclear"),
         ("weight;profit\n1,5;2.5", "does not use ',' for decimals"),
         ("1 5\n1 1_000", "is not a number"),
-        ("1 5\n1 1000000000001", "above the limit"),
-        ("1 5\n1 0.30000000000000004", "too many decimals"),
-        ("2 5\n1 1000000000\n1 0.0001", "scaled for the 4 decimals of '0.0001' on line 3"),
+        ("1 5\n1 4000000000000000001", "sample, line 2: the weight '4000000000000000001' takes"),
+        ("2 5\n4e18 1\n1 1", "line 3: the profit '1' takes the total above the limit"),
+        ("20 5\n" + "1 999999999999999999\n" * 20, "line 6: the weight"),
+        ("1 5\n1 1e-19", "has more than 18 decimals"),
+        ("2 5\n1 1e15\n1 0.0001", "scaled for the 4 decimals of '0.0001' on line 3"),
+        ("2 5\n1 5e18\n1 0.30000000000000004", "takes the total above the limit"),
         ("1 5\n1 1e999999999", "too large"),
         ("1 5\n1 1e-999999999", "too small"),
         ("1 1e30\n1 1", "above the limit"),

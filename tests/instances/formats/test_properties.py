@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from knapnumba.instances.formats import format_instances
 from knapnumba.instances.formats.registry import FORMATS
 from knapnumba.instances.instance import Instance
-from knapnumba.limits import MAX_VALUE
+from knapnumba.limits import MAX_TOTAL
 
-VALUES = st.integers(0, 3) | st.integers(0, MAX_VALUE)
+VALUES = st.integers(0, 3) | st.integers(0, MAX_TOTAL // 6)
 SCRAPS = st.binary(max_size=3) | st.sampled_from(
     [*(bytes([code]) for code in b'\n\t ,;."#-e09[]{}:'), b"null", b"weight", b"capacity"]
 )

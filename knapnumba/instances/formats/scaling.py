@@ -1,0 +1,71 @@
+"""A column of numbers as integers: exactly if it can be held, and rounded only if it is floats."""
+
+import re
+from itertools import accumulate
+
+import numpy as np
+from numpy.typing import NDArray
+
+from knapnumba.instances.formats.errors import quote
+from knapnumba.instances.formats.numbers import Cells, parse, spell
+from knapnumba.instances.instance import MAX_DECIMALS
+from knapnumba.limits import MAX_TOTAL
+
+_FLOAT_DIGITS = 10**14  # A fraction of 15 figures was printed by a program, not measured.
+_FLOAT_NOISE = re.compile(r"\.\d*(?:0{12}[1-9]|9{12}\d)")
+
+
+def scale(
+    cells: Cells, label: str, capacity: tuple[int, int] = (0, 0)
+) -> tuple[NDArray[np.int64], int, list[str]]:
+    """The numbers times the least power of ten that makes them all whole, that power, and notes.
+
+    Rounding leaves room for a `capacity`, as `parse` gives it, to be scaled alike.
+    """
+    texts = cells.texts
+    if all(map(str.isdecimal, texts)) and max(map(len, texts), default=0) < len(str(MAX_TOTAL)):
+        whole = np.fromiter(map(int, texts), np.int64, len(texts))
+        if int(whole.max(initial=0)) * len(whole) <= MAX_TOTAL:
+            return whole, 0, []
+
+    numbers = [_parsed(cells, index, label) for index in range(len(texts))]
+    finest = max(range(len(texts)), key=lambda index: numbers[index][1])
+    decimals, example, notes = numbers[finest][1], quote(texts[finest]), []
+    values = [digits * 10 ** (decimals - places) for digits, places in numbers]
+    if any(places and digits >= _FLOAT_DIGITS for digits, places in numbers):
+        largest = max(sum(values), capacity[0] * 10**decimals // 10 ** capacity[1])
+        if largest > MAX_TOTAL or decimals > MAX_DECIMALS:
+            values, decimals = _rounded(values, decimals, largest)
+            step = spell(1, decimals)
+            notes = [f"{label}s like {example} cannot be held, so are rounded to steps of {step}"]
+        elif _FLOAT_NOISE.search(texts[finest]):
+            notes = [f"the {label} {example} is held exactly, not rounded to what it may stand for"]
+
+    if decimals > MAX_DECIMALS:
+        raise cells.fault(finest, label, f"has more than {MAX_DECIMALS} decimals")
+    if sum(values) > MAX_TOTAL:
+        cause = f"takes the total above the limit of {MAX_TOTAL:,}"
+        if decimals:
+            line = cells.line_of(finest)
+            cause += f" when scaled for the {decimals} decimals of {example} on line {line}"
+        raise cells.fault(sum(total <= MAX_TOTAL for total in accumulate(values)), label, cause)
+    return np.array(values, np.int64), decimals, notes
+
+
+def _parsed(cells: Cells, index: int, label: str) -> tuple[int, int]:
+    try:
+        return parse(cells.texts[index])
+    except ValueError as error:
+        raise cells.fault(index, f"{label} of item {index + 1}", str(error)) from None
+
+
+def _rounded(values: list[int], decimals: int, largest: int) -> tuple[list[int], int]:
+    """To the most decimals at which `largest` fits, even if every value is rounded up."""
+    kept = min(decimals, MAX_DECIMALS)
+    while kept and largest // 10 ** (decimals - kept) + len(values) > MAX_TOTAL:
+        kept -= 1
+    unit = 10 ** (decimals - kept)
+    values = [(value + unit // 2) // unit for value in values]
+    while kept and not any(value % 10 for value in values):
+        values, kept = [value // 10 for value in values], kept - 1
+    return values, kept
