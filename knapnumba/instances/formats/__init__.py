@@ -1,4 +1,4 @@
-"""Instance files in and out. Each layout is a module with a line in `registry.FORMATS`."""
+"""Instance files in and out. Each format is an entry in `registry.FORMATS`."""
 
 from knapnumba.instances.formats.reading import read_instances
 from knapnumba.instances.formats.writing import (

@@ -116,14 +116,15 @@ def assign_roles(
     return roles, notes + ([f"ignored numeric columns: {list_some(ignored)}"] if ignored else [])
 
 
-def fixed_positions(given: Columns | None, width: int, first: int, line: int) -> tuple[int, int]:
-    """Where weight and profit are in a layout that puts the pair at `first` of `width` columns."""
+def item_letters(letters: str, given: Columns | None, line: int | None) -> str:
+    """The letters of an item's line, such as "ipw", with weight and profit where `given` says."""
     order = given or DEFAULT_ORDER
-    if len(order) == 2:
-        return first + order.index(WEIGHT), first + order.index(PROFIT)
-    if len(order) <= width and CAPACITY not in order:
-        return order.index(WEIGHT), order.index(PROFIT)
-    raise MalformedError(line, "--columns must be weight,profit or profit,weight for this layout")
+    if len(order) > len(letters) or CAPACITY in order:
+        raise MalformedError(
+            line, "--columns must be weight,profit or profit,weight for this layout"
+        )
+    placed = "".join(role[0] if role else "i" for role in order)
+    return letters.replace("pw", placed) if len(order) == 2 else placed.ljust(len(letters), "i")
 
 
 def _place(given: Columns, numeric: Sequence[bool], capacity_at: int | None) -> dict[str, int]:

@@ -2,14 +2,17 @@
 
 import csv
 import re
+from array import array
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate, chain
 
 from knapnumba.instances.formats.columns import names_items
 from knapnumba.instances.formats.decoding import COMMENT_START
 from knapnumba.instances.formats.errors import MalformedError, list_some, quote
-from knapnumba.instances.formats.numbers import is_number
+from knapnumba.instances.formats.numbers import Cells, is_number
 from knapnumba.limits import MAX_ITEMS
 
 HEAD_ROWS = 100  # A header, or the first number, must come within this many rows.
@@ -39,6 +42,18 @@ class Grid:
         row = self.rows[index]
         return row if all(row) else tuple(filter(None, row))
 
+    def width(self, index: int) -> int:
+        """The number of filled cells in a row; none past the end."""
+        return len(self.filled(index)) if index < len(self.rows) else 0
+
+    def cells(self, indices: range, *, at_spaces: bool = False) -> Cells:
+        """The filled cells of some rows, end to end, and perhaps split again at spaces."""
+        rows = list(map(self.filled, indices))
+        if at_spaces and self.separator != SPACES:
+            rows = [split_line(" ".join(row), SPACES) for row in rows]
+        ends = array("q", accumulate(map(len, rows)))
+        return Cells(list(chain(*rows)), lambda at: self.lines[indices[bisect_right(ends, at)]])
+
     def shown(self, index: int) -> str:
         return quote(" ".join(self.filled(index)))
 
@@ -54,11 +69,20 @@ class Grid:
     def header(self) -> int | None:
         """The first row that names both a weight and a profit column."""
         for index, row in enumerate(self.rows[:HEAD_ROWS]):
-            if names_items(row) and count_numbers(row) < 2:
+            if len(row) <= MAX_COLUMNS and names_items(row) and count_numbers(row) < 2:
                 # Split at spaces, a title that mentions weight and profit names them too.
                 below = self.rows[index + 1 : index + 2] or [row]
                 if self.separator != SPACES or len(below[0]) == len(row):
                     return index
+        return None
+
+    @cached_property
+    def opening(self) -> int | None:
+        """The first row of numbers. A mistyped one must be reported, not skipped as a title."""
+        for index in range(min(len(self.rows), HEAD_ROWS)):
+            row = self.filled(index)
+            if any(map(is_number, row)) and all(any(map(str.isdecimal, cell)) for cell in row):
+                return index
         return None
 
 
@@ -83,10 +107,6 @@ def split_text(text: str) -> Grid:
     grid = _split(texts, separator, quoted='"' in text)
     if not grid.rows:
         raise MalformedError(1, "the file is empty" + (" but for comments" * bool(grid.comments)))
-    # Only a solution line, which comes last, may be as wide as there are items.
-    for index, row in enumerate(grid.rows[:-1][:HEAD_ROWS] or grid.rows):
-        if len(row) > MAX_COLUMNS:
-            raise grid.fault(index, f"more than the limit of {MAX_COLUMNS:,} columns")
     return grid
 
 

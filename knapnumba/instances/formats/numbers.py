@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 
 from knapnumba.instances.formats.errors import MalformedError, quote
 
@@ -24,6 +25,12 @@ class Cells:
 
     texts: Sequence[str]
     line_of: Callable[[int], int]
+
+    def at(self, *spans: Sequence[int]) -> "Cells":
+        """The cells at the indices in each of `spans`."""
+        indices = spans[0] if len(spans) == 1 else list(chain(*spans))
+        line_of = self.line_of
+        return Cells([self.texts[index] for index in indices], lambda at: line_of(indices[at]))
 
     def fault(self, index: int, label: str, cause: str) -> MalformedError:
         text = self.texts[index]

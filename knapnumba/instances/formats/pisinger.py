@@ -5,10 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from knapnumba.instances.formats import counted
-from knapnumba.instances.formats.columns import DEFAULT_ORDER, Columns
+from knapnumba.instances.formats.columns import DEFAULT_ORDER, Columns, item_letters
 from knapnumba.instances.formats.grid import HEAD_ROWS, Grid
-from knapnumba.instances.formats.numbers import spell, whole_number
+from knapnumba.instances.formats.layout import item_count
+from knapnumba.instances.formats.numbers import Cells, spell, whole_number
+from knapnumba.instances.formats.positional import check_items
 from knapnumba.instances.formats.source import Draft, Source
 from knapnumba.instances.formats.spelling import join_lines, spell_capacity, spell_items
 from knapnumba.instances.instance import Instance
@@ -45,16 +46,21 @@ def _read_instance(source: Source, index: int, notes: list[str]) -> tuple[Draft,
     if _value(grid, index, "n") is None:
         name = " ".join(grid.filled(index))
         index += 1
-    count = counted.item_count(grid, index, _required_value(grid, index, "n"))
-    capacity = counted.one_cell(grid, index + 1, _required_value(grid, index + 1, "c"))
+    count = item_count(_required_value(grid, index, "n"))
+    capacity = _required_value(grid, index + 1, "c")
     index += 2
     for key in ("z", "time"):
         index += _value(grid, index, key) is not None
-    items = counted.read_items(source, index, count, "id p w x")
+    letters = item_letters("ipw_", source.columns, grid.lines[index - 1])
+    check_items(grid, index, count, len(letters))
+    cells = grid.cells(range(index, index + count))
+    weights, profits = (
+        cells.at(range(letters.index(letter), len(cells.texts), len(letters))) for letter in "wp"
+    )
     index += count
     if index < len(grid.rows) and "".join(grid.rows[index]).strip("-"):
         raise grid.fault(index, f"expected ----- after {count:,} items, found {grid.shown(index)}")
-    return Draft(*items, capacity, notes, grid.separator, name), index + 1
+    return Draft(weights, profits, capacity, notes, grid.separator, name), index + 1
 
 
 def _first_count_row(grid: Grid) -> int | None:
@@ -71,12 +77,12 @@ def _value(grid: Grid, index: int, key: str) -> str | None:
     return words[1] if len(words) == 2 and words[0].lower() == key else None
 
 
-def _required_value(grid: Grid, index: int, key: str) -> str:
+def _required_value(grid: Grid, index: int, key: str) -> Cells:
     value = _value(grid, index, key)
     if value is None:
         found = grid.shown(index) if index < len(grid.rows) else "the end of the file"
         raise grid.fault(index, f"expected a line `{key} NUMBER`, found {found}")
-    return value
+    return Cells([value], lambda _: grid.lines[index])
 
 
 def _write_instance(instance: Instance, number: int, order: Columns) -> str:

@@ -2,15 +2,19 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 
+from knapnumba.instances.formats import json_layout
 from knapnumba.instances.formats.columns import parse_columns
 from knapnumba.instances.formats.decoding import decode, load
 from knapnumba.instances.formats.errors import MalformedError, quote
+from knapnumba.instances.formats.layout import Layout, parse_layout
 from knapnumba.instances.formats.numbers import parse
-from knapnumba.instances.formats.registry import FORMATS
-from knapnumba.instances.formats.source import Source, finish
+from knapnumba.instances.formats.positional import read_described
+from knapnumba.instances.formats.registry import READERS
+from knapnumba.instances.formats.source import Draft, Source, finish
 from knapnumba.instances.instance import Instance
 
 
@@ -19,14 +23,16 @@ def read_instances(
     *,
     columns: str | Sequence[str] | None = None,
     capacity: int | float | Decimal | str | None = None,
+    layout: str | None = None,
 ) -> list[Instance]:
-    """Read every instance in a file, recognising its layout from the content.
+    """Read every instance in a file, recognising its format from the content.
 
     Args:
         path: the file, or "-" for standard input.
         columns: what the columns hold, from the left, as in "weight,profit". Any name other than
             weight, profit or capacity skips its column.
         capacity: in the file's units; it replaces the file's own.
+        layout: the file's numbers by position, as in "c n / {w p /}", in place of `columns`.
 
     Returns:
         At least one instance. Its `notes` say what was assumed or ignored.
@@ -35,13 +41,12 @@ def read_instances(
         ValueError: with the file's name, the line and the cause.
     """
     roles, room = parse_columns(columns), _capacity_text(capacity)
+    described = parse_layout(layout, columns)
     file = None if os.fspath(path) == "-" else Path(path)
     name = file.name if file else "stdin"
     try:
         text, notes = decode(load(file))
-        source = Source(text, roles, room)
-        layout = next(entry.layout for entry in FORMATS.values() if entry.layout.recognises(source))
-        drafts = layout.read(source)
+        drafts = _drafts(Source(text, roles, room), described)
         return [
             finish(draft, room, f"{name}#{number}" if len(drafts) > 1 else name, notes)
             for number, draft in enumerate(drafts, 1)
@@ -49,6 +54,16 @@ def read_instances(
     except MalformedError as error:
         line = f", line {error.line}" if error.line else ""
         raise ValueError(f"{file or 'standard input'}{line}: {error}") from None
+
+
+def _drafts(source: Source, layout: Layout | None) -> list[Draft]:
+    if layout is None:
+        return next(reader for reader in READERS if reader.recognises(source)).read(source)
+    if not json_layout.recognises(source):
+        return read_described(source, layout)
+    # One command may start from its own result file and use the layout for a program.
+    note = "--layout is not used: the file is JSON"
+    return [replace(draft, notes=[*draft.notes, note]) for draft in json_layout.read(source)]
 
 
 def _capacity_text(capacity: object) -> str | None:

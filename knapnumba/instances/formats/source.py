@@ -31,7 +31,8 @@ class Draft:
     """An instance whose numbers are still text.
 
     `capacities` holds every statement of the capacity, and they must agree. `separator` is a hint
-    to the decimal mark; with None, only a point will do.
+    to the decimal mark; with None, only a point will do. Unless `is_named`, only their position
+    told the weights from the profits.
     """
 
     weights: Cells
@@ -40,6 +41,7 @@ class Draft:
     notes: Sequence[str]
     separator: str | None
     name: str = ""
+    is_named: bool = True
 
 
 def finish(draft: Draft, capacity: str | None, name: str, file_notes: Sequence[str]) -> Instance:
@@ -65,6 +67,9 @@ def finish(draft: Draft, capacity: str | None, name: str, file_notes: Sequence[s
     else:
         room, room_notes = _scaled_capacity(limit, weight_decimals, stated, capacity)
         notes += room_notes
+        swapped_room = min(limit[0] * 10**profit_decimals // 10 ** limit[1], MAX_CAPACITY)
+        if not draft.is_named and (weights > room).all() and (profits <= swapped_room).any():
+            notes.append("no item fits as read, and some would if weight and profit were swapped")
     return Instance(
         weights,
         profits,

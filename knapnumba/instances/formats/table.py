@@ -14,7 +14,15 @@ from knapnumba.instances.formats.columns import (
     words_of,
 )
 from knapnumba.instances.formats.errors import list_some
-from knapnumba.instances.formats.grid import HEAD_ROWS, SPACES, Grid, Row, count_numbers, split_line
+from knapnumba.instances.formats.grid import (
+    HEAD_ROWS,
+    MAX_COLUMNS,
+    SPACES,
+    Grid,
+    Row,
+    count_numbers,
+    split_line,
+)
 from knapnumba.instances.formats.numbers import Cells, is_number
 from knapnumba.instances.formats.source import Draft, Source
 from knapnumba.instances.formats.spelling import join_lines, spell_capacity, spell_items
@@ -31,6 +39,9 @@ def recognises(source: Source) -> bool:
 
 def read(source: Source) -> list[Draft]:
     grid = source.grid
+    for index, row in enumerate(grid.rows[:HEAD_ROWS]):
+        if len(row) > MAX_COLUMNS:
+            raise grid.fault(index, f"more than the limit of {MAX_COLUMNS:,} columns")
     header, start = _find_start(grid)
     first = start if header is None else header
     end = _find_end(grid, start)

@@ -1,11 +1,12 @@
-"""Instances as text or files, in any layout and in their own item order."""
+"""Instances as text or files, in any format or layout and in their own item order."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from knapnumba.files import check_writable, write_atomically
-from knapnumba.instances.formats.columns import DEFAULT_ORDER, Columns, parse_columns
+from knapnumba.instances.formats.columns import DEFAULT_ORDER, parse_columns
+from knapnumba.instances.formats.layout import parse_layout
 from knapnumba.instances.formats.registry import FORMATS
 from knapnumba.instances.instance import Instance
 
@@ -13,34 +14,53 @@ _FORMAT_OF_SUFFIX = {".json": "json", ".csv": "csv"}
 
 
 def format_instances(
-    instances: Sequence[Instance], format: str, *, columns: str | Sequence[str] | None = None
+    instances: Sequence[Instance],
+    format: str | None = None,
+    *,
+    columns: str | Sequence[str] | None = None,
+    layout: str | None = None,
 ) -> str:
     """The text of a file that holds `instances`.
 
     Args:
-        format: "plain", "kplib", "jooken" or "csv" for one instance, "pisinger" or "json" for any
-            number of them.
+        format: "plain" (the default), "kplib", "jooken" or "csv" for one instance, "pisinger" or
+            "json" for any number of them.
         columns: "profit,weight" (the default) or "weight,profit".
+        layout: the numbers by position, as in "c n / {w p /}", in place of those two.
     """
-    order = check_format(format, columns, len(instances))
-    return FORMATS[format].layout.write(instances, order)
+    return check_format(format, columns, len(instances), layout=layout)(instances)
 
 
-def check_format(format: str, columns: str | Sequence[str] | None, count: int = 1) -> Columns:
-    """Refuse what cannot be written, and give the order of the columns."""
+def check_format(
+    format: str | None,
+    columns: str | Sequence[str] | None,
+    count: int = 1,
+    *,
+    layout: str | None = None,
+) -> Callable[[Sequence[Instance]], str]:
+    """Refuse options that cannot write `count` instances, and give the function that does."""
+    if not count:
+        raise ValueError("there are no instances to write")
+    if described := parse_layout(layout, columns):
+        if format is not None:
+            raise ValueError("give --layout or --format, not both")
+        if count > 1 and not described.holds_many:
+            raise ValueError(
+                f"--layout holds one instance, not {count}, unless n precedes the items"
+            )
+        return described.write
+    format = "plain" if format is None else format
     if format not in FORMATS:
         raise ValueError(f"unknown format {format!r}; choose from {', '.join(sorted(FORMATS))}")
     order = parse_columns(columns) or DEFAULT_ORDER
     if len(order) != 2:
         raise ValueError("for writing, --columns must be profit,weight or weight,profit")
-    if not count:
-        raise ValueError("there are no instances to write")
     if count > 1 and not FORMATS[format].holds_many:
         roomy = " or ".join(name for name, entry in FORMATS.items() if entry.holds_many)
         raise ValueError(
             f"the {format} format holds one instance, not {count}: use {roomy}, or a file for each"
         )
-    return order
+    return lambda instances: FORMATS[format].codec.write(instances, order)
 
 
 def write_instances(
@@ -49,13 +69,16 @@ def write_instances(
     format: str | None = None,
     *,
     columns: str | Sequence[str] | None = None,
+    layout: str | None = None,
 ) -> None:
     """Write `format_instances` to `path`, or leave the file as it was.
 
-    Without a `format`, a name that ends in .json or .csv gets that one, and any other "plain".
+    Without a `format` or a `layout`, a name that ends in .json or .csv gets that format.
     """
     file = Path(path)
-    text = format_instances(instances, format or format_for(file), columns=columns)
+    if not format and layout is None:
+        format = format_for(file)
+    text = format_instances(instances, format, columns=columns, layout=layout)
     check_writable(file)
     write_atomically(file, text)
 

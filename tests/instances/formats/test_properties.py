@@ -1,5 +1,6 @@
 import json
 import re
+from dataclasses import replace
 
 import pytest
 from hypothesis import given, settings
@@ -44,6 +45,20 @@ def instances(draw):
     )
 
 
+@st.composite
+def layouts(draw):
+    """The fields in any order and grouping, among skips and line breaks."""
+    extras = st.lists(st.sampled_from("_/"), max_size=2)
+    inner = draw(st.permutations(["w", *draw(st.sets(st.sampled_from("pi")).map(sorted))]))
+    cut = draw(st.integers(1, len(inner)))
+    groups = [
+        draw(st.permutations(run + draw(extras))) for run in (inner[:cut], inner[cut:]) if run
+    ]
+    braced = ["{" + " ".join(group) + "}" for group in groups]
+    counts = ["n"] * draw(st.integers(0, 2))
+    return " ".join(draw(st.permutations(["c", *counts, *braced, *draw(extras)])))
+
+
 def assert_result_or_clear_error(read_all, content, options):
     try:
         outcome = read_all(content, **options)
@@ -65,6 +80,25 @@ def test_every_format_round_trips(read_all, numbers, name, written, columns):
     written = written if FORMATS[name].holds_many else written[:1]
     found = read_all(format_instances(written, name, columns=columns), columns=columns)
     assert list(map(numbers, found)) == list(map(numbers, written))
+
+
+@settings(max_examples=200)
+@given(written=st.lists(instances(), min_size=1, max_size=3), layout=layouts())
+def test_any_layout_reads_back_what_it_wrote(read_all, numbers, written, layout):
+    if "n" not in layout.partition("{")[0]:
+        written = written[:1]
+    if "p" not in layout:
+        written = [
+            replace(one, profits=one.weights, profit_decimals=one.weight_decimals)
+            for one in written
+        ]
+    found = read_all(format_instances(written, layout=layout), layout=layout)
+    assert list(map(numbers, found)) == list(map(numbers, written))
+
+
+@given(layout=layouts(), scraps=st.lists(st.sampled_from([*"012 \n,;x#", " 1 "]), max_size=30))
+def test_any_layout_gives_a_result_or_a_clear_error(read_all, layout, scraps):
+    assert_result_or_clear_error(read_all, "".join(scraps), {"layout": layout})
 
 
 @pytest.mark.parametrize("name", FORMATS)

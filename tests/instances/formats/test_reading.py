@@ -66,6 +66,12 @@ BOTH = {"columns": "profit,weight", "capacity": 8}
     [
         (LAYOUTS["plain"], {}, "profit, then weight; --columns weight,profit"),
         (LAYOUTS["solved"], {}, "ignored the solution on line 5"),
+        ("8 3\n9 4\n5 3\n8 5", {}, "the capacity is read first"),
+        ("8\n3\n9 4\n5 3\n8 5\n1 1 0", {}, "the capacity is read first"),
+        ("8 3\n4 9\n3 5\n5 8", {"columns": "weight,profit"}, "the capacity is read first"),
+        ("8 3\n9 4\n5 3\n8 5", BOTH, "the capacity is read first"),
+        ("capacity,n\n8,3\n9,4\n5,3\n8,5", {}, "the capacity is read first"),
+        ("8,3\n9,4\n5,3\n8,5", {}, "--layout 'c n / {w p /}' swaps"),
         ("3 8 # n c\n4 9\n3 5\n5 8", {"columns": ["Weight", "value"]}, None),
         ("3 99\n9 4\n5 3\n8 5", BOTH, "--capacity 8 replaces"),
         ("n,c\n3,8\n9,4\n5,3\n8,5", {}, "line 2 is read as the item count"),
@@ -113,6 +119,15 @@ def test_no_capacity_means_half_the_total_weight(read):
     instance = read("weight,profit\n4,9\n3,5\n")
     assert instance.capacity == 3
     assert "half the total weight, 3" in instance.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("rows", "warns"), [("4 90\n9 50", True), ("4 90\n3 8", False), ("9 90\n8.1 50", False)]
+)
+def test_a_file_that_looks_swapped_is_read_as_it_is_with_a_warning(read, rows, warns):
+    instance = read(f"2 8\n{rows}")
+    assert instance.weights[0] == 90
+    assert any("no item fits as read" in note for note in instance.notes) == warns
 
 
 def test_an_unlabelled_total_is_kept_with_a_note(read):
