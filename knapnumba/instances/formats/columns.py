@@ -3,11 +3,12 @@
 import functools
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from itertools import accumulate
 
 from knapnumba.instances.formats.errors import MalformedError, list_some, quote
 
-WEIGHT, PROFIT, CAPACITY = "weight", "profit", "capacity"
+WEIGHT, PROFIT, CAPACITY, INSTANCE = "weight", "profit", "capacity", "instance"
 
 Columns = tuple[str | None, ...]
 """The role of each column from the left; None is a column to skip."""
@@ -17,8 +18,8 @@ DEFAULT_ORDER: Columns = (PROFIT, WEIGHT)
 _PLAIN_NAMES = {
     WEIGHT: "weight weights",
     PROFIT: "profit profits value values",
-    CAPACITY: "capacity maxcapacity maximumcapacity weightcapacity maxweight maximumweight "
-    "weightlimit",
+    CAPACITY: "capacity capacities maxcapacity maximumcapacity weightcapacity maxweight "
+    "maximumweight weightlimit",
 }
 # These count only where no column has a plain name for the role, and using one earns a note.
 _LOOSE_NAMES = {
@@ -35,6 +36,12 @@ _NAMES = {
 UNITS = frozenset({"g", "kg", "kgs", "lb", "lbs", "oz", "usd", "eur", "gbp"})
 _FILLERS = UNITS | {"item", "items", "knapsack", "bag", "in", "of", "the"}
 _LONGEST_NAME = 80
+_BOUND = re.compile(r"(?:bag|knapsack)(?:size|weight|wt|w)|max(?:w|wt|load)|wmax")
+_OTHER_SUBJECTS = {"time", "memory", "remaining", "unused", "used", "selected", "chosen", "packed"}
+_INSTANCE_NAME = re.compile(
+    r"(?:instance|inst|problem|(?:test)?case|test|dataset|scenario|knapsack(?=.))"
+    r"(?:id|no|nr|num|number|name|index|idx)?"
+)
 
 
 @functools.lru_cache(maxsize=1024)
@@ -54,6 +61,47 @@ def is_plain_name(name: str, role: str) -> bool:
     return _meaning(name) == (role, True)
 
 
+def names_capacity(name: str) -> bool:
+    """For a lone number, which a name such as `W` or `bag_size` makes the capacity too."""
+    return role_of(name) == CAPACITY or name == "W" or bool(_BOUND.fullmatch(_joined(name)))
+
+
+def label_in(phrase: str) -> str:
+    """The last words of a phrase that name a role, as in `const int W` or `its max weight`."""
+    words = re.findall(r"\w+", re.sub(r"\(.*?\)|\[.*?\]", " ", phrase))[-3:]
+    if _OTHER_SUBJECTS.intersection(map(str.lower, words[-2:])):
+        return " ".join(words[-2:])
+    endings = (" ".join(words[at:]) for at in range(len(words)))
+    return next(
+        (end for end in endings if role_of(end) or names_capacity(end)), "".join(words[-1:])
+    )
+
+
+def split_instances(
+    header: Sequence[str], roles: dict[str, int], count: int, column: Callable[[int], Sequence[str]]
+) -> tuple[dict[str, list[int]], list[str]]:
+    """The rows of each instance that a column such as `problem` names, and notes.
+
+    An empty cell repeats the one above. A column in which nothing repeats names items instead.
+    """
+    names = {at: name for at, name in enumerate(header) if at not in roles.values()}
+    if INSTANCE in roles:
+        names = {roles[INSTANCE]: INSTANCE}
+    labels, notes = [], []
+    for at, name in names.items():
+        if _names_instance(name):
+            filled = list(accumulate(column(at), _or_above))
+            if len(set(filled)) == count > 1:
+                notes.append(f"{quote(name)} differs on every row, so is read as the item's name")
+            elif len(set(filled)) > 1:
+                labels.append(filled)
+                notes.append(f"{quote(name)} splits the rows into instances")
+    groups: dict[str, list[int]] = {}
+    for row, parts in enumerate(zip(*labels, strict=True)):
+        groups.setdefault(" ".join(parts), []).append(row)
+    return groups or {"": list(range(count))}, notes
+
+
 def names_items(header: Sequence[str]) -> bool:
     """Whether the header has a name for the weights and one for the profits."""
     return {WEIGHT, PROFIT} <= set(map(role_of, header))
@@ -63,7 +111,7 @@ def parse_columns(columns: str | Sequence[str] | None) -> Columns | None:
     if columns is None:
         return None
     names = columns.split(",") if isinstance(columns, str) else list(columns)
-    roles = tuple(map(role_of, names))
+    roles = tuple(INSTANCE if _names_instance(name) else role_of(name) for name in names)
     if roles.count(WEIGHT) != 1 or roles.count(PROFIT) != 1 or roles.count(CAPACITY) > 1:
         raise ValueError(
             "--columns must name weight and profit once each, as in weight,profit or "
@@ -80,9 +128,11 @@ def candidates(names: Sequence[str], role: str) -> list[int]:
     return []
 
 
-def loose_name_notes(names: Sequence[str]) -> list[str]:
+def loose_name_notes(names: Mapping[str, str | None]) -> list[str]:
     return [
-        f"{quote(name)} is read as the {role_of(name)}" for name in names if not _meaning(name)[1]
+        f"{quote(name)} is read as the {role}"
+        for role, name in names.items()
+        if name and not is_plain_name(name, role)
     ]
 
 
@@ -98,7 +148,7 @@ def assign_roles(
 
     if is_clear and (given is None or len(given) == 2):
         # A bare order is meant for files without names, and one command may read both kinds.
-        roles, notes = named, loose_name_notes([names[at] for at in named.values()])
+        roles, notes = named, loose_name_notes({role: names[at] for role, at in named.items()})
         if given and (given[0] == WEIGHT) != (named[WEIGHT] < named[PROFIT]):
             notes.append("--columns is not used: the file names its columns")
     elif given:
@@ -106,13 +156,22 @@ def assign_roles(
         notes = [
             f"{labels[at]} is read as the {role}"
             for role, at in roles.items()
-            if names[at] and role_of(names[at]) != role
+            if names[at] and role not in (role_of(names[at]), INSTANCE)
         ]
     else:
+        rivals = [
+            f"both {labels[found[0]]} and {labels[found[1]]} could be the {role}"
+            for role, found in claims.items()
+            if len(found) > 1
+        ]
         raise ValueError(
-            f"cannot tell the columns apart ({list_some(labels)}): {_advice(len(numeric))}"
+            f"cannot tell the columns apart ({list_some(rivals or labels)}): {_advice(numeric)}"
         )
-    ignored = [label for at, label in enumerate(labels) if numeric[at] and at not in roles.values()]
+    ignored = [
+        label
+        for at, label in enumerate(labels)
+        if numeric[at] and at not in roles.values() and not _names_instance(names[at])
+    ]
     return roles, notes + ([f"ignored numeric columns: {list_some(ignored)}"] if ignored else [])
 
 
@@ -123,7 +182,7 @@ def item_letters(letters: str, given: Columns | None, line: int | None) -> str:
         raise MalformedError(
             line, "--columns must be weight,profit or profit,weight for this layout"
         )
-    placed = "".join(role[0] if role else "i" for role in order)
+    placed = "".join(role[0] if role in (WEIGHT, PROFIT) else "i" for role in order)
     return letters.replace("pw", placed) if len(order) == 2 else placed.ljust(len(letters), "i")
 
 
@@ -137,16 +196,32 @@ def _place(given: Columns, numeric: Sequence[bool], capacity_at: int | None) -> 
                 roles.setdefault(CAPACITY, capacity_at)
             return roles
     raise ValueError(
-        f"--columns names {len(given)} columns but there are {len(numeric)}: "
-        + _advice(len(numeric))
+        f"--columns names {len(given)} columns but there are {len(numeric)}: " + _advice(numeric)
     )
 
 
-def _advice(width: int) -> str:
-    if width <= 2:
-        return "give --columns profit,weight or --columns weight,profit"
-    example = "skip," * min(width - 2, 10) + "profit,weight"
-    return f"name each one from the left, as in --columns {example}"
+def _advice(numeric: Sequence[bool]) -> str:
+    """No list is offered unless one of those offered must be right."""
+    if sum(numeric) < 2:
+        return "two of them must hold numbers"
+    if sum(numeric) == 2:
+        return "give --columns profit,weight or --columns weight,profit, whichever is true"
+    return (
+        f"if each row is an item, give --columns with one of weight, profit, capacity or skip for "
+        f"each of the {len(numeric):,} columns"
+    )
+
+
+def _or_above(above: str, cell: str) -> str:
+    return cell or above
+
+
+def _names_instance(name: str) -> bool:
+    return _INSTANCE_NAME.fullmatch(_joined(name)) is not None
+
+
+def _joined(name: str) -> str:
+    return "".join(words_of(name))
 
 
 def _meaning(name: str) -> tuple[str | None, bool]:

@@ -1,14 +1,15 @@
 """How a reader says what is wrong, and where."""
 
 from collections.abc import Sequence
+from pathlib import Path
 
 
 class MalformedError(ValueError):
-    """A fault in a file's content. `read_instances` adds the file's name."""
+    """A fault in a file's content. `read_instances` adds its name, unless it is another `file`."""
 
-    def __init__(self, line: int | None, cause: str) -> None:
+    def __init__(self, line: int | None, cause: str, file: Path | None = None) -> None:
         super().__init__(cause)
-        self.line = line
+        self.line, self.file = line, file
 
 
 def quote(text: str) -> str:

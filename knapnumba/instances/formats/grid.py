@@ -90,7 +90,7 @@ def count_numbers(row: Row) -> int:
     return sum(map(is_number, row))
 
 
-def split_text(text: str) -> Grid:
+def split_text(text: str, separator: str | None = None) -> Grid:
     too_long = MalformedError(None, f"too many lines: the limit is {MAX_ITEMS:,} items in a file")
     if text.count("\n") > 3 * MAX_ROWS:
         raise too_long
@@ -101,8 +101,7 @@ def split_text(text: str) -> Grid:
     if declared and declared[1] in _SEPARATORS:
         texts[0] = ""
         separator = declared[1]
-    else:
-        separator = _find_separator(texts)
+    separator = separator or _find_separator(texts)
 
     grid = _split(texts, separator, quoted='"' in text)
     if not grid.rows:

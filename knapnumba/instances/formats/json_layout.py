@@ -8,7 +8,7 @@ from knapnumba.instances.formats.columns import (
     WEIGHT,
     Columns,
 )
-from knapnumba.instances.formats.json_search import name_of, paired, search, unused_columns_notes
+from knapnumba.instances.formats.json_search import find_instances, name_of, unused_columns_notes
 from knapnumba.instances.formats.json_tree import Node, as_text, is_json, parse_json
 from knapnumba.instances.formats.numbers import whole_number
 from knapnumba.instances.formats.source import Draft, Source
@@ -26,16 +26,11 @@ def recognises(source: Source) -> bool:
 def read(source: Source) -> list[Draft]:
     root = parse_json(source.text)
     kind = as_text(root.value.get("format")) if isinstance(root.value, dict) else ""
-    if kind in _VERSIONS:
-        drafts = [_read_own(node, source.columns) for node in _own_instances(root, kind)]
-    else:
-        drafts = search(root, None, source.columns, [])
-    if not drafts:
-        raise root.fault(
-            'no instance found: expected lists "weights" and "profits", '
-            'or a list of items that have a "weight" and a "profit"'
-        )
-    return drafts
+    if kind not in _VERSIONS:
+        return find_instances(root, source.columns, [])
+    if nodes := _own_instances(root, kind):
+        return [_read_own(node, source.columns) for node in nodes]
+    raise root.fault("no instance found: the list is empty")
 
 
 def write(instances: Sequence[Instance], order: Columns) -> str:
@@ -76,5 +71,5 @@ def _read_own(node: Node, given: Columns | None) -> Draft:
     for key, kind in (("weights", list), ("profits", list), ("capacity", str)):
         if not isinstance(node.value, dict) or not isinstance(node.value.get(key), kind):
             raise node.fault(f'expected "{key}" with {"a list" if kind is list else "a number"}')
-    items = paired(node["weights"], node["profits"])
-    return Draft(*items, node["capacity"].cells(), unused_columns_notes(given), None, name_of(node))
+    weights, profits, capacity = (node[key].cells() for key in ("weights", "profits", "capacity"))
+    return Draft(weights, profits, capacity, unused_columns_notes(given), None, name_of(node))

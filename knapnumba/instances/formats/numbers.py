@@ -4,10 +4,16 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
+from pathlib import Path
 
 from knapnumba.instances.formats.errors import MalformedError, quote
 
 MAX_NUMBER_LENGTH = 100
+# What shows that a value in code or prose is only the start of an expression.
+GOES_ON = (
+    r"[ \t]*+(?:[-+%^\[\u00d7]|\*(?!/)|/(?!\*)|<<|x[ ]?\d|\.[.\w]"
+    r"|(?:[kKM]|thousand|[mb]illion|percent|if)\b)"
+)
 
 _DECIMAL = re.compile(r"([-+\u2212]?)(?=\.?\d)(\d*)\.?(\d*)(?:[eE]([-+]?\d+))?")
 _GAP = r"[ '\u2019\u00a0\u2009\u202f]"
@@ -25,6 +31,7 @@ class Cells:
 
     texts: Sequence[str]
     line_of: Callable[[int], int]
+    file: Path | None = None  # if not the one that was asked for
 
     def at(self, *spans: Sequence[int]) -> "Cells":
         """The cells at the indices in each of `spans`."""
@@ -35,7 +42,10 @@ class Cells:
     def fault(self, index: int, label: str, cause: str) -> MalformedError:
         text = self.texts[index]
         problem = f"{quote(text)} {cause}" if text else "is missing"
-        return MalformedError(self.line_of(index), f"the {label} {problem}")
+        return MalformedError(self.line_of(index), f"the {label} {problem}", self.file)
+
+
+NO_CELLS = Cells([], lambda _: 1)
 
 
 def is_number(text: str) -> bool:

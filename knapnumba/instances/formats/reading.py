@@ -6,14 +6,16 @@ from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 
-from knapnumba.instances.formats import json_layout
+from knapnumba.instances.formats import burkardt, json_layout, pasted
 from knapnumba.instances.formats.columns import parse_columns
 from knapnumba.instances.formats.decoding import decode, load
 from knapnumba.instances.formats.errors import MalformedError, quote
 from knapnumba.instances.formats.layout import Layout, parse_layout
+from knapnumba.instances.formats.models import find_model
 from knapnumba.instances.formats.numbers import parse
 from knapnumba.instances.formats.positional import read_described
-from knapnumba.instances.formats.registry import READERS
+from knapnumba.instances.formats.registry import FORMATS
+from knapnumba.instances.formats.remarks import with_remarked_capacity
 from knapnumba.instances.formats.source import Draft, Source, finish
 from knapnumba.instances.instance import Instance
 
@@ -30,7 +32,7 @@ def read_instances(
     Args:
         path: the file, or "-" for standard input.
         columns: what the columns hold, from the left, as in "weight,profit". Any name other than
-            weight, profit or capacity skips its column.
+            weight, profit, capacity or instance skips its column.
         capacity: in the file's units; it replaces the file's own.
         layout: the file's numbers by position, as in "c n / {w p /}", in place of `columns`.
 
@@ -46,24 +48,40 @@ def read_instances(
     name = file.name if file else "stdin"
     try:
         text, notes = decode(load(file))
-        drafts = _drafts(Source(text, roles, room), described)
+        return _instances(Source(text, roles, room, Path(path)), described, name, notes)
+    except MalformedError as error:
+        line = f", line {error.line}" if error.line else ""
+        raise ValueError(f"{error.file or file or 'standard input'}{line}: {error}") from None
+
+
+def _instances(
+    source: Source, layout: Layout | None, name: str, notes: list[str]
+) -> list[Instance]:
+    is_pasted = layout is None and pasted.recognises(source)
+    try:
+        drafts = pasted.read(source) if is_pasted else _drafts(source, layout)
+        if source.capacity is None:
+            drafts = with_remarked_capacity(drafts, source.text)
         return [
-            finish(draft, room, f"{name}#{number}" if len(drafts) > 1 else name, notes)
+            finish(draft, source.capacity, f"{name}#{number}" if len(drafts) > 1 else name, notes)
             for number, draft in enumerate(drafts, 1)
         ]
     except MalformedError as error:
-        line = f", line {error.line}" if error.line else ""
-        raise ValueError(f"{file or 'standard input'}{line}: {error}") from None
+        # A model is looked for only now, so that no title can get a good file refused.
+        raise error if is_pasted else find_model(source.text) or error from None
 
 
 def _drafts(source: Source, layout: Layout | None) -> list[Draft]:
-    if layout is None:
-        return next(reader for reader in READERS if reader.recognises(source)).read(source)
-    if not json_layout.recognises(source):
+    if json_layout.recognises(source):
+        # One command may start from its own result file and use the layout for a program.
+        unused = ["--layout is not used: the file is JSON"] if layout else []
+        return [replace(one, notes=[*one.notes, *unused]) for one in json_layout.read(source)]
+    if layout:
         return read_described(source, layout)
-    # One command may start from its own result file and use the layout for a program.
-    note = "--layout is not used: the file is JSON"
-    return [replace(draft, notes=[*draft.notes, note]) for draft in json_layout.read(source)]
+    if burkardt.recognises(source):
+        return burkardt.read(source)
+    codecs = (entry.codec for entry in FORMATS.values())
+    return next(codec for codec in codecs if codec.recognises(source)).read(source)
 
 
 def _capacity_text(capacity: object) -> str | None:

@@ -10,12 +10,11 @@ from knapnumba.instances.formats.source import Draft, Source
 from knapnumba.instances.instance import Instance
 
 
-class Reader(Protocol):
+class Codec(Protocol):
+    """The functions of a format's module, or the methods of a `NamedLayout`."""
+
     def recognises(self, source: Source) -> bool: ...
     def read(self, source: Source) -> list[Draft]: ...
-
-
-class Codec(Reader, Protocol):
     def write(self, instances: Sequence[Instance], order: Columns) -> str: ...
 
 
@@ -24,6 +23,7 @@ class Format(NamedTuple):
     holds_many: bool = False
 
 
+# A file is read by the first format that recognises it.
 FORMATS = {
     "json": Format(json_layout, holds_many=True),
     "pisinger": Format(pisinger, holds_many=True),
@@ -32,6 +32,3 @@ FORMATS = {
     "plain": Format(NamedLayout("n c / {p w /}")),
     "csv": Format(table),
 }
-
-# A file is read by the first of these that recognises it.
-READERS: list[Reader] = [*(entry.codec for entry in FORMATS.values())]

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 
 from knapnumba.instances.formats.columns import Columns
 from knapnumba.instances.formats.errors import MalformedError
@@ -20,6 +21,7 @@ class Source:
     text: str
     columns: Columns | None
     capacity: str | None
+    path: Path
 
     @cached_property
     def grid(self) -> Grid:
@@ -49,6 +51,10 @@ def finish(draft: Draft, capacity: str | None, name: str, file_notes: Sequence[s
     if len(draft.weights.texts) > MAX_ITEMS:
         line = draft.weights.line_of(MAX_ITEMS)
         raise MalformedError(line, f"more than the limit of {MAX_ITEMS:,} items")
+    if len(draft.weights.texts) != len(draft.profits.texts):
+        cause = f"{len(draft.weights.texts):,} weights but {len(draft.profits.texts):,} profits"
+        line = (draft.profits if draft.profits.texts else draft.weights).line_of(0)
+        raise MalformedError(line, cause, draft.profits.file)
     columns = [draft.weights, draft.profits, draft.capacities]
     mark_notes: list[str] = []
     if draft.separator is not None:

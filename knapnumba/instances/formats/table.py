@@ -11,6 +11,7 @@ from knapnumba.instances.formats.columns import (
     Columns,
     assign_roles,
     is_plain_name,
+    split_instances,
     words_of,
 )
 from knapnumba.instances.formats.errors import list_some
@@ -23,12 +24,13 @@ from knapnumba.instances.formats.grid import (
     count_numbers,
     split_line,
 )
-from knapnumba.instances.formats.numbers import Cells, is_number
+from knapnumba.instances.formats.numbers import Cells, is_number, whole_number
 from knapnumba.instances.formats.source import Draft, Source
 from knapnumba.instances.formats.spelling import join_lines, spell_capacity, spell_items
 from knapnumba.instances.instance import Instance
 
 _TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt|totale|totaal):?", re.IGNORECASE)
+_OTHERWISE = "; for numbers that are not a table, use --layout"
 _LABELLED_NUMBER = re.compile(r"(\D{1,80}?)[\s:=]+(\d.*)")
 
 
@@ -58,22 +60,34 @@ def read(source: Source) -> list[Draft]:
     try:
         roles, role_notes = assign_roles(names, numeric, source.columns)
     except ValueError as error:
-        raise grid.fault(first, str(error)) from None
+        _item_rows(grid, range(start, end), {}, width)  # No list of columns mends uneven rows.
+        raise grid.fault(first, f"{error}{_OTHERWISE * (header is None)}") from None
     if header is None:
         notes.append(f"no header, so line {grid.lines[start]} is read as the first item")
+        if width == 2 and whole_number(grid.rows[start][1]) == end - start - 1:
+            notes[-1] += "; if it is the capacity and the item count, use --layout"
 
     items = _item_rows(grid, range(start, end), roles, width)
-    if (at := roles.get(CAPACITY)) is not None:
-        rows = enumerate(grid.rows[start:end], start)
-        capacities |= {index: row[at] for index, row in rows if at < len(row) and row[at]}
-    weights, profits = (
-        _cells(grid, items, [grid.rows[index][roles[role]] for index in items])
-        for role in (WEIGHT, PROFIT)
-    )
     notes += role_notes + _comment_notes(grid, width) + _total_notes(grid, items, numeric)
-    notes += _sum_notes(weights, profits) if items else ["the table has no items"]
-    stated = _cells(grid, list(capacities), list(capacities.values()))
-    return [Draft(weights, profits, stated, notes, grid.separator)]
+    groups, group_notes = split_instances(
+        names or (), roles, end - start, lambda at: _column(grid, range(start, end), at)
+    )
+    drafts, is_item = [], set(items).__contains__
+    for name, members in groups.items():
+        rows = [start + member for member in members]
+        own = list(filter(is_item, rows))
+        weights, profits = (
+            _cells(grid, own, _column(grid, own, roles[role])) for role in (WEIGHT, PROFIT)
+        )
+        given = dict(capacities)
+        if CAPACITY in roles:
+            cells = zip(rows, _column(grid, rows, roles[CAPACITY]), strict=True)
+            given |= {index: text for index, text in cells if text}
+        stated = _cells(grid, list(given), list(given.values()))
+        own_notes = _sum_notes(weights, profits) if own else ["the table has no items"]
+        noted = notes + group_notes + own_notes
+        drafts.append(Draft(weights, profits, stated, noted, grid.separator, name, bool(names)))
+    return drafts
 
 
 def write(instances: Sequence[Instance], order: Columns) -> str:
@@ -125,17 +139,20 @@ def _item_rows(grid: Grid, indices: range, roles: dict[str, int], width: int) ->
     for index in indices:
         row = grid.rows[index]
         if len(row) < shortest or any(row[width:]):
-            raise grid.fault(
-                index, f"expected {width} cells, found {len(row)}: {grid.shown(index)}"
-            )
+            cause = f"expected {width} cells, found {len(row)}: {grid.shown(index)}"
+            raise grid.fault(index, cause + _OTHERWISE * (grid.header is None))
         is_capacity_alone = (
-            not row[roles[WEIGHT]]
-            and capacity_at is not None
+            capacity_at is not None
+            and not row[roles[WEIGHT]]
             and grid.filled(index) == row[capacity_at : capacity_at + 1]
         )
         if not is_capacity_alone:
             items.append(index)
     return items
+
+
+def _column(grid: Grid, indices: Sequence[int], at: int) -> list[str]:
+    return [row[at] if at < len(row) else "" for row in map(grid.rows.__getitem__, indices)]
 
 
 def _cells(grid: Grid, indices: list[int], texts: list[str]) -> Cells:

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from knapnumba.instances.formats import read_instances
@@ -36,3 +38,18 @@ def numbers():
         )
 
     return numbers
+
+
+@pytest.fixture(scope="session")
+def assert_result_or_clear_error(read_all):
+    def check(content, options):
+        try:
+            outcome = read_all(content, **options)
+        except ValueError as error:
+            outcome = str(error)
+        if isinstance(outcome, str):
+            assert re.fullmatch(r".*sample(, line \d+: .+|: (not text|--capacity).+)", outcome)
+        else:
+            assert outcome
+
+    return check

@@ -59,17 +59,6 @@ def layouts(draw):
     return " ".join(draw(st.permutations(["c", *counts, *braced, *draw(extras)])))
 
 
-def assert_result_or_clear_error(read_all, content, options):
-    try:
-        outcome = read_all(content, **options)
-    except ValueError as error:
-        outcome = str(error)
-    if isinstance(outcome, str):
-        assert re.fullmatch(r".*sample(, line \d+: .+|: (not text|--capacity).+)", outcome)
-    else:
-        assert outcome
-
-
 @pytest.mark.parametrize("name", FORMATS)
 @settings(max_examples=60)
 @given(
@@ -97,8 +86,8 @@ def test_any_layout_reads_back_what_it_wrote(read_all, numbers, written, layout)
 
 
 @given(layout=layouts(), scraps=st.lists(st.sampled_from([*"012 \n,;x#", " 1 "]), max_size=30))
-def test_any_layout_gives_a_result_or_a_clear_error(read_all, layout, scraps):
-    assert_result_or_clear_error(read_all, "".join(scraps), {"layout": layout})
+def test_any_layout_gives_a_result_or_a_clear_error(assert_result_or_clear_error, layout, scraps):
+    assert_result_or_clear_error("".join(scraps), {"layout": layout})
 
 
 @pytest.mark.parametrize("name", FORMATS)
@@ -108,18 +97,20 @@ def test_any_layout_gives_a_result_or_a_clear_error(read_all, layout, scraps):
     edits=st.lists(st.tuples(st.integers(0, 999), st.integers(0, 9), SCRAPS), max_size=4),
     options=OPTIONS,
 )
-def test_a_damaged_file_gives_a_result_or_a_clear_error(read_all, name, instance, edits, options):
+def test_a_damaged_file_gives_a_result_or_a_clear_error(
+    assert_result_or_clear_error, name, instance, edits, options
+):
     data = format_instances([instance], name).encode()
     for position, length, scrap in edits:
         position %= len(data) + 1
         data = data[:position] + scrap + data[position + length :]
-    assert_result_or_clear_error(read_all, data, options)
+    assert_result_or_clear_error(data, options)
 
 
 @settings(max_examples=200)
 @given(document=DOCUMENTS, options=OPTIONS)
-def test_any_json_gives_a_result_or_a_clear_error(read_all, document, options):
-    assert_result_or_clear_error(read_all, json.dumps(document, indent=1), options)
+def test_any_json_gives_a_result_or_a_clear_error(assert_result_or_clear_error, document, options):
+    assert_result_or_clear_error(json.dumps(document, indent=1), options)
 
 
 @pytest.mark.parametrize("name", [name for name in FORMATS if name != "csv"])
