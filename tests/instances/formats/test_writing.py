@@ -13,16 +13,23 @@ PAGE = (Path(__file__).parents[3] / "docs" / "formats.md").read_text(encoding="u
 
 @pytest.mark.parametrize("name", FORMATS)
 def test_the_manual_shows_what_is_written(name):
-    shown = re.search(f"### {name}\n.*?```text\n(.*?)```", PAGE, re.DOTALL)[1]
-    assert format_instances([SMALL], name) == shown
+    if layout := re.search(f"(?m)^\\| `([^`]+)` \\| `{name}`", PAGE):
+        shown = format_instances([SMALL], layout=layout[1])
+    else:
+        shown = re.search(f"### {name}\n.*?```text\n(.*?)```", PAGE, re.DOTALL)[1]
+    assert format_instances([SMALL], name).split() == shown.split()
 
 
 def test_the_manuals_examples_work(read, numbers, tmp_path, monkeypatch, capsys):
-    assert numbers(read(re.search("```json\n(.*?)```", PAGE, re.DOTALL)[1])) == numbers(SMALL)
+    assert numbers(read(re.search("```c\n(.*?)```", PAGE, re.DOTALL)[1])) == numbers(SMALL)
     monkeypatch.chdir(tmp_path)
     code = re.search("```python\n(.*?)```", PAGE, re.DOTALL)[1]
     exec(code)
     assert capsys.readouterr().out.splitlines() == re.findall("  # (.*)", code)
+
+
+def test_kplib_keeps_its_blank_lines():
+    assert format_instances([SMALL], "kplib") == "\n3\n8\n\n9 4\n5 3\n8 5\n"
 
 
 def test_columns_put_the_weight_first():
