@@ -56,10 +56,11 @@ def _capacities_below(node: Node) -> Iterator[Node]:
 
 
 def _is_capacity(node: Node, key: str) -> bool:
-    """A number by any name for a capacity; by a plain name, `[8]` and `{"value": 8}` too."""
-    if isinstance(node.value[key], list | dict):
-        return is_plain_name(key, CAPACITY) and is_numeric(_amounts(node.value[key]))
-    return is_numeric(node.value[key]) and names_capacity(key)
+    """A number by any name for a capacity. A plain name may have `[8]`, or a fault to report."""
+    value = node.value[key]
+    if is_plain_name(key, CAPACITY):
+        return isinstance(value, str) or is_numeric(_amounts(value))
+    return isinstance(value, str) and names_capacity(key) and is_numeric(value)
 
 
 def _amounts(value: Any) -> list[Any]:

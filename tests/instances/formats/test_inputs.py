@@ -156,6 +156,7 @@ def test_a_fault_in_a_set_names_its_part(parts, texts, cause):
         ("# capacity: 8\n# capacity: 9\n" + TABLE, "differs from the one on line 1"),
         (json.dumps({"a": {"capacity": 8}, "b": {"capacity": 9}, **LISTS}), "differs from"),
         (json.dumps({"capacities": [8, 8], **LISTS}), "capacity '8, 8' is not a number"),
+        (json.dumps({"bag": {"capacity": "n/a"}, **LISTS}), "capacity 'n/a' is not a number"),
         ('{"a": [[4, 9]], "b": [[3, 5]]}', "both 'a' and 'b' could be the items"),
     ],
 )
