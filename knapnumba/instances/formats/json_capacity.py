@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 from knapnumba.instances.formats.columns import CAPACITY, is_plain_name, names_capacity, role_of
@@ -14,9 +13,8 @@ from knapnumba.instances.formats.source import Draft
 
 def capacity_key(node: Node) -> str | None:
     lone = [key for key, value in node.value.items() if not isinstance(value, list | dict)]
-    return node.key_for(lone, CAPACITY) or next(
-        filter(partial(_is_capacity, node), node.value), None
-    )
+    others = (key for key in node.value if _is_capacity(node, key))
+    return node.key_for(lone, CAPACITY) or next(others, None)
 
 
 def capacity_cells(node: Node) -> Cells:

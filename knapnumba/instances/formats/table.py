@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import partial
 
 from knapnumba.instances.formats.columns import (
     CAPACITY,
@@ -47,6 +48,7 @@ def read(source: Source) -> list[Draft]:
     header, start = _find_start(grid)
     first = start if header is None else header
     end = _find_end(grid, start)
+    body = range(start, end)
     outside = [index for index in (*range(start), *range(end, len(grid.rows))) if index != header]
     capacities = {index: text for index in outside if (text := _stated_capacity(grid, index))}
     notes = grid.skipped_notes([index for index in outside if index not in capacities])
@@ -60,30 +62,27 @@ def read(source: Source) -> list[Draft]:
     try:
         roles, role_notes = assign_roles(names, numeric, source.columns)
     except ValueError as error:
-        _item_rows(grid, range(start, end), {}, width)  # No list of columns mends uneven rows.
+        # No list of columns mends uneven rows, unless they only lack a capacity under a header.
+        _item_rows(grid, body, {WEIGHT: 0, CAPACITY: width - 1} if names else {}, width)
         raise grid.fault(first, f"{error}{_OTHERWISE * (header is None)}") from None
     if header is None:
         notes.append(f"no header, so line {grid.lines[start]} is read as the first item")
-        if width == 2 and whole_number(grid.rows[start][1]) == end - start - 1:
+        if width == 2 and whole_number(grid.rows[start][1]) == len(body) - 1:
             notes[-1] += "; if it is the capacity and the item count, use --layout"
 
-    items = _item_rows(grid, range(start, end), roles, width)
-    notes += role_notes + _comment_notes(grid, width) + _total_notes(grid, items, numeric)
+    items = _item_rows(grid, body, roles, width)
     groups, group_notes = split_instances(
-        names or (), roles, end - start, lambda at: _column(grid, range(start, end), at)
+        names or (), roles, len(body), partial(_column, grid, body)
     )
-    drafts, is_item = [], set(items).__contains__
+    notes += role_notes + _comment_notes(grid, width) + _total_notes(grid, items, numeric)
+    drafts, item_rows = [], set(items)
     for name, members in groups.items():
-        rows = [start + member for member in members]
-        own = list(filter(is_item, rows))
+        rows = [body[member] for member in members]
+        own = [index for index in rows if index in item_rows]
         weights, profits = (
             _cells(grid, own, _column(grid, own, roles[role])) for role in (WEIGHT, PROFIT)
         )
-        given = dict(capacities)
-        if CAPACITY in roles:
-            cells = zip(rows, _column(grid, rows, roles[CAPACITY]), strict=True)
-            given |= {index: text for index, text in cells if text}
-        stated = _cells(grid, list(given), list(given.values()))
+        stated = _capacities(grid, rows, roles.get(CAPACITY), capacities)
         own_notes = _sum_notes(weights, profits) if own else ["the table has no items"]
         noted = notes + group_notes + own_notes
         drafts.append(Draft(weights, profits, stated, noted, grid.separator, name, bool(names)))
@@ -149,6 +148,13 @@ def _item_rows(grid: Grid, indices: range, roles: dict[str, int], width: int) ->
         if not is_capacity_alone:
             items.append(index)
     return items
+
+
+def _capacities(grid: Grid, rows: list[int], at: int | None, outside: dict[int, str]) -> Cells:
+    """Those stated outside the table, and those in column `at` of the rows."""
+    inside = () if at is None else zip(rows, _column(grid, rows, at), strict=True)
+    stated = outside | {index: text for index, text in inside if text}
+    return _cells(grid, list(stated), list(stated.values()))
 
 
 def _column(grid: Grid, indices: Sequence[int], at: int) -> list[str]:
