@@ -1,17 +1,19 @@
-"""Numbers as people write them, turned into integers without rounding."""
+"""Numbers as people write them."""
 
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-
-import numpy as np
-from numpy.typing import NDArray
+from itertools import chain
+from pathlib import Path
 
 from knapnumba.instances.formats.errors import MalformedError, quote
-from knapnumba.instances.instance import MAX_DECIMALS
-from knapnumba.limits import MAX_VALUE
 
 MAX_NUMBER_LENGTH = 100
+# What shows that a value in code or prose is only the start of an expression.
+GOES_ON = (
+    r"[ \t]*+(?:[-+%^\[\u00d7]|\*(?!/)|/(?!\*)|<<|x[ ]?\d|\.[.\w]"
+    r"|(?:[kKM]|thousand|[mb]illion|percent|if)\b)"
+)
 
 _DECIMAL = re.compile(r"([-+\u2212]?)(?=\.?\d)(\d*)\.?(\d*)(?:[eE]([-+]?\d+))?")
 _GAP = r"[ '\u2019\u00a0\u2009\u202f]"
@@ -29,11 +31,21 @@ class Cells:
 
     texts: Sequence[str]
     line_of: Callable[[int], int]
+    file: Path | None = None  # if not the one that was asked for
+
+    def at(self, *spans: Sequence[int]) -> "Cells":
+        """The cells at the indices in each of `spans`."""
+        indices = spans[0] if len(spans) == 1 else list(chain(*spans))
+        line_of = self.line_of
+        return Cells([self.texts[index] for index in indices], lambda at: line_of(indices[at]))
 
     def fault(self, index: int, label: str, cause: str) -> MalformedError:
         text = self.texts[index]
         problem = f"{quote(text)} {cause}" if text else "is missing"
-        return MalformedError(self.line_of(index), f"the {label} {problem}")
+        return MalformedError(self.line_of(index), f"the {label} {problem}", self.file)
+
+
+NO_CELLS = Cells([], lambda _: 1)
 
 
 def is_number(text: str) -> bool:
@@ -76,37 +88,6 @@ def spell(value: int, decimals: int) -> str:
     """`value / 10**decimals` with no exponent and no trailing zeros."""
     whole, fraction = divmod(value, 10**decimals)
     return f"{whole}.{fraction:0{decimals}}".rstrip("0") if fraction else str(whole)
-
-
-def scale(cells: Cells, label: str) -> tuple[NDArray[np.int64], int]:
-    """The numbers times the least power of ten that makes them all whole, and that power."""
-    texts = cells.texts
-    if all(map(str.isdecimal, texts)) and max(map(len, texts), default=0) < len(str(MAX_VALUE)):
-        return np.fromiter(map(int, texts), np.int64, len(texts)), 0
-
-    digits, places = np.empty((2, len(texts)), np.int64)
-    for index, text in enumerate(texts):
-        try:
-            number, decimals = parse(text)
-        except ValueError as error:
-            raise cells.fault(index, f"{label} of item {index + 1}", str(error)) from None
-        if number > MAX_VALUE * 10**decimals:
-            raise cells.fault(index, label, f"is above the limit of {MAX_VALUE:,}")
-        if number > MAX_VALUE or decimals > MAX_DECIMALS:
-            raise cells.fault(index, label, "has too many decimals to be kept exact: round it")
-        digits[index], places[index] = number, decimals
-
-    finest = int(places.argmax())
-    factors = 10 ** (places[finest] - places)
-    too_large = np.flatnonzero(digits > MAX_VALUE // factors)
-    if too_large.size:
-        raise cells.fault(
-            int(too_large[0]),
-            label,
-            f"passes the limit of {MAX_VALUE:,} when scaled for the {places[finest]} decimals of "
-            f"{quote(texts[finest])} on line {cells.line_of(finest)}: round the {label}s",
-        )
-    return digits * factors, int(places[finest])
 
 
 def standardise(columns: Sequence[Cells], separator: str) -> tuple[list[Cells], list[str]]:

@@ -2,15 +2,21 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 
+from knapnumba.instances.formats import burkardt, json_layout, pasted
 from knapnumba.instances.formats.columns import parse_columns
 from knapnumba.instances.formats.decoding import decode, load
 from knapnumba.instances.formats.errors import MalformedError, quote
+from knapnumba.instances.formats.layout import Layout, parse_layout
+from knapnumba.instances.formats.models import find_model
 from knapnumba.instances.formats.numbers import parse
+from knapnumba.instances.formats.positional import read_described
 from knapnumba.instances.formats.registry import FORMATS
-from knapnumba.instances.formats.source import Source, finish
+from knapnumba.instances.formats.remarks import with_remarked_capacity
+from knapnumba.instances.formats.source import Draft, Source, finish
 from knapnumba.instances.instance import Instance
 
 
@@ -19,14 +25,16 @@ def read_instances(
     *,
     columns: str | Sequence[str] | None = None,
     capacity: int | float | Decimal | str | None = None,
+    layout: str | None = None,
 ) -> list[Instance]:
-    """Read every instance in a file, recognising its layout from the content.
+    """Read every instance in a file, recognising its format from the content.
 
     Args:
         path: the file, or "-" for standard input.
         columns: what the columns hold, from the left, as in "weight,profit". Any name other than
-            weight, profit or capacity skips its column.
+            weight, profit, capacity or instance skips its column.
         capacity: in the file's units; it replaces the file's own.
+        layout: the file's numbers by position, as in "c n / {w p /}", in place of `columns`.
 
     Returns:
         At least one instance. Its `notes` say what was assumed or ignored.
@@ -35,20 +43,45 @@ def read_instances(
         ValueError: with the file's name, the line and the cause.
     """
     roles, room = parse_columns(columns), _capacity_text(capacity)
+    described = parse_layout(layout, columns)
     file = None if os.fspath(path) == "-" else Path(path)
     name = file.name if file else "stdin"
     try:
         text, notes = decode(load(file))
-        source = Source(text, roles, room)
-        layout = next(entry.layout for entry in FORMATS.values() if entry.layout.recognises(source))
-        drafts = layout.read(source)
+        return _instances(Source(text, roles, room, Path(path)), described, name, notes)
+    except MalformedError as error:
+        line = f", line {error.line}" if error.line else ""
+        raise ValueError(f"{error.file or file or 'standard input'}{line}: {error}") from None
+
+
+def _instances(
+    source: Source, layout: Layout | None, name: str, notes: list[str]
+) -> list[Instance]:
+    is_pasted = layout is None and pasted.recognises(source)
+    try:
+        drafts = pasted.read(source) if is_pasted else _drafts(source, layout)
+        if source.capacity is None:
+            drafts = with_remarked_capacity(drafts, source.text)
         return [
-            finish(draft, room, f"{name}#{number}" if len(drafts) > 1 else name, notes)
+            finish(draft, source.capacity, f"{name}#{number}" if len(drafts) > 1 else name, notes)
             for number, draft in enumerate(drafts, 1)
         ]
     except MalformedError as error:
-        line = f", line {error.line}" if error.line else ""
-        raise ValueError(f"{file or 'standard input'}{line}: {error}") from None
+        # A model is looked for only now, so that no title can get a good file refused.
+        raise error if is_pasted else find_model(source.text) or error from None
+
+
+def _drafts(source: Source, layout: Layout | None) -> list[Draft]:
+    if json_layout.recognises(source):
+        # One command may start from its own result file and use the layout for a program.
+        unused = ["--layout is not used: the file is JSON"] if layout else []
+        return [replace(one, notes=[*one.notes, *unused]) for one in json_layout.read(source)]
+    if layout:
+        return read_described(source, layout)
+    if burkardt.recognises(source):
+        return burkardt.read(source)
+    codecs = (entry.codec for entry in FORMATS.values())
+    return next(codec for codec in codecs if codec.recognises(source)).read(source)
 
 
 def _capacity_text(capacity: object) -> str | None:

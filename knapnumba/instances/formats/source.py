@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 
 from knapnumba.instances.formats.columns import Columns
 from knapnumba.instances.formats.errors import MalformedError
 from knapnumba.instances.formats.grid import Grid, split_text
-from knapnumba.instances.formats.numbers import Cells, parse, scale, spell, standardise
+from knapnumba.instances.formats.numbers import Cells, parse, spell, standardise
+from knapnumba.instances.formats.scaling import scale
 from knapnumba.instances.instance import Instance
 from knapnumba.limits import MAX_CAPACITY, MAX_ITEMS
 
@@ -19,6 +21,7 @@ class Source:
     text: str
     columns: Columns | None
     capacity: str | None
+    path: Path
 
     @cached_property
     def grid(self) -> Grid:
@@ -30,7 +33,8 @@ class Draft:
     """An instance whose numbers are still text.
 
     `capacities` holds every statement of the capacity, and they must agree. `separator` is a hint
-    to the decimal mark; with None, only a point will do.
+    to the decimal mark; with None, only a point will do. Unless `is_named`, only their position
+    told the weights from the profits.
     """
 
     weights: Cells
@@ -39,6 +43,7 @@ class Draft:
     notes: Sequence[str]
     separator: str | None
     name: str = ""
+    is_named: bool = True
 
 
 def finish(draft: Draft, capacity: str | None, name: str, file_notes: Sequence[str]) -> Instance:
@@ -46,13 +51,31 @@ def finish(draft: Draft, capacity: str | None, name: str, file_notes: Sequence[s
     if len(draft.weights.texts) > MAX_ITEMS:
         line = draft.weights.line_of(MAX_ITEMS)
         raise MalformedError(line, f"more than the limit of {MAX_ITEMS:,} items")
+    if len(draft.weights.texts) != len(draft.profits.texts):
+        cause = f"{len(draft.weights.texts):,} weights but {len(draft.profits.texts):,} profits"
+        line = (draft.profits if draft.profits.texts else draft.weights).line_of(0)
+        raise MalformedError(line, cause, draft.profits.file)
     columns = [draft.weights, draft.profits, draft.capacities]
     mark_notes: list[str] = []
     if draft.separator is not None:
         columns, mark_notes = standardise(columns, draft.separator)
-    weights, weight_decimals = scale(columns[0], "weight")
-    profits, profit_decimals = scale(columns[1], "profit")
-    room, room_notes = _capacity(columns[2], capacity, int(weights.sum()), weight_decimals)
+    stated = columns[2]
+    limit = parse(capacity) if capacity else _agreed_capacity(stated) if stated.texts else None
+    weights, weight_decimals, weight_notes = scale(columns[0], "weight", limit or (0, 0))
+    profits, profit_decimals, profit_notes = scale(columns[1], "profit")
+    notes = [*file_notes, *draft.notes, *mark_notes, *weight_notes, *profit_notes]
+    if limit is None:
+        room = int(weights.sum()) // 2
+        notes.append(
+            f"no capacity given, so it is half the total weight, {spell(room, weight_decimals)}; "
+            "--capacity sets another"
+        )
+    else:
+        room, room_notes = _scaled_capacity(limit, weight_decimals, stated, capacity)
+        notes += room_notes
+        swapped_room = min(limit[0] * 10**profit_decimals // 10 ** limit[1], MAX_CAPACITY)
+        if not draft.is_named and (weights > room).all() and (profits <= swapped_room).any():
+            notes.append("no item fits as read, and some would if weight and profit were swapped")
     return Instance(
         weights,
         profits,
@@ -60,21 +83,14 @@ def finish(draft: Draft, capacity: str | None, name: str, file_notes: Sequence[s
         "".join(letter if letter.isprintable() else " " for letter in draft.name or name),
         weight_decimals=weight_decimals,
         profit_decimals=profit_decimals,
-        notes=(*file_notes, *draft.notes, *mark_notes, *room_notes),
+        notes=tuple(notes),
     )
 
 
-def _capacity(stated: Cells, given: str | None, total: int, decimals: int) -> tuple[int, list[str]]:
-    if given is not None:
-        number = parse(given)
-        notes = [f"--capacity {given} replaces the file's capacity"] if stated.texts else []
-    elif stated.texts:
-        number, notes = _agreed_capacity(stated), []
-    else:
-        half = spell(total // 2, decimals)
-        return total // 2, [
-            f"no capacity given, so it is half the total weight, {half}; --capacity sets another"
-        ]
+def _scaled_capacity(
+    number: tuple[int, int], decimals: int, stated: Cells, given: str | None
+) -> tuple[int, list[str]]:
+    notes = [f"--capacity {given} replaces the file's capacity"] if given and stated.texts else []
     # Every total weight is a whole number of units, so rounding down changes no answer.
     room, excess = divmod(number[0] * 10**decimals, 10 ** number[1])
     if room > MAX_CAPACITY:

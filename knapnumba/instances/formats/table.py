@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import partial
 
 from knapnumba.instances.formats.columns import (
     CAPACITY,
@@ -11,16 +12,26 @@ from knapnumba.instances.formats.columns import (
     Columns,
     assign_roles,
     is_plain_name,
+    split_instances,
     words_of,
 )
 from knapnumba.instances.formats.errors import list_some
-from knapnumba.instances.formats.grid import HEAD_ROWS, SPACES, Grid, Row, count_numbers, split_line
-from knapnumba.instances.formats.numbers import Cells, is_number
+from knapnumba.instances.formats.grid import (
+    HEAD_ROWS,
+    MAX_COLUMNS,
+    SPACES,
+    Grid,
+    Row,
+    count_numbers,
+    split_line,
+)
+from knapnumba.instances.formats.numbers import Cells, is_number, whole_number
 from knapnumba.instances.formats.source import Draft, Source
 from knapnumba.instances.formats.spelling import join_lines, spell_capacity, spell_items
 from knapnumba.instances.instance import Instance
 
 _TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt|totale|totaal):?", re.IGNORECASE)
+_OTHERWISE = "; for numbers that are not a table, use --layout"
 _LABELLED_NUMBER = re.compile(r"(\D{1,80}?)[\s:=]+(\d.*)")
 
 
@@ -31,9 +42,13 @@ def recognises(source: Source) -> bool:
 
 def read(source: Source) -> list[Draft]:
     grid = source.grid
+    for index, row in enumerate(grid.rows[:HEAD_ROWS]):
+        if len(row) > MAX_COLUMNS:
+            raise grid.fault(index, f"more than the limit of {MAX_COLUMNS:,} columns")
     header, start = _find_start(grid)
     first = start if header is None else header
     end = _find_end(grid, start)
+    body = range(start, end)
     outside = [index for index in (*range(start), *range(end, len(grid.rows))) if index != header]
     capacities = {index: text for index in outside if (text := _stated_capacity(grid, index))}
     notes = grid.skipped_notes([index for index in outside if index not in capacities])
@@ -47,22 +62,31 @@ def read(source: Source) -> list[Draft]:
     try:
         roles, role_notes = assign_roles(names, numeric, source.columns)
     except ValueError as error:
-        raise grid.fault(first, str(error)) from None
+        # No list of columns mends uneven rows, unless they only lack a capacity under a header.
+        _item_rows(grid, body, {WEIGHT: 0, CAPACITY: width - 1} if names else {}, width)
+        raise grid.fault(first, f"{error}{_OTHERWISE * (header is None)}") from None
     if header is None:
         notes.append(f"no header, so line {grid.lines[start]} is read as the first item")
+        if width == 2 and whole_number(grid.rows[start][1]) == len(body) - 1:
+            notes[-1] += "; if it is the capacity and the item count, use --layout"
 
-    items = _item_rows(grid, range(start, end), roles, width)
-    if (at := roles.get(CAPACITY)) is not None:
-        rows = enumerate(grid.rows[start:end], start)
-        capacities |= {index: row[at] for index, row in rows if at < len(row) and row[at]}
-    weights, profits = (
-        _cells(grid, items, [grid.rows[index][roles[role]] for index in items])
-        for role in (WEIGHT, PROFIT)
+    items = _item_rows(grid, body, roles, width)
+    groups, group_notes = split_instances(
+        names or (), roles, len(body), partial(_column, grid, body)
     )
     notes += role_notes + _comment_notes(grid, width) + _total_notes(grid, items, numeric)
-    notes += _sum_notes(weights, profits) if items else ["the table has no items"]
-    stated = _cells(grid, list(capacities), list(capacities.values()))
-    return [Draft(weights, profits, stated, notes, grid.separator)]
+    drafts, item_rows = [], set(items)
+    for name, members in groups.items():
+        rows = [body[member] for member in members]
+        own = [index for index in rows if index in item_rows]
+        weights, profits = (
+            _cells(grid, own, _column(grid, own, roles[role])) for role in (WEIGHT, PROFIT)
+        )
+        stated = _capacities(grid, rows, roles.get(CAPACITY), capacities)
+        own_notes = _sum_notes(weights, profits) if own else ["the table has no items"]
+        noted = notes + group_notes + own_notes
+        drafts.append(Draft(weights, profits, stated, noted, grid.separator, name, bool(names)))
+    return drafts
 
 
 def write(instances: Sequence[Instance], order: Columns) -> str:
@@ -114,17 +138,27 @@ def _item_rows(grid: Grid, indices: range, roles: dict[str, int], width: int) ->
     for index in indices:
         row = grid.rows[index]
         if len(row) < shortest or any(row[width:]):
-            raise grid.fault(
-                index, f"expected {width} cells, found {len(row)}: {grid.shown(index)}"
-            )
+            cause = f"expected {width} cells, found {len(row)}: {grid.shown(index)}"
+            raise grid.fault(index, cause + _OTHERWISE * (grid.header is None))
         is_capacity_alone = (
-            not row[roles[WEIGHT]]
-            and capacity_at is not None
+            capacity_at is not None
+            and not row[roles[WEIGHT]]
             and grid.filled(index) == row[capacity_at : capacity_at + 1]
         )
         if not is_capacity_alone:
             items.append(index)
     return items
+
+
+def _capacities(grid: Grid, rows: list[int], at: int | None, outside: dict[int, str]) -> Cells:
+    """Those stated outside the table, and those in column `at` of the rows."""
+    inside = () if at is None else zip(rows, _column(grid, rows, at), strict=True)
+    stated = outside | {index: text for index, text in inside if text}
+    return _cells(grid, list(stated), list(stated.values()))
+
+
+def _column(grid: Grid, indices: Sequence[int], at: int) -> list[str]:
+    return [row[at] if at < len(row) else "" for row in map(grid.rows.__getitem__, indices)]
 
 
 def _cells(grid: Grid, indices: list[int], texts: list[str]) -> Cells:

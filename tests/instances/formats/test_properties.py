@@ -1,5 +1,6 @@
 import json
 import re
+from dataclasses import replace
 
 import pytest
 from hypothesis import given, settings
@@ -8,9 +9,9 @@ from hypothesis import strategies as st
 from knapnumba.instances.formats import format_instances
 from knapnumba.instances.formats.registry import FORMATS
 from knapnumba.instances.instance import Instance
-from knapnumba.limits import MAX_VALUE
+from knapnumba.limits import MAX_TOTAL
 
-VALUES = st.integers(0, 3) | st.integers(0, MAX_VALUE)
+VALUES = st.integers(0, 3) | st.integers(0, MAX_TOTAL // 6)
 SCRAPS = st.binary(max_size=3) | st.sampled_from(
     [*(bytes([code]) for code in b'\n\t ,;."#-e09[]{}:'), b"null", b"weight", b"capacity"]
 )
@@ -44,15 +45,18 @@ def instances(draw):
     )
 
 
-def assert_result_or_clear_error(read_all, content, options):
-    try:
-        outcome = read_all(content, **options)
-    except ValueError as error:
-        outcome = str(error)
-    if isinstance(outcome, str):
-        assert re.fullmatch(r".*sample(, line \d+: .+|: (not text|--capacity).+)", outcome)
-    else:
-        assert outcome
+@st.composite
+def layouts(draw):
+    """The fields in any order and grouping, among skips and line breaks."""
+    extras = st.lists(st.sampled_from("_/"), max_size=2)
+    inner = draw(st.permutations(["w", *draw(st.sets(st.sampled_from("pi")).map(sorted))]))
+    cut = draw(st.integers(1, len(inner)))
+    groups = [
+        draw(st.permutations(run + draw(extras))) for run in (inner[:cut], inner[cut:]) if run
+    ]
+    braced = ["{" + " ".join(group) + "}" for group in groups]
+    counts = ["n"] * draw(st.integers(0, 2))
+    return " ".join(draw(st.permutations(["c", *counts, *braced, *draw(extras)])))
 
 
 @pytest.mark.parametrize("name", FORMATS)
@@ -67,6 +71,25 @@ def test_every_format_round_trips(read_all, numbers, name, written, columns):
     assert list(map(numbers, found)) == list(map(numbers, written))
 
 
+@settings(max_examples=200)
+@given(written=st.lists(instances(), min_size=1, max_size=3), layout=layouts())
+def test_any_layout_reads_back_what_it_wrote(read_all, numbers, written, layout):
+    if "n" not in layout.partition("{")[0]:
+        written = written[:1]
+    if "p" not in layout:
+        written = [
+            replace(one, profits=one.weights, profit_decimals=one.weight_decimals)
+            for one in written
+        ]
+    found = read_all(format_instances(written, layout=layout), layout=layout)
+    assert list(map(numbers, found)) == list(map(numbers, written))
+
+
+@given(layout=layouts(), scraps=st.lists(st.sampled_from([*"012 \n,;x#", " 1 "]), max_size=30))
+def test_any_layout_gives_a_result_or_a_clear_error(assert_result_or_clear_error, layout, scraps):
+    assert_result_or_clear_error("".join(scraps), {"layout": layout})
+
+
 @pytest.mark.parametrize("name", FORMATS)
 @settings(max_examples=120)
 @given(
@@ -74,18 +97,20 @@ def test_every_format_round_trips(read_all, numbers, name, written, columns):
     edits=st.lists(st.tuples(st.integers(0, 999), st.integers(0, 9), SCRAPS), max_size=4),
     options=OPTIONS,
 )
-def test_a_damaged_file_gives_a_result_or_a_clear_error(read_all, name, instance, edits, options):
+def test_a_damaged_file_gives_a_result_or_a_clear_error(
+    assert_result_or_clear_error, name, instance, edits, options
+):
     data = format_instances([instance], name).encode()
     for position, length, scrap in edits:
         position %= len(data) + 1
         data = data[:position] + scrap + data[position + length :]
-    assert_result_or_clear_error(read_all, data, options)
+    assert_result_or_clear_error(data, options)
 
 
 @settings(max_examples=200)
 @given(document=DOCUMENTS, options=OPTIONS)
-def test_any_json_gives_a_result_or_a_clear_error(read_all, document, options):
-    assert_result_or_clear_error(read_all, json.dumps(document, indent=1), options)
+def test_any_json_gives_a_result_or_a_clear_error(assert_result_or_clear_error, document, options):
+    assert_result_or_clear_error(json.dumps(document, indent=1), options)
 
 
 @pytest.mark.parametrize("name", [name for name in FORMATS if name != "csv"])

@@ -66,6 +66,12 @@ BOTH = {"columns": "profit,weight", "capacity": 8}
     [
         (LAYOUTS["plain"], {}, "profit, then weight; --columns weight,profit"),
         (LAYOUTS["solved"], {}, "ignored the solution on line 5"),
+        ("8 3\n9 4\n5 3\n8 5", {}, "the capacity is read first"),
+        ("8\n3\n9 4\n5 3\n8 5\n1 1 0", {}, "the capacity is read first"),
+        ("8 3\n4 9\n3 5\n5 8", {"columns": "weight,profit"}, "the capacity is read first"),
+        ("8 3\n9 4\n5 3\n8 5", BOTH, "the capacity is read first"),
+        ("capacity,n\n8,3\n9,4\n5,3\n8,5", {}, "the capacity is read first"),
+        ("8,3\n9,4\n5,3\n8,5", {}, "--layout 'c n / {w p /}' swaps"),
         ("3 8 # n c\n4 9\n3 5\n5 8", {"columns": ["Weight", "value"]}, None),
         ("3 99\n9 4\n5 3\n8 5", BOTH, "--capacity 8 replaces"),
         ("n,c\n3,8\n9,4\n5,3\n8,5", {}, "line 2 is read as the item count"),
@@ -115,6 +121,15 @@ def test_no_capacity_means_half_the_total_weight(read):
     assert "half the total weight, 3" in instance.notes[0]
 
 
+@pytest.mark.parametrize(
+    ("rows", "warns"), [("4 90\n9 50", True), ("4 90\n3 8", False), ("9 90\n8.1 50", False)]
+)
+def test_a_file_that_looks_swapped_is_read_as_it_is_with_a_warning(read, rows, warns):
+    instance = read(f"2 8\n{rows}")
+    assert instance.weights[0] == 90
+    assert any("no item fits as read" in note for note in instance.notes) == warns
+
+
 def test_an_unlabelled_total_is_kept_with_a_note(read):
     instance = read("weight,profit\n4,9\n3,5\n7,14\n")
     assert instance.weights.tolist() == [4, 3, 7]
@@ -144,7 +159,8 @@ def test_a_table_whose_first_number_counts_its_rows_is_still_a_table(read, heade
         ("a\nn 1\nc 8\n1,9,4,1\n2,5,3,0\n", 5, "expected -----"),
         ("a\nn 1\nc 8\n1,9,4,1\n-----\nb\nn 1\n", 7, "`c NUMBER`"),
         ("9,4\n5,3\n", 1, "--columns profit,weight"),
-        ("weight,value,profit\n1,2,3\n", 1, "cannot tell the columns apart"),
+        ("weight,value,profit\n1,2,3\n", 1, "both 'value' and 'profit' could be the profit"),
+        ("Wert,Gewicht,Capacity\n9,4,8\n5,3\n", 1, "cannot tell the columns apart"),
         ("weight,Value/Weight\n1,2\n", 1, "cannot tell the columns apart"),
         ("weight,profit\n1,2\n3,\n", 3, "profit of item 2 is missing"),
         ("weight,profit\n1,2\n#N/A,4\n", 3, "'#N/A' is not a number"),
