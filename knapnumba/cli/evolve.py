@@ -37,6 +37,7 @@ def evolve(
     keep: Annotated[int, Option(help="How many of the hardest distinct instances to save.")] = 1,
     format: options.Format = None,
     columns: options.Columns = None,
+    layout: options.Layout = None,
     plot: options.Plot = None,
     as_json: options.Json = False,
     command: Annotated[str | None, Option(help=options.COMMAND_HELP, rich_help_panel=OWN)] = None,
@@ -46,37 +47,38 @@ def evolve(
     """Search for the instance that costs a solver the most operations."""
     from knapnumba.cli import inputs, outputs, summary
     from knapnumba.experiments.plots import run_figure
-    from knapnumba.instances.formats import check_format
     from knapnumba.search.run import Run, compile_for
 
     values = options.parse_settings(given)
     if command is not None and "solver" in values:
         raise ValueError("give --solver or --command, not both")
     commands, timeouts = ([] if text is None else [text] for text in (command, timeout))
-    for program in options.programs(commands, timeouts, format, columns):
+    style = options.Style(format, columns, layout)
+    for program in options.programs(commands, timeouts, style):
         values["solver"] = program
     if not output and ((keep != 1 and not as_json) or (format and not command)):
         raise ValueError("--keep and --format say what to save: add --output PATH")
     if start is None:
-        check_format(format or "plain", columns)
+        outputs.check_style(style)
     target = None
     if output:
-        # For a program, --format is what it reads, and a .json name still asks for the result.
-        layout = "json" if command and output.endswith(".json") else format
-        target = outputs.planned_output(
-            output, layout, columns, keep, "plain" if command else "json"
-        )
+        # For a program, the style is what it reads, and a .json name still asks for the result.
+        wants_result = output.endswith(".json") and (command or layout is not None)
+        saved = options.Style("json", None, None) if wants_result else style
+        target = outputs.planned_output(output, saved, keep, "plain" if command else "json")
     check_distinct(target.path if target else None, plot)
     draw = outputs.planned_plot(plot)
-    population = None if start is None else inputs.starting_population(start, columns, values)
+    population = None if start is None else inputs.starting_population(start, style, values)
     run = Run(Settings(**values), seed=seed, threads=threads, start=population, keep=keep)
+    if target:
+        run.settings.space.check_layout(target.style.layout)
 
     def deliver() -> None:
         result = run.result()
         hardest, place = summary.instances_of(result), target
         if result.finding and not target:
             name = _unused_name(f"{result.finding.kind}-{result.seed}")
-            hardest, place = hardest[:1], outputs.Output(name, False, format or "plain", columns)
+            hardest, place = hardest[:1], outputs.Output(name, False, style)
         try:  # saved first, in case standard output is closed; shown even if saving fails
             if place:
                 place.save(hardest, result.as_dict(), _answer_budget(result))

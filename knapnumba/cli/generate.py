@@ -44,6 +44,7 @@ def generate(
     ] = None,
     format: options.Format = None,
     columns: options.Columns = None,
+    layout: options.Layout = None,
     groups: Annotated[int | None, _shape_option("groups", "Groups of items: g.")] = None,
     fraction: Annotated[float | None, _shape_option("fraction", "Of the items, tiny: f.")] = None,
     epsilon: Annotated[float | None, _shape_option("epsilon", "Added to 1/2, 1/4, ...")] = None,
@@ -54,16 +55,15 @@ def generate(
 
     Without --capacity, instance i of S of a Pisinger class gets i / (S + 1) of its total weight.
     """
-    from knapnumba.cli.outputs import as_text, planned_output
+    from knapnumba.cli.outputs import as_text, check_style, planned_output
     from knapnumba.instances import families
-    from knapnumba.instances.formats import check_format
     from knapnumba.search.run import checked_seed
 
     sizes, drawn = options.parse_settings(given), checked_seed(seed)
     output = None if output == "-" else output
-    layout = format or ("json" if count > 1 else "plain")
-    check_format(layout, columns, 1 if output else max(count, 1))
-    target = planned_output(output, format, columns, max(count, 1), layout) if output else None
+    style, default = options.Style(format, columns, layout), "json" if count > 1 else "plain"
+    check_style(style.with_default(default), 1 if output else max(count, 1))
+    target = planned_output(output, style, max(count, 1), default) if output else None
     given_shape = zip(Jooken._fields, (groups, fraction, epsilon, noise), strict=True)
     shape: dict[str, Any] = {name: value for name, value in given_shape if value is not None}
     if shape and family != "jooken":
@@ -79,7 +79,7 @@ def generate(
     if target:
         target.save(instances)
     else:
-        sys.stdout.write(as_text(instances, layout, columns))
+        sys.stdout.write(as_text(instances, style.with_default(default)))
 
 
 def _draw(file: str, count: int, seed: int, **sizes: Any) -> list["Instance"]:

@@ -7,7 +7,7 @@ import numpy as np
 from knapnumba.arrays import Population
 from knapnumba.checks import one_of
 from knapnumba.cli.console import note
-from knapnumba.cli.options import flag
+from knapnumba.cli.options import Style, flag
 from knapnumba.experiments.published import record_files
 from knapnumba.instances.formats import read_instances
 from knapnumba.instances.instance import Instance
@@ -24,17 +24,19 @@ def path_of(file: str) -> str:
     return str(records[one_of("record", file.removeprefix(_RECORD), records)])
 
 
-def read(file: str, columns: str | None, capacity: str | None = None) -> list[Instance]:
+def read(
+    file: str, columns: str | None, layout: str | None, capacity: str | None = None
+) -> list[Instance]:
     """Read a file, or `record:solver/type`, and tell what was assumed."""
-    instances = read_instances(path_of(file), columns=columns, capacity=capacity)
+    instances = read_instances(path_of(file), columns=columns, capacity=capacity, layout=layout)
     for assumption in dict.fromkeys(text for instance in instances for text in instance.notes):
         note(f"{file}: {assumption}")
     return instances
 
 
-def starting_population(file: str, columns: str | None, settings: dict[str, Any]) -> Population:
+def starting_population(file: str, style: Style, settings: dict[str, Any]) -> Population:
     """The file's instances. Settings that were not given are fitted to them, with a note."""
-    instances = read(file, columns)
+    instances = read(file, style.columns, style.layout)
     if len({len(instance.weights) for instance in instances}) > 1:
         raise ValueError(f"{file}: starting instances must all have the same number of items")
     population = np.array([np.column_stack([one.weights, one.profits]) for one in instances])

@@ -23,6 +23,7 @@ def inspect(
     files: Annotated[list[str], Argument(metavar="FILE...", help=FILE_HELP)],
     instance: Annotated[int, Option(help="Which of the file's instances, from 1.")] = 1,
     columns: options.Columns = None,
+    layout: options.Layout = None,
     capacity: options.FileCapacity = None,
     seed: Annotated[int, Option(help="For the random instances to compare with.")] = 0,
     plot: options.Plot = None,
@@ -49,12 +50,14 @@ def inspect(
         for file in files:
             check_distinct(csv, Path(file))
         check_writable(csv)
-        _write_table(csv, [one for file in files for one in read(file, columns, capacity)], budget)
+        _write_table(
+            csv, [one for file in files for one in read(file, columns, layout, capacity)], budget
+        )
         return
     if len(files) > 1:
         raise ValueError("inspect shows one file; with --csv FILE it takes many")
     file, draw = files[0], planned_plot(plot)
-    instances = read(file, columns, capacity)
+    instances = read(file, columns, layout, capacity)
     chosen = instances[whole_number("--instance", instance, 1, len(instances)) - 1]
     if len(instances) > 1:
         note(f"{file}: showing instance {instance} of {len(instances)}; --instance picks another")

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection
 from dataclasses import Field, fields
 from fractions import Fraction
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 from typer import Option
 
@@ -17,9 +17,13 @@ _FORMATS = "plain, kplib, jooken, pisinger, csv or json"
 Json = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
 Seed = Annotated[int | None, Option(help="Repeats a result.", show_default="drawn and shown")]
 BaseSeed = Annotated[int, Option("--seed", help="Each run's seed is derived from this one.")]
-Format = Annotated[str | None, Option(metavar="NAME", help=f"File layout: {_FORMATS}.")]
+Format = Annotated[str | None, Option(metavar="NAME", help=f"File format: {_FORMATS}.")]
 Columns = Annotated[
     str | None, Option(metavar="ORDER", help="As in weight,profit.", show_default="profit,weight")
+]
+Layout = Annotated[
+    str | None,
+    Option(metavar="FIELDS", help='The numbers by position, as in "c n / {w p /}".'),
 ]
 FileCapacity = Annotated[
     str | None,
@@ -31,7 +35,7 @@ Workers = Annotated[int | None, Option(help="Local processes.", show_default="on
 Scheduler = Annotated[
     str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler instead.")
 ]
-COMMAND_HELP = "A program that reads an instance on standard input, in --format and --columns."
+COMMAND_HELP = "A program that reads an instance on standard input, in --layout or --format."
 Timeout = Annotated[
     str | None,
     Option(
@@ -44,6 +48,17 @@ Timeout = Annotated[
 
 _FIELDS = {field.name: field for field in fields(Settings)}
 Command = Callable[..., None]
+
+
+class Style(NamedTuple):
+    """How instances are written: in a format with its columns, or in a layout."""
+
+    format: str | None
+    columns: str | None
+    layout: str | None
+
+    def with_default(self, format: str) -> "Style":
+        return self if self.format or self.layout is not None else self._replace(format=format)
 
 
 def with_settings(names: Collection[str] = NAMES) -> Callable[[Command], Command]:
@@ -77,17 +92,19 @@ def parse_lists(given: dict[str, Any]) -> dict[str, list[Any]]:
     }
 
 
-def programs(
-    commands: list[str], timeouts: list[str], format: str | None, columns: str | None
-) -> list[Any]:
+def programs(commands: list[str], timeouts: list[str], style: Style) -> list[Any]:
     """A `Program` for each --command and --timeout."""
     from knapnumba.evaluation.users.programs import Program
 
     if timeouts and not commands:
         raise ValueError("--timeout limits a --command; --time-limit limits a whole run")
+    if commands and style.format and style.layout is not None:
+        raise ValueError("give --layout or --format, not both")
     seconds = [parse_number("--timeout", timeout) for timeout in timeouts] or [DEFAULT_TIMEOUT]
     return [
-        Program(command, format=format or "plain", columns=columns, timeout=timeout)
+        Program(
+            command, **style._replace(format=style.format or "plain")._asdict(), timeout=timeout
+        )
         for command in commands
         for timeout in seconds
     ]

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from knapnumba.cli.console import counted, note
+from knapnumba.cli.options import Style
 from knapnumba.evaluation.optimum import DEFAULT_BUDGET, Budget, Packing, optimum
 from knapnumba.experiments import plots
 from knapnumba.files import check_writable, is_stream, write_atomically
@@ -21,8 +22,7 @@ _TEXT_SUFFIXES = {".txt", ".in", ".csv"}
 class Output:
     path: Path
     is_folder: bool
-    format: str
-    columns: str | None
+    style: Style
 
     def save(
         self,
@@ -35,10 +35,10 @@ class Output:
         if self.is_folder:
             self._save_tests(instances, budget, result)
             return
-        if result and self.format == "json":
+        if result and self.style.format == "json":
             write_atomically(self.path, json.dumps(result) + "\n")
         else:
-            write_atomically(self.path, as_text(instances, self.format, self.columns, budget))
+            write_atomically(self.path, as_text(instances, self.style, budget))
             _save_recipe(result, self.path)
         note(f"Saved {self.path}")
 
@@ -52,7 +52,7 @@ class Output:
         width = max(len(str(first + len(instances) - 1)), 2)
         tests = {self.path / f"{n:0{width}}.in": one for n, one in enumerate(instances, first)}
         for test, instance in tests.items():
-            write_atomically(test, as_text([instance], self.format, self.columns, budget))
+            write_atomically(test, as_text([instance], self.style, budget))
         _save_recipe(result, min(tests))
         note(f"Saved {counted(len(tests), 'test')} from {min(tests)} on; solving for the answers")
         for test, instance in tests.items():
@@ -84,12 +84,10 @@ def planned_plot(path: Path | None) -> Callable[[plots.Drawing], None]:
     return save
 
 
-def planned_output(
-    name: str, format: str | None, columns: str | None, count: int, otherwise: str
-) -> Output:
+def planned_output(name: str, style: Style, count: int, otherwise: str) -> Output:
     """Check, before any work, that `count` instances can be saved there.
 
-    Without a `format`, the suffix decides, and if it says nothing, `otherwise`.
+    Without a format or a layout, the suffix decides, and if it says nothing, `otherwise`.
     """
     if name == "-":
         raise ValueError("--output takes a file or a folder; --json prints the result")
@@ -100,25 +98,27 @@ def planned_output(
         if path.exists() and not path.is_dir():
             raise ValueError(f"cannot write into {path}: it is not a folder")
         check_writable(path / "00.probe" if path.exists() else path)
-        format = format or "plain"
+        style = style.with_default("plain")
     else:
         check_writable(path)
         telling = path.suffix.lower() in {".json", *_TEXT_SUFFIXES}
-        format = format or (format_for(path) if telling else otherwise)
-    check_format(format, columns, 1 if is_folder else count)
-    return Output(path, is_folder, format, columns)
+        style = style.with_default(format_for(path) if telling else otherwise)
+    check_style(style, 1 if is_folder else count)
+    return Output(path, is_folder, style)
 
 
-def as_text(
-    instances: list[Instance], format: str, columns: str | None, budget: Budget = DEFAULT_BUDGET
-) -> str:
-    if format == "pisinger":  # this layout records an optimal solution
+def check_style(style: Style, count: int = 1) -> None:
+    check_format(style.format, style.columns, count, layout=style.layout)
+
+
+def as_text(instances: list[Instance], style: Style, budget: Budget = DEFAULT_BUDGET) -> str:
+    if style.format == "pisinger":  # this format records an optimal solution
         answers = (_proved_optimum(instance, budget) for instance in instances)
         instances = [
             replace(instance, chosen=answer.chosen) if answer else instance
             for instance, answer in zip(instances, answers, strict=True)
         ]
-    return format_instances(instances, format, columns=columns)
+    return format_instances(instances, **style._asdict())
 
 
 def _proved_optimum(instance: Instance, budget: Budget) -> Packing | None:

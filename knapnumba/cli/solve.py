@@ -31,6 +31,7 @@ def solve(
         ),
     ] = None,
     columns: options.Columns = None,
+    layout: options.Layout = None,
     capacity: options.FileCapacity = None,
     as_json: options.Json = False,
     **given: Any,
@@ -42,7 +43,9 @@ def solve(
     names = SOLVERS if solver == "all" else (solver or "expknap").split(",")
     solvers = [one_of("solver", name.strip(), SOLVERS) for name in names]
     budget = options.parse_settings(given)
-    instances = [(file, instance) for file in files for instance in read(file, columns, capacity)]
+    instances = [
+        (file, instance) for file in files for instance in read(file, columns, layout, capacity)
+    ]
 
     def solve_with_each(instance: "Instance") -> list["Solution"]:
         problem = instance.weights, instance.profits, instance.capacity

@@ -35,6 +35,7 @@ def sweep(
     timeout: options.Timeout = None,
     format: options.Format = None,
     columns: options.Columns = None,
+    layout: options.Layout = None,
     **given: Any,
 ) -> None:
     """Run evolve for every combination of settings. Each takes a comma-separated list.
@@ -46,10 +47,14 @@ def sweep(
 
     grid = options.parse_lists(given)
     timeouts = [] if timeout is None else timeout.split(",")
-    if programs := options.programs(command or [], timeouts, format, columns):
+    if programs := options.programs(
+        command or [], timeouts, options.Style(format, columns, layout)
+    ):
         grid["solver"] = grid.get("solver", []) + programs
-    elif format or columns:
-        raise ValueError("in a sweep, --format and --columns describe the input of a --command")
+    elif format or columns or layout:
+        raise ValueError(
+            "in a sweep, --format, --columns and --layout describe the input of a --command"
+        )
     samples = run_jobs(plan(grid, runs, seed), store, workers, scheduler)
     if len(samples) <= _MOST_SHOWN_CELLS:
         show_table(summary_table(samples))

@@ -108,6 +108,16 @@ class Space:
             raise ValueError(f"the instances have {checked.shape[1]} items, not {self.items}")
         return checked
 
+    def check_layout(self, layout: str | None) -> None:
+        """Refuse before a search what could not be written after it."""
+        is_subset_sum = self.rule.curve == DIAGONAL and not (
+            self.rule.band_low or self.rule.band_high
+        )
+        if layout is not None and "p" not in layout and not is_subset_sum:
+            raise ValueError(
+                f"--layout has no p, so it holds subset sums, not {self.instance_type}"
+            )
+
     @cached_property
     def rule(self) -> Rule:
         """What an item may be."""

@@ -98,6 +98,8 @@ class Settings:
             values.update({name: value for name, value in vars(part).items() if name in NAMES})
         if isinstance(self.capacity, str) and self.optimizer != "recipe":
             raise ValueError(f"only the recipe optimizer chooses within capacity {self.capacity}")
+        if isinstance(self.solver, Program):
+            self.space.check_layout(self.solver.layout)
         most = MAX_POPULATION_ITEMS // self.items if self.optimizer == "genetic" else MAX_COUNT
         values["population"] = whole_number("population", self.population, 2, most)
         values["tournament_size"] = operators.checked_tournament_size(self.tournament_size)
@@ -116,6 +118,8 @@ class Settings:
                 values[f"{role}_hash"] = digest
         if isinstance(program := self.solver, Program):
             values.update(format=program.format, columns=program.columns, timeout=program.timeout)
+            if program.layout is not None:
+                values["layout"] = " ".join(program.layout.split())
         return values
 
     @cached_property

@@ -79,3 +79,29 @@ def test_generate_is_seeded_and_solvable(cli, family):
     answers = json.loads(cli("solve - --solver hardknap --json", stdin=text).stdout)
     assert [answer["profit"] for answer in answers] == optima
     assert len(optima) == 3
+
+
+def test_a_layout_serves_for_writing_reading_and_a_programs_input(cli, script, tmp_path):
+    layout, options = '--layout "c n / {w} / {p}"', "--type weak --items 3 --seed 1"
+    cli(f"generate {options} --output plain.txt")
+    (one,) = kn.read_instances("plain.txt")
+    rows = [[one.capacity, 3], one.weights, one.profits]
+    text = "".join(" ".join(map(str, row)) + "\n" for row in rows)
+    assert cli(f"generate {options} {layout}").stdout == text
+    (solved,) = json.loads(cli(f"solve - {layout} --json", stdin=text).stdout)
+    assert solved["profit"] == kn.solve(one.weights, one.profits, one.capacity).profit
+    assert f"capacity {one.capacity:,}" in cli(f"inspect - {layout}", stdin=text).stdout
+
+    echo = script("print(sys.stdin.read().split()[0], file=sys.stderr)")
+    line = f'--command "{echo}" {layout} --type weak --items 3 --evaluations 9'
+    result = json.loads(cli(f"evolve {line} --json --output best.txt").stdout)
+    assert (tmp_path / "best.txt").read_text().startswith(f"{result['fitness']} 3\n")
+    cli(f"sweep {line} --runs 1")
+    (run,) = kn.read_store("runs.db")
+    assert (run.fitness, run.settings["layout"]) == (run.capacity, "c n / {w} / {p}")
+
+
+@pytest.mark.parametrize("options", ["--output x.in", "--command cat"])
+def test_a_layout_without_profits_is_refused_before_a_search_that_needs_them(cli, options):
+    line = f'evolve --type strong --layout "n c {{w}}" {options}'
+    assert "holds subset sums" in cli(line, code=2).stderr

@@ -7,6 +7,7 @@ import shlex
 import shutil
 import signal
 import threading
+from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
 from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
@@ -28,7 +29,7 @@ from knapnumba.evaluation.batch import (
 from knapnumba.evaluation.threads import usable_threads
 from knapnumba.evaluation.users.answers import Checker, CountCache
 from knapnumba.evaluation.users.loading import short_digest, source_digest
-from knapnumba.instances.formats import check_format, format_instances
+from knapnumba.instances.formats import check_format
 from knapnumba.instances.instance import Instance
 from knapnumba.limits import DEFAULT_TIMEOUT, MAX_COUNT
 from knapnumba.solvers.contract import EXACT, PENDING, TIMED
@@ -37,7 +38,7 @@ if TYPE_CHECKING:
     from knapnumba.evaluation.users.process import Ending
 
 _COUNTER = re.compile(rb"(?:[A-Za-z_][\w -]*[:= ] *)?(\d{1,30})")
-_TRIVIAL = np.array([[[2, 3], [3, 4], [4, 5]]], np.int64)
+_TRIVIAL = np.array([[[2, 2], [3, 3], [4, 4]]], np.int64)
 _ANSWER = re.compile(rb"([-+]?\d{1,30})(?:\.0*)?")
 
 
@@ -45,7 +46,7 @@ _ANSWER = re.compile(rb"([-+]?\d{1,30})(?:\.0*)?")
 class Program:
     """A command to run for each instance, without a shell.
 
-    It gets the instance on standard input, in a `format` with those `columns`. If the last line
+    It gets the instance on standard input, in a `layout`, or a `format` with its `columns`. If the last line
     of its standard error is a whole number, perhaps after a label, that counter is the fitness;
     otherwise its CPU time is, in microseconds. A run may take `timeout` seconds.
     """
@@ -55,6 +56,7 @@ class Program:
     format: str = "plain"
     columns: str | None = None
     timeout: float = DEFAULT_TIMEOUT
+    layout: str | None = None
 
     def __post_init__(self) -> None:
         if os.name != "posix":
@@ -62,7 +64,7 @@ class Program:
         if not isinstance(self.command, str):
             raise TypeError(f"command must be a string, not {self.command!r}")
         object.__setattr__(self, "timeout", real_number("timeout", self.timeout, 0.001, 1e6))
-        check_format(self.format, self.columns)
+        writer_for(self)
         name = _arguments(self)[0]
         if shutil.which(name) is None:
             hint = f"; to run the file in this folder, write ./{name}" * ("/" not in name)
@@ -71,11 +73,9 @@ class Program:
             raise ValueError(f"cannot run {name}: there is no such program")
 
 
-def _program_input(program: Program, instance: Integers, capacity: int) -> str:
-    weights, profits = instance.T
-    return format_instances(
-        [Instance(weights, profits, capacity)], program.format, columns=program.columns
-    )
+def writer_for(program: Program) -> Callable[[Sequence[Instance]], str]:
+    format = None if program.layout is not None and program.format == "plain" else program.format
+    return check_format(format, program.columns, layout=program.layout)
 
 
 def program_digest(program: Program) -> str:
@@ -170,7 +170,7 @@ class ProgramEngine:
         from knapnumba.evaluation.users.process import run_once
 
         program, instance, capacity = self._program, batch.population[row], batch.capacities[row]
-        text = _program_input(program, instance, int(capacity)).encode()
+        text = writer_for(program)([Instance(instance[:, 0], instance[:, 1], capacity)]).encode()
         try:
             ending = run_once(_arguments(program), text, program.timeout, self._mark, cancel)
         except OSError as error:
