@@ -11,20 +11,23 @@ from knapnumba import bytecode, forks  # noqa: F401  # forks' hook must be in pl
 
 if TYPE_CHECKING:
     from knapnumba.evaluation.batch import SolverFailure
-    from knapnumba.evaluation.evaluator import Evaluator, LowerBoundWarning, evaluate
     from knapnumba.evaluation.solution import Solution, solve
-    from knapnumba.evaluation.users.programs import Program
     from knapnumba.experiments.store import read_store
     from knapnumba.experiments.sweep import sweep
+    from knapnumba.fitness.evaluator import Evaluator, LowerBoundWarning, evaluate
     from knapnumba.instances.features import features
     from knapnumba.instances.formats import read_instances, write_instances
     from knapnumba.instances.instance import Instance
     from knapnumba.instances.space import Space
     from knapnumba.integrations.problem import Problem
+    from knapnumba.judging.isolated import Isolated
+    from knapnumba.judging.programs import Program
     from knapnumba.recipes.recipe import Recipe
     from knapnumba.search.operators import crossover, mutate, select, survive
     from knapnumba.search.result import Result
     from knapnumba.search.run import evolve
+    from knapnumba.stressing.campaign import stress
+    from knapnumba.stressing.report import StressResult
 
 bytecode.forgive_damage(__path__[0])
 
@@ -33,6 +36,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Evaluator",
     "Instance",
+    "Isolated",
     "LowerBoundWarning",
     "Problem",
     "Program",
@@ -41,6 +45,7 @@ __all__ = [
     "Solution",
     "SolverFailure",
     "Space",
+    "StressResult",
     "crossover",
     "evaluate",
     "evolve",
@@ -50,6 +55,7 @@ __all__ = [
     "read_store",
     "select",
     "solve",
+    "stress",
     "survive",
     "sweep",
     "write_instances",
@@ -57,9 +63,10 @@ __all__ = [
 
 _HOMES = {
     "evaluation.batch": ["SolverFailure"],
-    "evaluation.evaluator": ["Evaluator", "LowerBoundWarning", "evaluate"],
+    "fitness.evaluator": ["Evaluator", "LowerBoundWarning", "evaluate"],
     "evaluation.solution": ["Solution", "solve"],
-    "evaluation.users.programs": ["Program"],
+    "judging.isolated": ["Isolated"],
+    "judging.programs": ["Program"],
     "experiments.store": ["read_store"],
     "experiments.sweep": ["sweep"],
     "instances.features": ["features"],
@@ -71,6 +78,8 @@ _HOMES = {
     "search.operators": ["crossover", "mutate", "select", "survive"],
     "search.result": ["Result"],
     "search.run": ["evolve"],
+    "stressing.campaign": ["stress"],
+    "stressing.report": ["StressResult"],
 }
 
 

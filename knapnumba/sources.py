@@ -17,7 +17,7 @@ def read_digest(*skipped: str) -> str:
 
 
 def read_kernel_digest() -> str:
-    return read_digest("cli", "experiments")
+    return read_digest("cli", "experiments", "judging", "stressing")
 
 
 # Taken as the code is loaded: a long-lived process keeps running this through an upgrade.

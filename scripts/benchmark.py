@@ -1,9 +1,11 @@
 """Print knapnumba's speed as Markdown tables. Every ratio is of times taken side by side.
 
 scripts/benchmark [cells] [unrepeated] [modern] [optimum]
-                  [threads] [items] [scaling] [sweep] [embedding]
+                  [stress] [threads] [items] [scaling] [sweep] [embedding]
 """
 
+import runpy
+import shlex
 import sys
 import tempfile
 import time
@@ -12,6 +14,7 @@ from functools import partial
 from itertools import product
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 
@@ -20,6 +23,7 @@ from knapnumba.evaluation.optimum import compile_optimum
 from knapnumba.evaluation.optimum import optimum as find_optimum
 from knapnumba.instances.families import generate
 from knapnumba.solvers import PAPER_SOLVERS, SOLVERS
+from knapnumba.stressing import campaign, sources
 
 Rows = Iterator[list[Any]]  # the first row is the header
 
@@ -106,6 +110,34 @@ def optimum() -> Rows:
         capacity = int(weights.sum()) // 8 * 4 + 3
         (seconds,) = best_times(partial(find_optimum, weights, weights, capacity), repeats=1)
         yield [f"{size:,}", f"{largest:.1e}", f"{size * capacity:.1e}", f"{seconds:.2f}"]
+
+
+def stress(seconds: float = 120) -> Rows:
+    """Verdicts on examples/submissions.py in two minutes, from stress and from uniform tests."""
+    yield ["submission", "stress", "on", "uniform"]
+    file = Path(__file__).with_name("examples") / "submissions.py"
+    submissions = runpy.run_path(str(file))
+    names = [function.__name__ for function in submissions["CORRECT"] + submissions["FAULTY"]]
+    commands = [shlex.join([sys.executable, str(file), name]) for name in names]
+    ranges = {"items": "1..100", "weight": "1..1e5", "profit": "1..1e9", "capacity": "1..1e5"}
+    options = {"layout": "c n / {w p /}", "memory_limit": 256, "time_limit": seconds, "seed": 11}
+    run = partial(kn.stress, commands, **ranges, **options)
+    ours = run()
+
+    def uniform(limits: Any, rng: np.random.Generator, *_: object) -> Iterator[tuple[str, Any]]:
+        while True:
+            weights, profits = rng.integers(1, [10**5 + 1, 10**9 + 1], (rng.integers(1, 101), 2)).T
+            yield "uniform", limits.fit(weights, profits, rng.integers(1, 10**5 + 1))
+
+    with (
+        patch.multiple(
+            sources, classes=uniform, changed=lambda _, *given: next(uniform(*given))[1]
+        ),
+        patch.object(campaign, "corners", lambda *given: [next(uniform(*given))]),
+    ):
+        theirs = run()
+    for name, one, other in zip(names, ours.verdicts, theirs.verdicts, strict=True):
+        yield [name, one.verdict, ours.tests[one.test].origin, other.verdict]
 
 
 def threads() -> Rows:
@@ -198,7 +230,18 @@ def embedding() -> Rows:
 
 SECTIONS: dict[str, Callable[[], Rows]] = {
     section.__name__: section
-    for section in (cells, unrepeated, modern, optimum, threads, items, scaling, sweep, embedding)
+    for section in (
+        cells,
+        unrepeated,
+        modern,
+        optimum,
+        stress,
+        threads,
+        items,
+        scaling,
+        sweep,
+        embedding,
+    )
 }
 
 

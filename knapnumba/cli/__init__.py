@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 import knapnumba
-from knapnumba.cli import evolve, generate, inspect, report, reproduce, solve, sweep
+from knapnumba.cli import evolve, generate, inspect, report, reproduce, solve, stress, sweep
 from knapnumba.cli.errors import INTERRUPTED, reporting_errors
 
 app = typer.Typer(
@@ -23,6 +23,7 @@ app = typer.Typer(
 )
 for command in (
     evolve.evolve,
+    stress.stress,
     solve.solve,
     inspect.inspect,
     generate.generate,

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import json
+import os
 import sys
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout, suppress
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any, TextIO, cast
 
@@ -55,6 +57,25 @@ def show(text: str = "", style: str = "") -> None:
 
 def note(text: str, style: str = "dim") -> None:
     errors.print(plain(text, style, sys.stderr), soft_wrap=True)
+
+
+@contextmanager
+def printing_to_stderr() -> Iterator[None]:
+    """For what Python code prints, and what native code writes to the descriptor."""
+    sys.stdout.flush()
+    saved = os.dup(1)
+    with suppress(OSError):  # standard error may be closed
+        os.dup2(2, 1)
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        if os.name == "posix":
+            import ctypes
+
+            ctypes.CDLL(None).fflush(None)
+        os.dup2(saved, 1)
+        os.close(saved)
 
 
 def show_json(document: Any) -> None:

@@ -1,14 +1,12 @@
 """`knapnumba evolve`: one search."""
 
-import sys
-from contextlib import redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
 from knapnumba.cli import options
-from knapnumba.cli.console import note, show_json
+from knapnumba.cli.console import note, printing_to_stderr, show_json
 from knapnumba.cli.progress import load_kernels, progress_display
 from knapnumba.files import check_distinct
 from knapnumba.search.settings import OWN, Settings
@@ -42,6 +40,7 @@ def evolve(
     as_json: options.Json = False,
     command: Annotated[str | None, Option(help=options.COMMAND_HELP, rich_help_panel=OWN)] = None,
     timeout: options.Timeout = None,
+    isolate: options.Isolate = False,
     **given: Any,
 ) -> None:
     """Search for the instance that costs a solver the most operations."""
@@ -54,8 +53,9 @@ def evolve(
         raise ValueError("give --solver or --command, not both")
     commands, timeouts = ([] if text is None else [text] for text in (command, timeout))
     style = options.Style(format, columns, layout)
-    for program in options.programs(commands, timeouts, style):
-        values["solver"] = program
+    functions = [values.get("solver")] if isolate else []
+    for outside in options.outside_solvers(commands, functions, timeouts, style):
+        values["solver"] = outside
     if not output and ((keep != 1 and not as_json) or (format and not command)):
         raise ValueError("--keep and --format say what to save: add --output PATH")
     if start is None:
@@ -81,7 +81,7 @@ def evolve(
             hardest, place = hardest[:1], outputs.Output(name, False, style)
         try:  # saved first, in case standard output is closed; shown even if saving fails
             if place:
-                place.save(hardest, result.as_dict(), _answer_budget(result))
+                place.save(hardest, result, _answer_budget(result))
         finally:
             if as_json:
                 show_json(result.as_dict())
@@ -90,7 +90,7 @@ def evolve(
         draw(run_figure(result))
 
     try:
-        with redirect_stdout(sys.stderr):  # a user's function may print
+        with printing_to_stderr():  # a user's function may print
             load_kernels(lambda: compile_for([run.settings], threads))
             note(summary.headline(run.settings, run.seed))
             _execute(run)
@@ -100,9 +100,16 @@ def evolve(
 
 
 def _execute(run: "Run") -> None:
+    from knapnumba.cli import summary
     from knapnumba.experiments.tables import fitness_text
 
+    needs_advice = run.settings.optimizer == "genetic"
+
     def report(progress: "Progress") -> None:
+        nonlocal needs_advice
+        if needs_advice and progress.unit == "microseconds":
+            note(summary.ADVICE_FOR_TIMES, "yellow")
+            needs_advice = False
         best = fitness_text(progress.fitness, exact=progress.exact, unit=progress.unit)
         remark = f"best {best}" * (progress.fitness > 0)
         searching = progress.phase == "searching"

@@ -4,6 +4,7 @@ import inspect
 from collections.abc import Callable, Collection
 from dataclasses import Field, fields
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 
@@ -40,8 +41,16 @@ Timeout = Annotated[
     str | None,
     Option(
         metavar="SECONDS",
-        help="For one run of the program. An instance that exceeds it ends the search.",
+        help="Of CPU, for one run. An instance that exceeds it ends the search.",
         show_default=f"{DEFAULT_TIMEOUT:g}",
+        rich_help_panel=OWN,
+    ),
+]
+Isolate = Annotated[
+    bool,
+    Option(
+        "--isolate",
+        help="Run the function in another process. It returns the profit, or (count, profit).",
         rich_help_panel=OWN,
     ),
 ]
@@ -92,22 +101,24 @@ def parse_lists(given: dict[str, Any]) -> dict[str, list[Any]]:
     }
 
 
-def programs(commands: list[str], timeouts: list[str], style: Style) -> list[Any]:
-    """A `Program` for each --command and --timeout."""
-    from knapnumba.evaluation.users.programs import Program
+def outside_solvers(
+    commands: list[str], functions: list[Any], timeouts: list[str], style: Style
+) -> list[Any]:
+    """A solver for each --timeout, and each --command or function to --isolate."""
+    from knapnumba.judging.isolated import Isolated
+    from knapnumba.judging.programs import Program
 
-    if timeouts and not commands:
-        raise ValueError("--timeout limits a --command; --time-limit limits a whole run")
+    if timeouts and not (commands or functions):
+        raise ValueError("--timeout is for --command or --isolate; --time-limit limits a whole run")
+    if any(":" not in (function or "") for function in functions):
+        raise ValueError("--isolate is for --solver file.py:function")
     if commands and style.format and style.layout is not None:
         raise ValueError("give --layout or --format, not both")
     seconds = [parse_number("--timeout", timeout) for timeout in timeouts] or [DEFAULT_TIMEOUT]
-    return [
-        Program(
-            command, **style._replace(format=style.format or "plain")._asdict(), timeout=timeout
-        )
-        for command in commands
-        for timeout in seconds
-    ]
+    input_options = style._replace(format=style.format or "plain")._asdict()
+    makers: list[Callable[..., Any]] = [partial(Isolated, function) for function in functions]
+    makers += [partial(Program, command, **input_options) for command in commands]
+    return [make(timeout=timeout) for make in makers for timeout in seconds]
 
 
 def parse_number(option: str, text: str) -> int | float:

@@ -5,7 +5,6 @@ import os
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 from knapnumba.cli.console import counted, note
 from knapnumba.cli.options import Style
@@ -14,6 +13,8 @@ from knapnumba.experiments import plots
 from knapnumba.files import check_writable, is_stream, write_atomically
 from knapnumba.instances.formats import check_format, format_for, format_instances
 from knapnumba.instances.instance import Instance
+from knapnumba.judging.suite import check_folder, new_tests
+from knapnumba.search.result import Result
 
 _TEXT_SUFFIXES = {".txt", ".in", ".csv"}
 
@@ -27,7 +28,7 @@ class Output:
     def save(
         self,
         instances: list[Instance],
-        result: dict[str, Any] | None = None,
+        result: Result | None = None,
         budget: Budget = DEFAULT_BUDGET,
     ) -> None:
         """In JSON, a run's whole `result` takes the place of its instances. `budget` is for
@@ -36,24 +37,17 @@ class Output:
             self._save_tests(instances, budget, result)
             return
         if result and self.style.format == "json":
-            write_atomically(self.path, json.dumps(result) + "\n")
+            write_atomically(self.path, json.dumps(result.as_dict()) + "\n")
         else:
             write_atomically(self.path, as_text(instances, self.style, budget))
-            _save_recipe(result, self.path)
+            _save_beside(self.path, result)
         note(f"Saved {self.path}")
 
-    def _save_tests(
-        self, instances: list[Instance], budget: Budget, result: dict[str, Any] | None
-    ) -> None:
-        """Numbered on from the tests already there, so that none is replaced."""
-        self.path.mkdir(exist_ok=True)
-        taken = [int(file.stem) for file in self.path.iterdir() if file.stem.isdecimal()]
-        first = max(taken, default=0) + 1
-        width = max(len(str(first + len(instances) - 1)), 2)
-        tests = {self.path / f"{n:0{width}}.in": one for n, one in enumerate(instances, first)}
+    def _save_tests(self, instances: list[Instance], budget: Budget, result: Result | None) -> None:
+        tests = dict(zip(new_tests(self.path, len(instances)), instances, strict=True))
         for test, instance in tests.items():
             write_atomically(test, as_text([instance], self.style, budget))
-        _save_recipe(result, min(tests))
+        _save_beside(min(tests), result)
         note(f"Saved {counted(len(tests), 'test')} from {min(tests)} on; solving for the answers")
         for test, instance in tests.items():
             if answer := _proved_optimum(instance, budget):
@@ -62,12 +56,17 @@ class Output:
                 note(f"{test} has no answer file: its optimum was not proved within the budget")
 
 
-def _save_recipe(result: dict[str, Any] | None, beside: Path) -> None:
-    """An instance file has no place for it."""
-    if result and "recipe" in result and not is_stream(beside):
-        path = beside.with_suffix(".recipe.json")
-        write_atomically(path, json.dumps(result["recipe"], indent=2) + "\n")
-        note(f"Saved {path}")
+def _save_beside(first: Path, run: Result | None) -> None:
+    """What an instance file has no place for."""
+    extras = {}
+    if run and run.recipe:
+        extras[".recipe.json"] = json.dumps(run.recipe.as_dict(), indent=2) + "\n"
+    if run and run.finding and run.finding.kind == "crash" and run.finding.output:
+        extras[".log"] = run.finding.output
+    for suffix, text in extras.items():
+        if not is_stream(first) and (path := first.with_suffix(suffix)) != first:
+            write_atomically(path, text)
+            note(f"Saved {path}")
 
 
 def planned_plot(path: Path | None) -> Callable[[plots.Drawing], None]:
@@ -95,9 +94,7 @@ def planned_output(name: str, style: Style, count: int, otherwise: str) -> Outpu
     is_folder = path.is_dir() or name.endswith(("/", os.sep))
     is_folder |= count > 1 and not path.suffix and not path.exists()
     if is_folder:
-        if path.exists() and not path.is_dir():
-            raise ValueError(f"cannot write into {path}: it is not a folder")
-        check_writable(path / "00.probe" if path.exists() else path)
+        check_folder(path)
         style = style.with_default("plain")
     else:
         check_writable(path)

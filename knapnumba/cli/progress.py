@@ -37,9 +37,10 @@ def load_kernels(use_them: Callable[[], Returned]) -> Returned:
 
 @contextmanager
 def progress_display(
-    noun: str, *, already: int = 0, time_limit: float | None = None
+    noun: str, *, already: int = 0, time_limit: float | None = None, is_steady: bool = True
 ) -> Iterator[Callable[..., None]]:
-    """Gives a function to call with the numbers done and wanted, and a remark."""
+    """Gives a function to call with the numbers done and wanted, and a remark. Work that is not
+    steady has no rate to show."""
     from rich.progress import BarColumn, Progress, TextColumn
 
     bar = Progress(
@@ -59,9 +60,13 @@ def progress_display(
         if (now := time.monotonic()) < due:
             return
         due, elapsed = now + pause, max(now - began, 1e-6)
-        rate = (done - already) / elapsed
+        rate = (done - already) / elapsed * is_steady
         left = min((total - done) / rate if rate else math.inf, (time_limit or math.inf) - elapsed)
-        parts = [f"{done:,}/{total:,} {noun}", remark, f"{rate:,.{0 if rate > 99 else 2}f}/s"]
+        parts = [
+            f"{done:,}/{total:,} {noun}",
+            remark,
+            f"{rate:,.{0 if rate > 99 else 2}f}/s" * is_steady,
+        ]
         parts.append(f"{duration(max(left, 0))} left" if left < math.inf else "")
         text = "  ".join(filter(None, parts))
         if errors.is_terminal:

@@ -6,9 +6,9 @@ from dataclasses import replace
 from knapnumba.arrays import PROFIT, WEIGHT
 from knapnumba.cli.console import counted, duration, show, show_items
 from knapnumba.cli.options import flag
-from knapnumba.evaluation.users import AnySolver, identify
 from knapnumba.experiments.published import PAPER_RUNS, paper_figures, record_for
 from knapnumba.experiments.tables import fitness_text
+from knapnumba.fitness.naming import AnySolver, identify
 from knapnumba.instances.instance import Instance
 from knapnumba.search.result import Result
 from knapnumba.search.settings import Settings
@@ -22,6 +22,10 @@ _ENDINGS = {
 }
 _FINDINGS = {"timeout": "Timed out", "crash": "Crashed", "wrong-answer": "Wrong answer"}
 _MOST_LISTED = 60
+
+ADVICE_FOR_TIMES = (
+    "With only CPU time to go by, --optimizer adaptive gets much further than genetic."
+)
 
 
 def headline(settings: Settings, seed: int) -> str:
@@ -98,7 +102,10 @@ def _context(result: Result) -> list[str]:
             "--max-work, --max-memory and --time-limit."
         )
     if result.unit == "microseconds" and not result.finding:
-        lines.append("A counter printed last on standard error would guide the search better.")
+        lines.append(
+            "A counter, which a program prints last on standard error, would guide it better."
+        )
+        lines += [ADVICE_FOR_TIMES] * (result.settings.optimizer == "genetic")
     settings = result.settings.as_dict()
     if paper := paper_figures(settings):
         search = "random" if settings["optimizer"] == "random" else "genetic"

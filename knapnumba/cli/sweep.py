@@ -33,6 +33,7 @@ def sweep(
         list[str] | None, Option(help=f"{options.COMMAND_HELP} Repeatable.", rich_help_panel=OWN)
     ] = None,
     timeout: options.Timeout = None,
+    isolate: options.Isolate = False,
     format: options.Format = None,
     columns: options.Columns = None,
     layout: options.Layout = None,
@@ -47,13 +48,15 @@ def sweep(
 
     grid = options.parse_lists(given)
     timeouts = [] if timeout is None else timeout.split(",")
-    if programs := options.programs(
-        command or [], timeouts, options.Style(format, columns, layout)
-    ):
-        grid["solver"] = grid.get("solver", []) + programs
-    elif format or columns or layout:
+    style, functions = (
+        options.Style(format, columns, layout),
+        grid.pop("solver", [None]) if isolate else [],
+    )
+    if outside := options.outside_solvers(command or [], functions, timeouts, style):
+        grid["solver"] = grid.get("solver", []) + outside
+    if any(style) and not command:
         raise ValueError(
-            "in a sweep, --format, --columns and --layout describe the input of a --command"
+            "in a sweep, --format, --columns and --layout describe a --command's input"
         )
     samples = run_jobs(plan(grid, runs, seed), store, workers, scheduler)
     if len(samples) <= _MOST_SHOWN_CELLS:

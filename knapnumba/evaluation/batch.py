@@ -52,10 +52,13 @@ class Engine(Protocol):
 class Finding:
     """An instance on which a user's solver failed."""
 
-    kind: str  # "timeout", "crash" or "wrong-answer"
+    kind: str  # "timeout", "crash", "wrong-answer" or "memory"
     detail: str
     instance: Integers  # (items, 2)
     capacity: int
+    output: str = ""  # these three are known of a solver that ran outside this process
+    cpu_seconds: float = 0.0
+    memory: int = 0  # bytes
 
 
 class SolverFailure(RuntimeError):
@@ -70,9 +73,4 @@ class SolverFailure(RuntimeError):
 
 
 class BrokenSolver(SolverFailure):
-    """It fails on a trivial instance too, so this is an error and no discovery."""
-
-    def __str__(self) -> str:
-        return (
-            f"{super().__str__()}. It fails on a trivial instance too: check the command and format"
-        )
+    """It fails the simplest instances too, so this is an error and no discovery."""

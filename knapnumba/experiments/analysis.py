@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from knapnumba.evaluation.evaluator import Counts, Evaluator
 from knapnumba.evaluation.optimum import Budget, Packing, optimum
 from knapnumba.evaluation.solution import Solution, solve
+from knapnumba.fitness.evaluator import Counts, Evaluator
 from knapnumba.instances.instance import Instance
 from knapnumba.instances.space import Space, largest_value
 from knapnumba.limits import DEFAULT_MAX_MEMORY, DEFAULT_MAX_WORK

@@ -6,8 +6,8 @@ from concurrent.futures import CancelledError, Future
 from contextlib import contextmanager
 from typing import Any
 
-from knapnumba.experiments.pool import dumps
 from knapnumba.sources import RUN_DIGEST
+from knapnumba.workers.pool import dumps
 
 
 @contextmanager

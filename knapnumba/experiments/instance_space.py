@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from knapnumba.evaluation.evaluator import Evaluator
+from knapnumba.fitness.evaluator import Evaluator
 from knapnumba.instances.features import features
 from knapnumba.instances.instance import Instance
 from knapnumba.solvers import SOLVERS

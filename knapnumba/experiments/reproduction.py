@@ -5,7 +5,6 @@ from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
 
-from knapnumba.evaluation.evaluator import evaluate
 from knapnumba.experiments.grid import Job, expand, jobs_for
 from knapnumba.experiments.published import PAPER_RUNS, cell_name, table_1
 from knapnumba.experiments.statistics import (
@@ -19,6 +18,7 @@ from knapnumba.experiments.statistics import (
 )
 from knapnumba.experiments.sweep import run_job
 from knapnumba.experiments.tables import Table, claim, fitness_text, p_text, sample_figures
+from knapnumba.fitness.evaluator import evaluate
 from knapnumba.search.settings import PAPER_EVALUATIONS
 from knapnumba.solvers import PAPER_SOLVERS
 

@@ -12,15 +12,15 @@ from typing import Any
 
 from knapnumba.checks import whole_number
 from knapnumba.evaluation.threads import usable_threads
-from knapnumba.evaluation.users import identify
 from knapnumba.experiments.cluster import dask_submitter
 from knapnumba.experiments.grid import Job, expand, jobs_for
-from knapnumba.experiments.pool import WorkerPool
 from knapnumba.experiments.store import Store, StoredRun, StoreError, open_store
+from knapnumba.fitness.naming import identify
 from knapnumba.limits import MAX_THREADS
 from knapnumba.search.run import Run
 from knapnumba.search.settings import Settings
 from knapnumba.sources import RUN_DIGEST
+from knapnumba.workers.pool import WorkerPool
 
 SweepProgress = Callable[[int, int], object]
 
@@ -117,7 +117,8 @@ def run_job(settings: Settings, seed: int, digest: str = RUN_DIGEST) -> dict[str
 
 def _check_solver_file(settings: Settings) -> None:
     for role, identity in settings.identities.items():
-        if not callable(solver := getattr(settings, role)) and identify(solver) != identity:
+        solver = getattr(settings, role)
+        if not callable(getattr(solver, "function", solver)) and identify(solver) != identity:
             raise RuntimeError("the solver's file is not the one that the sweep began with")
 
 

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from knapnumba.arrays import WEIGHT, Integers, Population
 from knapnumba.compiled.jit import kernel
-from knapnumba.evaluation.evaluator import Evaluator
-from knapnumba.evaluation.users import AnySolver
+from knapnumba.fitness.evaluator import Evaluator
+from knapnumba.fitness.naming import AnySolver
 from knapnumba.instances.items import fill_two_runs, first_run, offset_of, place_item
 from knapnumba.instances.space import Space
 from knapnumba.instances.types import Rule

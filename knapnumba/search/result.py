@@ -74,6 +74,8 @@ class Result:
             document["start"] = self.start.tolist()
         if self.finding:
             document["finding"] = {"kind": self.finding.kind, "detail": self.finding.detail}
+            if self.finding.kind == "crash" and self.finding.output:
+                document["finding"]["output"] = self.finding.output
         if len(self.hardest) > 1:
             document["hardest"] = [_describe(scored) for scored in self.hardest]
         return document

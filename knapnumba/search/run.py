@@ -2,7 +2,6 @@
 
 import math
 import secrets
-import statistics
 import time
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -14,12 +13,20 @@ from numpy.typing import ArrayLike
 
 from knapnumba.arrays import Population
 from knapnumba.checks import one_of, whole_number
-from knapnumba.evaluation.batch import WATCH_SECONDS, Batch, Finding, SolverFailure, new_batch
-from knapnumba.evaluation.evaluator import new_engine
+from knapnumba.evaluation.batch import (
+    WATCH_SECONDS,
+    Batch,
+    Finding,
+    SolverFailure,
+    Watch,
+    never,
+    new_batch,
+)
 from knapnumba.evaluation.optimum import compile_optimum
-from knapnumba.evaluation.users import AnySolver, is_built_in
-from knapnumba.evaluation.users.programs import Program
-from knapnumba.evaluation.users.shrinking import shrink
+from knapnumba.fitness.evaluator import new_engine
+from knapnumba.fitness.naming import AnySolver, is_built_in, runs_outside
+from knapnumba.instances.constraints import Case
+from knapnumba.judging import referee
 from knapnumba.limits import MAX_POPULATION_ITEMS, MAX_SEED
 from knapnumba.recipes.recipe import Recipe
 from knapnumba.search import OPTIMIZERS
@@ -29,7 +36,6 @@ from knapnumba.search.settings import NAMES, Settings
 from knapnumba.search.tally import Tally
 from knapnumba.solvers.contract import EXHAUSTED
 
-_FINALISTS, _TIMINGS = 5, 5
 _SHARE_FOR_TIMING = 0.1  # of a time limit, past it
 _MOST_KEPT = 10_000
 
@@ -116,8 +122,7 @@ class Run:
                 "within these limits; change the type, max_weight or max_profit"
             )
         self._evaluator = settings.evaluator(threads)
-        # A time is noisy, so more finalists than were asked for are kept, to be measured again.
-        finalists = _FINALISTS if isinstance(settings.solver, Program) else 1
+        finalists = referee.FINALISTS if runs_outside(settings.solver) else 1
         self._tally = Tally(max(self._keep, finalists))
         self._batch: Batch | None = None  # the one in hand, until the tally has it
         self._proposal: Proposal | None = None  # what it came from
@@ -125,21 +130,24 @@ class Run:
         self._stopped: str | None = "interrupted"
         self._phase, self._seconds, self._unchecked = "searching", 0.0, 0
 
-    def execute(self, progress: Callable[[Progress], object] | None = None) -> None:
+    def execute(
+        self, progress: Callable[[Progress], object] | None = None, until: Watch = never
+    ) -> None:
+        """`until` ends the run as its time limit does."""
         if self.settings.time_limit:
             compile_for([self.settings], self._evaluator.threads)
         self._engine, self._checker = new_engine(self._evaluator)
         began = time.perf_counter()
-        self._progress, self._next_report = progress, began
+        self._progress, self._next_report, self._until = progress, began, until
         self._deadline = began + (self.settings.time_limit or math.inf)
         try:
             stopped = self._search()
             if self._tally.timed:
-                self._measure_again()
+                self._time_finalists()
             self._stopped = stopped
         except Exception as error:
             self._stopped = "error"
-            if isinstance(finding := getattr(error, "finding", None), Finding):
+            if finding := referee.finding_in(error):
                 self._note_finding(finding)
             if type(error) is not SolverFailure:
                 raise
@@ -197,10 +205,11 @@ class Run:
         made = min(tally.evaluations + 1, self.settings.evaluations)  # the failure is one too
         self._tally, self._batch = tally._replace(evaluations=made), None
         self._finding, self._stopped = finding, "finding"
-        if finding.kind == "wrong-answer":
-            self._phase = "shrinking a wrong answer"
-            for smaller in shrink(finding, self._engine, self._watch):
-                self._finding = smaller
+        self._phase, settings = "examining the failure", self.settings
+        for better in referee.refine(
+            finding, settings.solver, self._engine, settings.space, self._watch
+        ):
+            self._finding = better
 
     def _evaluate(self, proposed: Population | Proposal) -> Batch:
         left = self.settings.evaluations - self._tally.evaluations
@@ -238,29 +247,21 @@ class Run:
                 Progress(tally.evaluations, fitness, exact, self._unit(tally), self._phase)
             )
         # A built-in solver can always give a lower bound. Any other gets to finish one instance.
-        if now <= self._deadline:
+        if now <= self._deadline and not self._until():
             return False
         return all(map(is_built_in, self.settings.solvers)) or self.has_result()
 
-    def _measure_again(self) -> None:
-        """Rank the finalists by the median of fresh times, each taken with nothing else running."""
-        overtime = self._deadline + _SHARE_FOR_TIMING * (self.settings.time_limit or 0)
+    def _time_finalists(self) -> None:
+        until = self._deadline + _SHARE_FOR_TIMING * (self.settings.time_limit or 0)
         self._phase, self._deadline = "timing the finalists", math.inf
         engine, _ = new_engine(replace(self._evaluator, check=False))
-        times: list[list[int]] = [[] for _ in self._tally.hardest]
-        for _ in range(_TIMINGS):
-            for scored, own in zip(self._tally.hardest, times, strict=True):
-                batch = new_batch(scored.instance[np.newaxis], np.array([scored.capacity]))
-                engine.fill(batch, self._watch)
-                own.append(int(batch.counts[0]))
-            if time.perf_counter() > overtime:
-                break
-        finalists = [
-            scored._replace(fitness=statistics.median_low(own))
-            for scored, own in zip(self._tally.hardest, times, strict=True)
-        ]
-        finalists.sort(key=lambda scored: -scored.fitness)
-        self._tally = self._tally._replace(hardest=tuple(finalists))
+        hardest = self._tally.hardest
+        cases = [Case(scored.instance, scored.capacity) for scored in hardest]
+        times = referee.median_times(cases, engine, self._watch, until)
+        timed = [scored._replace(fitness=new) for scored, new in zip(hardest, times, strict=True)]
+        timed.sort(key=lambda scored: -scored.fitness)
+        genes = self._tally.best_genes if timed[0].instance is hardest[0].instance else None
+        self._tally = self._tally._replace(hardest=tuple(timed), best_genes=genes)
 
     def _unit(self, tally: Tally) -> str:
         if self.settings.versus is not None:

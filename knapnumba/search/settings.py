@@ -16,8 +16,8 @@ from knapnumba.search import OPTIMIZERS
 from knapnumba.solvers import SOLVERS
 
 if TYPE_CHECKING:
-    from knapnumba.evaluation.evaluator import Evaluator
-    from knapnumba.evaluation.users import AnySolver
+    from knapnumba.fitness.evaluator import Evaluator
+    from knapnumba.fitness.naming import AnySolver
     from knapnumba.instances.space import Space
 
 PAPER_EVALUATIONS, PROGRAM_EVALUATIONS = 500_000, 5_000
@@ -83,13 +83,13 @@ class Settings:
     check: bool = _setting(False, OWN, "Compare its answers with the true optimum.")
 
     def __post_init__(self) -> None:
-        from knapnumba.evaluation.users.programs import Program
+        from knapnumba.fitness.naming import details_of, runs_outside
         from knapnumba.search import operators
 
         values = vars(self)  # the class is frozen, but values are stored in one spelling
         one_of("optimizer", self.optimizer, OPTIMIZERS)
         if values["evaluations"] is None:
-            slow = isinstance(self.solver, Program)
+            slow = runs_outside(self.solver)
             values["evaluations"] = PROGRAM_EVALUATIONS if slow else PAPER_EVALUATIONS
         values["evaluations"] = whole_number("evaluations", self.evaluations, 1, MAX_COUNT)
         if self.time_limit is not None:
@@ -98,8 +98,7 @@ class Settings:
             values.update({name: value for name, value in vars(part).items() if name in NAMES})
         if isinstance(self.capacity, str) and self.optimizer != "recipe":
             raise ValueError(f"only the recipe optimizer chooses within capacity {self.capacity}")
-        if isinstance(self.solver, Program):
-            self.space.check_layout(self.solver.layout)
+        self.space.check_layout(details_of(self.solver).get("layout"))
         most = MAX_POPULATION_ITEMS // self.items if self.optimizer == "genetic" else MAX_COUNT
         values["population"] = whole_number("population", self.population, 2, most)
         values["tournament_size"] = operators.checked_tournament_size(self.tournament_size)
@@ -108,7 +107,7 @@ class Settings:
 
     def as_dict(self) -> dict[str, Any]:
         """Plain values for JSON. A user's solver stands as its name and a hash of its content."""
-        from knapnumba.evaluation.users.programs import Program
+        from knapnumba.fitness.naming import details_of
 
         values = {name: getattr(self, name) for name in NAMES}
         del values["versus"]  # present only if set, as in the stores from before it existed
@@ -116,16 +115,12 @@ class Settings:
             values[role] = name
             if digest:
                 values[f"{role}_hash"] = digest
-        if isinstance(program := self.solver, Program):
-            values.update(format=program.format, columns=program.columns, timeout=program.timeout)
-            if program.layout is not None:
-                values["layout"] = " ".join(program.layout.split())
-        return values
+        return values | details_of(self.solver)
 
     @cached_property
     def identities(self) -> dict[str, tuple[str, str | None]]:
         """The solvers' names and hashes, as first seen: a file may change during a long run."""
-        from knapnumba.evaluation.users import identify
+        from knapnumba.fitness.naming import identify
 
         roles = {"solver": self.solver, "versus": self.versus}
         return {role: identify(solver) for role, solver in roles.items() if solver is not None}
@@ -133,7 +128,7 @@ class Settings:
     @cached_property
     def solvers(self) -> list[AnySolver]:
         """All that an evaluation runs."""
-        from knapnumba.evaluation.users import parts_of
+        from knapnumba.fitness.naming import parts_of
 
         return parts_of(self.solver) + parts_of(self.versus)
 
@@ -144,7 +139,7 @@ class Settings:
         return Space(**{part.name: getattr(self, part.name) for part in fields(Space)})
 
     def evaluator(self, threads: int | None) -> Evaluator:
-        from knapnumba.evaluation.evaluator import Evaluator
+        from knapnumba.fitness.evaluator import Evaluator
 
         return Evaluator(
             self.solver,

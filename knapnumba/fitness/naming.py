@@ -1,4 +1,4 @@
-"""Users' own solvers: functions, in a file or in hand, and programs."""
+"""The ways to name a solver: built in, a function in a file or in hand, isolated, or a program."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -8,23 +8,39 @@ from numba.extending import is_jitted
 
 from knapnumba.checks import one_of
 from knapnumba.evaluation.batch import Engine
-from knapnumba.evaluation.users.answers import Checker
-from knapnumba.evaluation.users.functions import FunctionEngine, JittedEngine
-from knapnumba.evaluation.users.loading import (
+from knapnumba.judging.answers import Checker
+from knapnumba.judging.functions import FunctionEngine, JittedEngine
+from knapnumba.judging.isolated import Isolated, IsolatedRunner
+from knapnumba.judging.loading import (
     function_digest,
     function_name,
     load_function,
     source_digest,
     split_location,
 )
-from knapnumba.evaluation.users.programs import Program, ProgramEngine, program_digest
+from knapnumba.judging.outside import OutsideEngine
+from knapnumba.judging.programs import Program, ProgramRunner, program_digest
 from knapnumba.solvers import SOLVERS
 
-AnySolver = str | Callable[..., Any] | Program
+AnySolver = str | Callable[..., Any] | Program | Isolated
 
 
 def is_built_in(solver: AnySolver) -> TypeGuard[str]:
     return isinstance(solver, str) and solver in SOLVERS
+
+
+def runs_outside(solver: object) -> bool:
+    return isinstance(solver, Program | Isolated)
+
+
+def details_of(solver: AnySolver) -> dict[str, Any]:
+    """What decides a run beside the solver's name and content, as plain values."""
+    if isinstance(solver, Isolated):
+        return {"isolated": True, "timeout": solver.timeout}
+    if not isinstance(solver, Program):
+        return {}
+    layout = {} if solver.layout is None else {"layout": " ".join(solver.layout.split())}
+    return {"format": solver.format, "columns": solver.columns, "timeout": solver.timeout, **layout}
 
 
 def parts_of(solver: AnySolver | None) -> list[AnySolver]:
@@ -41,7 +57,7 @@ def check_solvers(solver: AnySolver, versus: AnySolver | None, *, check: bool) -
     parts = (parts_of(solver) or [solver]) + parts_of(versus)
     for part in parts:
         if not isinstance(part, str):
-            if not (callable(part) or isinstance(part, Program)):
+            if not (callable(part) or runs_outside(part)):
                 raise TypeError(f"solver must be a name, a function or a Program, not {part!r}")
         elif ":" in part or part.endswith(".py"):
             split_location(part)
@@ -57,6 +73,8 @@ def identify(solver: AnySolver) -> tuple[str, str | None]:
     """The solver's name, and for a user's solver a hash of its content."""
     if isinstance(solver, Program):
         return solver.command, program_digest(solver)
+    if isinstance(solver, Isolated):
+        return identify(solver.function)
     if not isinstance(solver, str):
         return function_name(solver), function_digest(solver)
     files = [split_location(str(part))[0] for part in parts_of(solver) if part not in SOLVERS]
@@ -67,7 +85,9 @@ def user_engine(
     solver: AnySolver, threads: int | None, checker: Checker | None, *, cache: bool
 ) -> Engine:
     if isinstance(solver, Program):
-        return ProgramEngine(solver, threads, checker, cache=cache)
+        return OutsideEngine(ProgramRunner(solver), threads, checker, cache=cache)
+    if isinstance(solver, Isolated):
+        return OutsideEngine(IsolatedRunner(solver), threads, checker, cache=cache)
     function = load_function(solver) if isinstance(solver, str) else solver
     if is_jitted(function) and not checker:
         return JittedEngine(function, threads, cache=cache)

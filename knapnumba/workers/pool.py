@@ -11,21 +11,19 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
-from typing import Any
+from typing import IO, Any
 
-from knapnumba.experiments.worker import GRACE_SECONDS
+from knapnumba.workers.serving import GRACE_SECONDS
 
 try:  # Numba's copy of cloudpickle, so that a solver may be a lambda or a closure
     from numba.core.serialize import dumps
 except ImportError:
     from pickle import dumps
 
-__all__ = ["WorkerPool", "dumps"]
+__all__ = ["WorkerPool", "dumps", "end_worker", "start_worker"]
 
 _ATTEMPTS = 3
-_START = (
-    "import sys; sys.path[:] = sys.argv[1:]; import knapnumba.experiments.worker as w; w.serve()"
-)
+_START = "import sys; sys.path[:] = sys.argv[1:]; import knapnumba.workers.serving as w; w.serve()"
 
 Process = subprocess.Popen[bytes]
 
@@ -50,7 +48,7 @@ class WorkerPool:
         for process in processes:
             _close_input(process)
         for process in processes:
-            _end(process)
+            end_worker(process)
         self._threads.shutdown()
 
     def _call(self, call: bytes) -> Any:
@@ -63,8 +61,7 @@ class WorkerPool:
                 process.stdin.flush()
                 succeeded, value = pickle.load(process.stdout)
             except (OSError, EOFError, ValueError, pickle.UnpicklingError):
-                _close_input(process)
-                _end(process)
+                end_worker(process)
                 continue
             if succeeded:
                 return value
@@ -79,25 +76,32 @@ class WorkerPool:
                 raise RuntimeError("the sweep has ended")
             process = self._processes.get(threading.get_ident())
             if process is None or process.returncode is not None:
-                process = self._processes[threading.get_ident()] = subprocess.Popen(
-                    [sys.executable, "-c", _START, *map(str, sys.path)],
-                    stdin=subprocess.PIPE,
-                    stdout=subprocess.PIPE,
-                    start_new_session=True,  # a Ctrl-C is for the parent to handle
-                )
+                process = self._processes[threading.get_ident()] = start_worker()
             return process
 
 
-def _close_input(process: Process) -> None:
-    with suppress(OSError):
-        assert process.stdin
-        process.stdin.close()
+def start_worker(output: IO[bytes] | None = None) -> Process:
+    """What it prints goes to `output`, or else to this process's standard error."""
+    return subprocess.Popen(
+        [sys.executable, "-c", _START, *map(str, sys.path)],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=output,
+        start_new_session=True,  # a Ctrl-C is for the parent to handle
+    )
 
 
-def _end(process: Process) -> None:
+def end_worker(process: Process) -> None:
+    _close_input(process)
     with suppress(subprocess.TimeoutExpired):
         process.wait(GRACE_SECONDS + 0.1)
     process.kill()
     process.wait()
     assert process.stdout
     process.stdout.close()
+
+
+def _close_input(process: Process) -> None:
+    with suppress(OSError):
+        assert process.stdin
+        process.stdin.close()

@@ -13,8 +13,8 @@ from knapnumba.evaluation.batch import Batch, Finding, Watch
 from knapnumba.evaluation.dispatch import solver_address
 from knapnumba.evaluation.driver import Plan
 from knapnumba.evaluation.kernels import KernelEngine
-from knapnumba.evaluation.users.answers import Checker, CountCache
-from knapnumba.evaluation.users.loading import function_name
+from knapnumba.judging.answers import Checker, CountCache
+from knapnumba.judging.loading import function_name
 from knapnumba.limits import MAX_COUNT
 from knapnumba.solvers.contract import EXACT, Outcome, Task, Workspace
 

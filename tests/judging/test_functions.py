@@ -7,7 +7,7 @@ import pytest
 from numba import njit
 
 import knapnumba as kn
-from knapnumba.evaluation.users import identify
+from knapnumba.fitness.naming import identify
 from tests import reference
 
 POPULATION = kn.Space(items=6).sample(60, np.random.default_rng(0))

@@ -10,13 +10,13 @@ from numpy.typing import ArrayLike, NDArray
 from knapnumba.arrays import Integers
 from knapnumba.checks import one_of, whole_number
 from knapnumba.evaluation.batch import Batch, Engine, never, new_batch
-from knapnumba.evaluation.combined import CombinedEngine
 from knapnumba.evaluation.kernels import KernelEngine, plan_for
 from knapnumba.evaluation.optimum import Budget
 from knapnumba.evaluation.threads import checked_threads
-from knapnumba.evaluation.users import AnySolver, check_solvers, is_built_in, parts_of, user_engine
-from knapnumba.evaluation.users.answers import Checker
+from knapnumba.fitness.combined import CombinedEngine
+from knapnumba.fitness.naming import AnySolver, check_solvers, is_built_in, parts_of, user_engine
 from knapnumba.instances.population import as_capacities, as_population
+from knapnumba.judging.answers import Checker
 from knapnumba.limits import DEFAULT_MAX_MEMORY, DEFAULT_MAX_WORK, MAX_COUNT, MAX_MEMORY
 from knapnumba.solvers import METHODS
 from knapnumba.solvers.contract import EXACT, TIMED

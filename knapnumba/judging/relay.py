@@ -2,6 +2,7 @@
 
 A host that ignores SIGCHLD, or reaps all its children itself, never learns their exit codes or
 times. It starts this script in between, since a guest must not change its host's signals.
+Memory is measured here too: a child's peak starts from that of its parent, and this one is small.
 """
 
 import os
@@ -16,8 +17,9 @@ if __name__ == "__main__":
     try:
         child = os.posix_spawnp(arguments[0], arguments, os.environ, setsigdef=ignored_by_python)
     except OSError as error:
-        report = f"{error.errno} 0 0"
+        report = f"{error.errno} 0 0 0"
     else:
         _, status, usage = os.wait4(child, 0)
-        report = f"0 {status} {usage.ru_utime + usage.ru_stime}"
+        memory = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+        report = f"0 {status} {usage.ru_utime + usage.ru_stime} {memory}"
     os.write(pipe, report.encode())

@@ -8,69 +8,68 @@ import signal
 import subprocess
 import sys
 import threading
-import time
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import IO, NamedTuple
 
+from knapnumba.judging.endings import Ending
+from knapnumba.judging.usage import Limits, Meter
+
 MOST_OUTPUT = 2**26
-_KEPT_OUTPUT = 2**16
+_KEPT_OUTPUT = 2**20  # of each end of each stream
 _MARK = "KNAPNUMBA_RUN"
 _POLL_SECONDS = 0.02
 _RELAY = sys.executable, "-I", "-S", str(Path(__file__).with_name("relay.py"))
 
 
-class Ending(NamedTuple):
-    cause: str  # "exit", "timeout", "flood" or "cancelled"
-    exit_code: int  # negative for a signal
-    cpu_seconds: float
-    stdout: bytes  # its beginning
-    stderr: bytes  # its end
-
-
 class _Reaped(NamedTuple):
     exit_code: int
     cpu_seconds: float
+    memory: int = 0
 
 
 _TAKEN = _Reaped(0, 0.0)  # it has ended, but the host or the system took its status
 
 
 def run_once(
-    arguments: list[str], text: bytes, timeout: float, mark: str, cancel: threading.Event
+    arguments: list[str], text: bytes, limits: Limits, mark: str, cancel: threading.Event
 ) -> Ending:
-    """Run the program in a process group of its own, with `text` on its standard input."""
-    run = partial(_run, text=text, timeout=timeout, mark=mark, cancel=cancel)
-    if signal.getsignal(signal.SIGCHLD) == signal.SIG_DFL:
-        ending, is_known = run(arguments)
-        if is_known:  # not so if code outside Python has set the signal
-            return ending
+    """Run the program in a session of its own, with `text` on its standard input."""
+    run = partial(_run, text=text, limits=limits, mark=mark, cancel=cancel)
+    can_reap = signal.getsignal(signal.SIGCHLD) == signal.SIG_DFL  # unless native code has set it
+    if can_reap and not limits.measures_memory and (ending := run(arguments, None)):
+        return ending
     reading, writing = os.pipe()
-    with os.fdopen(reading, "rb") as reports:
-        try:
-            ending, _ = run([*_RELAY, str(writing), *arguments], passed=(writing,))
-        finally:
-            os.close(writing)
-        if ending.cause != "exit":
-            return ending
-        error, status, seconds = reports.read().split() or (b"0", b"%d" % signal.SIGKILL, b"0")
-    if int(error):
-        raise OSError(int(error), os.strerror(int(error)))
-    exit_code = os.waitstatus_to_exitcode(int(status))
-    return ending._replace(exit_code=exit_code, cpu_seconds=float(seconds))
+    try:
+        os.set_blocking(reading, False)
+        ending = run([*_RELAY, str(writing), *arguments], (reading, writing))
+    finally:
+        os.close(reading)
+        os.close(writing)
+    assert ending
+    return ending
+
+
+def end_strays(mark: str) -> None:
+    """Kill descendants that left their process group. They still carry the mark (Linux only)."""
+    entry = f"{_MARK}={mark}\0".encode()
+    for process in Path("/proc").glob("[0-9]*"):
+        with suppress(OSError):
+            if entry in (process / "environ").read_bytes():
+                os.kill(int(process.name), signal.SIGKILL)
 
 
 def _run(
     arguments: list[str],
-    passed: tuple[int, ...] = (),
+    reports: tuple[int, int] | None,
     *,
     text: bytes,
-    timeout: float,
+    limits: Limits,
     mark: str,
     cancel: threading.Event,
-) -> tuple[Ending, bool]:
-    """Give the ending, and whether its exit code and time are known."""
+) -> Ending | None:
+    """`reports` is the pipe of the relay, if the program runs under one."""
     pipe = subprocess.PIPE
     with subprocess.Popen(
         arguments,
@@ -78,22 +77,34 @@ def _run(
         stdin=pipe,
         stdout=pipe,
         stderr=pipe,
-        pass_fds=passed,
+        pass_fds=reports[1:] if reports else (),
         start_new_session=True,
         env={**os.environ, _MARK: mark},
     ) as process:
         try:
-            _limit_cpu(process.pid, timeout)
+            _limit_cpu(process.pid, limits.timeout)
+            meter = Meter(process.pid, limits, with_leader=not reports)
             conversation = _Conversation(process, text)
-            cause = conversation.hold(time.monotonic() + timeout, cancel)
+            cause = conversation.hold(meter, cancel)
         finally:
             with suppress(ProcessLookupError, PermissionError):
                 os.killpg(process.pid, signal.SIGKILL)
         reaped = conversation.reaped or _reap(process.pid, 0)
         assert reaped
         process.returncode = reaped.exit_code
-    outputs = conversation.stdout, conversation.stderr
-    return Ending(cause, *reaped, *outputs), reaped is not _TAKEN or cause != "exit"
+    if reports:
+        reaped = _read_report(reports[0])
+    elif reaped is _TAKEN and cause == "exit":
+        return None
+    cpu_seconds, memory = (
+        max(reaped.cpu_seconds, meter.cpu_seconds),
+        max(reaped.memory, meter.memory),
+    )
+    if cause == "exit" and memory > limits.memory:
+        cause = "memory"
+    if cause == "exit" and meter.is_late and cpu_seconds > limits.timeout:
+        cause = "timeout"
+    return Ending(cause, reaped.exit_code, cpu_seconds, memory, *conversation.outputs())
 
 
 def _reap(pid: int, options: int) -> _Reaped | None:
@@ -106,13 +117,14 @@ def _reap(pid: int, options: int) -> _Reaped | None:
     return _Reaped(os.waitstatus_to_exitcode(status), usage.ru_utime + usage.ru_stime)
 
 
-def end_strays(mark: str) -> None:
-    """Kill descendants that left their process group. They still carry the mark (Linux only)."""
-    entry = f"{_MARK}={mark}\0".encode()
-    for process in Path("/proc").glob("[0-9]*"):
-        with suppress(OSError):
-            if entry in (process / "environ").read_bytes():
-                os.kill(int(process.name), signal.SIGKILL)
+def _read_report(pipe: int) -> _Reaped:
+    try:
+        error, status, seconds, memory = os.read(pipe, 1000).split()
+    except BlockingIOError:  # the relay was killed with its program
+        return _Reaped(-signal.SIGKILL, 0.0)
+    if int(error):
+        raise OSError(int(error), os.strerror(int(error)))
+    return _Reaped(os.waitstatus_to_exitcode(int(status)), float(seconds), int(memory))
 
 
 def _limit_cpu(pid: int, timeout: float) -> None:
@@ -130,10 +142,14 @@ class _Conversation:
         self._process = process
         self._unsent = memoryview(text)
         self._received = 0
-        self.stdout = self.stderr = b""
+        self._kept = {process.stdout: bytearray(), process.stderr: bytearray()}
         self.reaped: _Reaped | None = None
 
-    def hold(self, deadline: float, cancel: threading.Event) -> str:
+    def outputs(self) -> tuple[str, str]:
+        stdout, stderr = (kept.decode(errors="replace") for kept in self._kept.values())
+        return stdout, stderr
+
+    def hold(self, meter: Meter, cancel: threading.Event) -> str:
         process, nap = self._process, 1e-4
         with selectors.DefaultSelector() as selector:
             for stream in (process.stdin, process.stdout, process.stderr):
@@ -154,8 +170,8 @@ class _Conversation:
                 if self.reaped and not ready:
                     return "exit"
                 self.reaped = self.reaped or _reap(process.pid, os.WNOHANG)
-                if time.monotonic() > deadline:
-                    return "exit" if self.reaped else "timeout"
+                if excess := meter.excess():
+                    return "exit" if self.reaped else excess
                 if not ready:
                     nap = min(2 * nap, _POLL_SECONDS)
         return "cancelled"
@@ -168,10 +184,8 @@ class _Conversation:
             except BrokenPipeError:
                 return False
             return bool(self._unsent)
-        chunk = os.read(stream.fileno(), _KEPT_OUTPUT)
+        chunk, kept = os.read(stream.fileno(), 2**16), self._kept[stream]
         self._received += len(chunk)
-        if stream is self._process.stdout:
-            self.stdout += chunk[: _KEPT_OUTPUT - len(self.stdout)]
-        else:
-            self.stderr = (self.stderr + chunk)[-_KEPT_OUTPUT:]
+        kept += chunk
+        del kept[_KEPT_OUTPUT:-_KEPT_OUTPUT]
         return bool(chunk)

@@ -64,7 +64,7 @@ def test_a_failure_is_a_finding(script, source, kind, detail):
 
 def test_a_crash_on_some_instances_is_a_success_and_on_all_an_error(cli, script):
     picky = script("assert len(sys.stdin.read()) < 50")
-    assert "Crashed" in cli(f'evolve --command "{picky}"').stdout
+    assert "Crashed" in cli(f'evolve --command "{picky}" --time-limit 2').stdout
     broken = cli(f'evolve --command "{sys.executable} absent.py"', code=1)
     assert "absent.py" in broken.stderr.partition("Error: ")[2]
 

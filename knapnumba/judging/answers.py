@@ -31,6 +31,11 @@ class CountCache:
                 self._counts.popitem(last=False)
 
 
+def wrong_answer(answer: object, best: int, *, is_optimal: bool = True) -> tuple[str, str]:
+    truth = "the optimum is" if is_optimal else "there is a packing worth"
+    return "wrong-answer", f"answered {answer}, but {truth} {best}"
+
+
 class Checker:
     """Compares answers with the optimum. Several threads may use one."""
 
@@ -51,9 +56,8 @@ class Checker:
         self._add_unchecked(-1)
         if answer != best.profit:
             batch.statuses[row] = PENDING
-            truth = "the optimum is" if best.is_optimal else "there is a packing worth"
-            detail = f"answered {answer}, but {truth} {best.profit}"
-            raise SolverFailure(Finding("wrong-answer", detail, instance.copy(), capacity))
+            failure = wrong_answer(answer, best.profit, is_optimal=best.is_optimal)
+            raise SolverFailure(Finding(*failure, instance.copy(), capacity))
 
     def _add_unchecked(self, answers: int) -> None:
         with self._lock:

@@ -1,0 +1,1 @@
+"""From any solver, or several, to the fitness of a population."""

@@ -1,0 +1,1 @@
+"""Running other people's solvers, and what to say when one fails."""

@@ -1,0 +1,114 @@
+"""How one run of somebody's solver ended, what its output says, and the verdict on it."""
+
+import re
+import signal
+import threading
+from typing import NamedTuple, Protocol
+
+from knapnumba.evaluation.batch import Finding
+from knapnumba.instances.constraints import Case
+from knapnumba.judging.usage import Limits
+
+_NUMBER = r"([-+]?\d{1,30})(?:\.0*)?"
+_LABELLED = re.compile(rf"([^:=]*)[:=]\s*{_NUMBER}(?![\w.]*\w)")
+_LABEL_OF_AN_ANSWER = re.compile("best|optim|answer|profit|value", re.IGNORECASE)
+_COUNTER = re.compile(r"(?:[A-Za-z_][\w -]*[:= ] *)?(\d{1,30})")
+_COMPLAINT = re.compile(
+    r"^[\w.$:]*(Error|Exception)\b|^Exception in thread|\([\w:]*Error\)$|panicked at|^panic:"
+    r"|terminate called|Assertion|runtime error|(?i:fatal|segmentation|overflow)"
+)
+_FRAME = re.compile(r"\s+(at |File |from |#\d)")
+
+
+class Ending(NamedTuple):
+    cause: str  # "exit", "timeout", "memory", "flood" or "cancelled"
+    exit_code: int  # negative for a signal
+    cpu_seconds: float
+    memory: int  # bytes at the peak, or 0 if it was not measured
+    stdout: str
+    stderr: str
+    answer: int | None = None
+    counter: int | None = None
+
+
+class Runner(Protocol):
+    """Runs a solver outside this process. Several threads may use one."""
+
+    limits: Limits
+
+    def run(self, case: Case, cancel: threading.Event) -> Ending: ...
+
+    def clean_up(self) -> None:
+        """After some runs, while none is going on."""
+
+
+def answer_in(stdout: str) -> int | None:
+    """The number that the output starts with, or else one after a label, as in `Best: 14`."""
+    if bare := re.match(rf"\s*{_NUMBER}(?!\S)", stdout):
+        return int(bare[1])
+    labelled = _LABELLED.findall(stdout[:10_000])
+    likely = [pair for pair in labelled if _LABEL_OF_AN_ANSWER.search(pair[0].rpartition("\n")[2])]
+    if labelled:
+        return int((likely or labelled)[0][1])
+    only = re.fullmatch(rf"[^\W\d][^\d]*\s{_NUMBER}\.?\s*", stdout[:10_000])
+    return int(only[1]) if only else None
+
+
+def counter_in(stderr: str) -> int | None:
+    counter = _COUNTER.fullmatch(_last_line(stderr))
+    return int(counter[1]) if counter else None
+
+
+def failure_in(ending: Ending, limits: Limits) -> tuple[str, str] | None:
+    """The kind of finding and its detail, if the run went wrong whatever its answer."""
+    if ending.cause == "timeout":
+        late = f"ran for more than {limits.timeout:g} s"
+        late += ", mostly waiting" * (ending.cpu_seconds <= limits.timeout)
+        return "timeout", f"{late}, with {ending.cpu_seconds:.2f} s of CPU"
+    if ending.cause == "memory":
+        return "memory", f"used more than {limits.memory / 2**20:,.0f} MiB"
+    if ending.cause == "flood":
+        return "crash", "flooded its output, and was ended"
+    if ending.exit_code == 0:
+        return None
+    how = f"exited with code {ending.exit_code}"
+    if ending.exit_code < 0:
+        how = f"was killed by signal {-ending.exit_code} ({signal.strsignal(-ending.exit_code)})"
+    return (
+        "crash",
+        f"{how}, saying {complaint_in(ending.stderr)!r}" if ending.stderr.strip() else how,
+    )
+
+
+def missing_counter(ending: Ending) -> tuple[str, str]:
+    return "crash", f"printed {_excerpt(_last_line(ending.stderr))} in place of its counter"
+
+
+def missing_answer(ending: Ending) -> tuple[str, str]:
+    return "wrong-answer", f"printed {_excerpt(ending.stdout[:80])}, with no best profit in it"
+
+
+def finding_of(failure: tuple[str, str], case: Case, ending: Ending) -> Finding:
+    output = ending.stdout + ending.stderr
+    return Finding(
+        *failure, case.items.copy(), case.capacity, output, ending.cpu_seconds, ending.memory
+    )
+
+
+def complaint_in(stderr: str) -> str:
+    """The line that says what happened. Many runtimes follow it with a stack and a footer."""
+    lines = [line for line in stderr.splitlines() if line.strip() and not _FRAME.match(line)]
+    for place in reversed(range(len(lines))):
+        if _COMPLAINT.search(lines[place]):
+            words = lines[place : place + 2]
+            goes_on = words[0].endswith(":") or words[-1].lstrip().startswith("what():")
+            return " ".join(" ".join(words[: 1 + goes_on]).split())[:200]
+    return _last_line(stderr)
+
+
+def _last_line(output: str) -> str:
+    return output.rstrip().rpartition("\n")[2].strip()[-200:]
+
+
+def _excerpt(output: str) -> str:
+    return repr(output) if output.strip() else "nothing"

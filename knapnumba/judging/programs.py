@@ -1,0 +1,96 @@
+"""A solver that is a program: it reads an instance, and its counter or CPU time is the fitness."""
+
+import os
+import secrets
+import shlex
+import shutil
+import threading
+from collections.abc import Callable, Sequence
+from dataclasses import KW_ONLY, dataclass
+from pathlib import Path
+
+from knapnumba.arrays import PROFIT, WEIGHT
+from knapnumba.checks import real_number
+from knapnumba.instances.constraints import Case
+from knapnumba.instances.formats import check_format
+from knapnumba.instances.instance import Instance
+from knapnumba.judging.endings import Ending, answer_in, counter_in
+from knapnumba.judging.loading import short_digest, source_digest
+from knapnumba.judging.usage import Limits
+from knapnumba.limits import DEFAULT_TIMEOUT
+
+
+@dataclass(frozen=True)
+class Program:
+    """A command to run for each instance, without a shell.
+
+    It gets the instance on standard input, in a `layout`, or a `format` with its `columns`. If
+    the last line of its standard error is a whole number, perhaps after a label, that counter is
+    the fitness; otherwise its CPU time is, in microseconds. A run may take `timeout` seconds.
+    """
+
+    command: str
+    _: KW_ONLY
+    format: str = "plain"
+    columns: str | None = None
+    timeout: float = DEFAULT_TIMEOUT
+    layout: str | None = None
+
+    def __post_init__(self) -> None:
+        if os.name != "posix":
+            raise ValueError("running a program as the solver needs Linux, macOS or WSL")
+        if not isinstance(self.command, str):
+            raise TypeError(f"command must be a string, not {self.command!r}")
+        object.__setattr__(self, "timeout", real_number("timeout", self.timeout, 0.001, 1e6))
+        writer_for(self)
+        name = _arguments(self)[0]
+        if shutil.which(name) is None:
+            hint = f"; to run the file in this folder, write ./{name}" * ("/" not in name)
+            if Path(name).is_file():
+                raise ValueError(f"cannot run {name}{hint or ': it is not executable'}")
+            raise ValueError(f"cannot run {name}: there is no such program")
+
+
+def writer_for(program: Program) -> Callable[[Sequence[Instance]], str]:
+    format = None if program.layout is not None and program.format == "plain" else program.format
+    return check_format(format, program.columns, layout=program.layout)
+
+
+def program_digest(program: Program) -> str:
+    """Covers the executable, and every argument that names a file, such as a script."""
+    name, *rest = _arguments(program)
+    files = [shutil.which(name) or name, *filter(os.path.isfile, rest)]
+    return short_digest(*(source_digest(Path(file)).encode() for file in files))
+
+
+def _arguments(program: Program) -> list[str]:
+    try:
+        arguments = shlex.split(program.command)
+    except ValueError as error:
+        raise ValueError(f"cannot read the command {program.command!r}: {error}") from None
+    if not arguments:
+        raise ValueError("the command is empty")
+    return arguments
+
+
+class ProgramRunner:
+    def __init__(self, program: Program, limits: Limits | None = None) -> None:
+        self.limits = limits or Limits(program.timeout)
+        self._program, self._write, self._mark = program, writer_for(program), secrets.token_hex(8)
+
+    def run(self, case: Case, cancel: threading.Event) -> Ending:
+        from knapnumba.judging.process import run_once  # POSIX only
+
+        text = self._write([Instance(case.items[:, WEIGHT], case.items[:, PROFIT], case.capacity)])
+        try:
+            ending = run_once(
+                _arguments(self._program), text.encode(), self.limits, self._mark, cancel
+            )
+        except OSError as error:
+            raise ValueError(f"cannot run {self._program.command}: {error.strerror}") from None
+        return ending._replace(answer=answer_in(ending.stdout), counter=counter_in(ending.stderr))
+
+    def clean_up(self) -> None:
+        from knapnumba.judging.process import end_strays
+
+        end_strays(self._mark)

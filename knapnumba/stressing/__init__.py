@@ -1,0 +1,1 @@
+"""From a problem's constraints and its submissions to a test suite."""

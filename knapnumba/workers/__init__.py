@@ -1,0 +1,1 @@
+"""Local worker processes that run pickled calls."""

@@ -1,0 +1,174 @@
+import json
+import shlex
+import signal
+import sys
+
+import numpy as np
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+
+import knapnumba as kn
+from knapnumba.stressing import sources
+from knapnumba.stressing.campaign import constraints_of
+from knapnumba.stressing.corners import corners
+from tests import reference
+from tests.support import EXAMPLES, start_command, wait_until
+
+LAYOUT = "c n / {w p /}"
+PROBLEM = {"items": "1..100", "weight": "1..1e5", "profit": "1..1e9", "capacity": "1..1e5"}
+SMALL = {"items": (1, 8), "weight": (0, 20), "profit": (0, 10**16), "capacity": (0, 50)}
+
+
+def submission(name):
+    return shlex.join([sys.executable, "-S", str(EXAMPLES / "submissions.py"), name])
+
+
+def flags(ranges):
+    texts = (text if isinstance(text, str) else "{}..{}".format(*text) for text in ranges.values())
+    return [word for name, text in zip(ranges, texts, strict=True) for word in (f"--{name}", text)]
+
+
+def test_each_fault_is_caught_by_a_saved_test_that_keeps_to_the_problem(tmp_path):
+    expected = dict.fromkeys(["greedy", "int32", "never_full", "distinct_items"], "wrong-answer")
+    expected |= {"common_divisor": "wrong-answer"}
+    expected |= {"short_array": "crash", "something_fits": "crash", "branch_and_bound": "timeout"}
+    names = list(expected)
+    options = {"layout": LAYOUT, "time_limit": 100, "seed": 1, "output": tmp_path}
+    result = kn.stress(list(map(submission, names)), **PROBLEM, **options)
+    assert [one.verdict for one in result.verdicts] == [expected[name] for name in names]
+    assert len(result.tests) == len(list(tmp_path.glob("*.in"))) < 25
+    for test in result.tests:
+        (saved,) = kn.read_instances(test.path, layout=LAYOUT)
+        assert 1 <= len(saved.weights) <= 100
+        assert 1 <= min(saved.capacity, *saved.weights, *saved.profits)  # noqa: SIM300
+        assert max(saved.capacity, *saved.weights, saved.profits.max() / 10**4) <= 10**5
+        answer = kn.solve(saved.weights, saved.profits, saved.capacity, "minknap").profit
+        assert test.path.with_suffix(".ans").read_text() == f"{answer}\n"
+    for one in result.verdicts:
+        instance = result.tests[one.test].instance
+        program = kn.Program(one.program, layout=LAYOUT, timeout=2)
+        with pytest.raises(kn.SolverFailure) as caught:
+            kn.Evaluator(program, check=True)(
+                [np.column_stack([instance.weights, instance.profits])], instance.capacity
+            )
+        assert caught.value.finding.kind == one.verdict
+    assert len(result.tests[result.verdicts[0].test].instance.weights) == 2
+    assert "Traceback" in next(tmp_path.glob("*.program6.log")).read_text()
+
+
+def test_the_command_reports_a_survivor_a_float_a_hog_and_another_layout(cli, tmp_path):
+    read = "c, n, *x = map(int, open(0).read().split()); import submissions as s; "
+    (tmp_path / "submissions.py").write_text((EXAMPLES / "submissions.py").read_text())
+    programs = {
+        "label": read + "print('Best:', s.table(list(zip(x[::2], x[1::2])), c))",
+        "double": read + "print(int(float(s.table(list(zip(x[::2], x[1::2])), c))))",
+        "hog": read + "b = b'x' * (n * 20 << 20); print(s.table(list(zip(x[::2], x[1::2])), c))",
+        "swapped": read + "print(s.table(list(zip(x[1::2], x[::2])), c))",
+    }
+    for name, source in programs.items():
+        (tmp_path / f"{name}.py").write_text(source)
+    commands = [f"{sys.executable} -S {name}.py" for name in programs]
+    line = ["stress", *commands, *flags(SMALL), "--layout", LAYOUT, "--memory-limit", "100"]
+    output = cli(shlex.join([*line, "--time-limit", "8", "--seed", "1", "--json"])).stdout
+    label, double, hog, swapped = json.loads(output)["verdicts"]
+    assert [one["verdict"] for one in (label, double, hog, swapped)] == [
+        "survived",
+        "wrong-answer",
+        "memory",
+        "layout",
+    ]
+    assert "does not prove it correct" in label["detail"]
+    assert label["memory"] < 50 < 100 < hog["memory"]
+    assert 'passes them with --layout "c n / {p w /}"' in swapped["detail"]
+    assert (tmp_path / json.loads(output)["tests"][label["test"]]["file"]).exists()
+
+
+def test_ctrl_c_saves_what_there_is(tmp_path, script):
+    marker = tmp_path / "ran"
+    waiting = script(f"open({str(marker)!r}, 'w'); import time; time.sleep(999)")
+    line = [waiting, *flags(SMALL), "--timeout", 900, "--time-limit", 900, "--output", tmp_path]
+    with start_command("stress", *line) as run:
+        wait_until(marker.exists)
+        run.send_signal(signal.SIGINT)
+        output, errors = run.communicate(timeout=60)
+    assert (run.returncode, "untested" in output, "Traceback" in errors) == (130, True, False)
+    assert len(list(tmp_path.glob("*.in"))) == len(list(tmp_path.glob("*.ans"))) > 8
+
+
+@st.composite
+def ranges(draw, *highs):
+    high = draw(st.sampled_from(highs))
+    return draw(st.sampled_from([0, min(1, high), high // 2, high])), high
+
+
+@settings(max_examples=60)
+@given(
+    ranges(0, 1, 2, 30),
+    ranges(0, 1, 9, 10**4, 10**15),
+    ranges(0, 1, 1000, 10**15),
+    ranges(0, 1, 10, 10**5, 10**18),
+    st.sampled_from([None, None, "subset", "strong", "even-odd", "two-items", "weak"]),
+)
+def test_every_case_keeps_to_every_range_and_the_type(items, weight, profit, capacity, kind):
+    try:
+        limits = constraints_of(items, weight, profit, capacity, kind, LAYOUT)
+    except ValueError:
+        assume(False)
+    rng = np.random.default_rng(1)
+    searched = sources.searched(limits, rng, lambda: True)
+    cases = [
+        *corners(limits, rng),
+        *sources.classes(limits, rng),
+        *(next(searched) for _ in range(4)),
+    ]
+    cases = [case for _, case in cases if case]
+    cases += filter(None, [sources.changed(case, limits, rng) for case in cases[:12]])
+    assert cases or kind
+    for (weights, profits), room in ((case.items.T.tolist(), case.capacity) for case in cases):
+        for values, (low, high) in [
+            ([len(weights)], items),
+            (weights, weight),
+            (profits, profit),
+            ([room], capacity),
+        ]:
+            assert all(low <= value <= high for value in values)
+        differences = {p - w for w, p in zip(weights, profits, strict=True)}
+        assert differences <= {"subset": {0}, "even-odd": {0}, "strong": {5}}.get(kind, differences)
+        assert kind != "even-odd" or (room % 2, sum(w % 2 for w in weights)) == (1, 0)
+        assert kind != "two-items" or len(set(zip(weights, profits, strict=True))) <= 2
+
+
+def test_the_corners_are_what_they_are_called():
+    limits = constraints_of((1, 30), (0, 1000), (0, 10**15), (0, 5000), None, LAYOUT)
+    named = dict(corners(limits, np.random.default_rng(1)))
+    weights = {name: case.items[:, 0] for name, case in named.items()}
+    assert weights["nothing fits"].min() > named["nothing fits"].capacity
+    assert weights["everything fits exactly"].sum() == named["everything fits exactly"].capacity
+    fill = named["an exact fill"]
+    assert (
+        reference.optimum([(w, w) for w in weights["an exact fill"]], fill.capacity)
+        == fill.capacity
+    )
+    assert named["every range at its low end"].items.tolist() == [[0, 0]]
+    assert named["every range at its high end"].items.tolist() == [[1000, 10**15]] * 30
+    rich = named["the largest profits, past 2^53 in all"]
+    best = reference.optimum(rich.items.tolist(), rich.capacity)
+    assert float(best) != best
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ({"items": "5..1"}, "lower end first"),
+        ({"weight": "1..many"}, "a range LOW..HIGH"),
+        ({"weight": "1..2.5"}, "whole numbers"),
+        ({"profit": "1..1e18"}, "at most"),
+        ({"layout": "n c {q}"}, "--layout"),
+        ({"type": "similar-weights"}, "no instance"),
+        ({"output": "missing/tests"}, "cannot write"),
+    ],
+)
+def test_bad_input_names_its_cause_and_writes_nothing(cli, tmp_path, change, cause):
+    assert cause in cli(shlex.join(["stress", "cat", *flags(PROBLEM | change)]), code=2).stderr
+    assert not list(tmp_path.iterdir())
