@@ -9,10 +9,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate, chain
 
-from knapnumba.instances.formats.columns import names_items
 from knapnumba.instances.formats.decoding import COMMENT_START
 from knapnumba.instances.formats.errors import MalformedError, list_some, quote
-from knapnumba.instances.formats.numbers import Cells, is_number
+from knapnumba.instances.formats.names import names_items
+from knapnumba.instances.formats.numbers import Cells, count_numbers, is_number
 from knapnumba.limits import MAX_ITEMS
 
 HEAD_ROWS = 100  # A header, or the first number, must come within this many rows.
@@ -54,6 +54,11 @@ class Grid:
         ends = array("q", accumulate(map(len, rows)))
         return Cells(list(chain(*rows)), lambda at: self.lines[indices[bisect_right(ends, at)]])
 
+    def column(self, indices: range, at: int) -> Cells:
+        rows = self.rows[indices.start : indices.stop]
+        texts = [row[at] if at < len(row) else "" for row in rows]
+        return Cells(texts, lambda index: self.lines[indices[index]])
+
     def shown(self, index: int) -> str:
         return quote(" ".join(self.filled(index)))
 
@@ -84,10 +89,6 @@ class Grid:
             if any(map(is_number, row)) and all(any(map(str.isdecimal, cell)) for cell in row):
                 return index
         return None
-
-
-def count_numbers(row: Row) -> int:
-    return sum(map(is_number, row))
 
 
 def split_text(text: str, separator: str | None = None) -> Grid:

@@ -3,16 +3,11 @@
 import json
 from collections.abc import Sequence
 
-from knapnumba.instances.formats.columns import (
-    PROFIT,
-    WEIGHT,
-    Columns,
-)
+from knapnumba.instances.formats.columns import Columns
 from knapnumba.instances.formats.json_search import find_instances, name_of, unused_columns_notes
 from knapnumba.instances.formats.json_tree import Node, as_text, is_json, parse_json
-from knapnumba.instances.formats.numbers import whole_number
+from knapnumba.instances.formats.numbers import spell, spell_all, whole_number
 from knapnumba.instances.formats.source import Draft, Source
-from knapnumba.instances.formats.spelling import spell_capacity, spell_column
 from knapnumba.instances.instance import Instance
 
 _INSTANCES, _RESULT = "knapnumba-instances", "knapnumba-result"
@@ -27,22 +22,22 @@ def read(source: Source) -> list[Draft]:
     root = parse_json(source.text)
     kind = as_text(root.value.get("format")) if isinstance(root.value, dict) else ""
     if kind not in _VERSIONS:
-        return find_instances(root, source.columns, [])
+        return find_instances(root, source.columns)
     if nodes := _own_instances(root, kind):
         return [_read_own(node, source.columns) for node in nodes]
     raise root.fault("no instance found: the list is empty")
 
 
-def write(instances: Sequence[Instance], order: Columns) -> str:
+def write(instances: Sequence[Instance], order: str) -> str:
     """Built by hand because `json` cannot write a decimal without passing it through a float."""
     entries = ",\n".join(
         "    {\n"
-        f'      "name": {json.dumps(instance.name)},\n'
-        f'      "capacity": {spell_capacity(instance)},\n'
-        f'      "weights": [{", ".join(spell_column(instance, WEIGHT))}],\n'
-        f'      "profits": [{", ".join(spell_column(instance, PROFIT))}]\n'
+        f'      "name": {json.dumps(one.name)},\n'
+        f'      "capacity": {spell(one.capacity, one.weight_decimals)},\n'
+        f'      "weights": [{", ".join(spell_all(one.weights.tolist(), one.weight_decimals))}],\n'
+        f'      "profits": [{", ".join(spell_all(one.profits.tolist(), one.profit_decimals))}]\n'
         "    }"
-        for instance in instances
+        for one in instances
     )
     return (
         f'{{\n  "format": "{_INSTANCES}",\n  "version": {_VERSIONS[_INSTANCES]},\n'

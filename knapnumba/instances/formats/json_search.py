@@ -3,32 +3,20 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from knapnumba.instances.formats.columns import (
-    CAPACITY,
-    PROFIT,
-    WEIGHT,
-    Columns,
-    assign_roles,
-    loose_name_notes,
-    role_of,
-    split_instances,
-    words_of,
-)
+from knapnumba.instances.formats import json_capacity
+from knapnumba.instances.formats.columns import Columns, assign_roles, loose_name_notes
 from knapnumba.instances.formats.errors import list_some, quote
-from knapnumba.instances.formats.json_capacity import (
-    capacity_cells,
-    capacity_key,
-    with_capacity_from,
-)
 from knapnumba.instances.formats.json_tree import Node, as_text, is_numeric
-from knapnumba.instances.formats.numbers import NO_CELLS, Cells
+from knapnumba.instances.formats.names import CAPACITY, PROFIT, WEIGHT, role_of, words_of
+from knapnumba.instances.formats.numbers import Cells
+from knapnumba.instances.formats.rows import read_rows
 from knapnumba.instances.formats.source import Draft
 
 
-def find_instances(root: Node, given: Columns | None, notes: list[str]) -> list[Draft]:
+def find_instances(root: Node, given: Columns | None) -> list[Draft]:
     """Pairs under a key other than "items" may be anything, so they are the last resort."""
     for any_pairs in (False, True):
-        if drafts := _Search(given, any_pairs).below(root, NO_CELLS, notes):
+        if drafts := _Search(given, any_pairs).below(root, Draft()):
             return drafts
     raise root.fault(
         'no instance found: expected lists "weights" and "profits", '
@@ -41,53 +29,51 @@ class _Search:
     given: Columns | None
     any_pairs: bool
 
-    def below(self, node: Node, capacity: Cells, notes: list[str], name: str = "") -> list[Draft]:
-        """The instances at or below `node`. A capacity or a note holds for all below its object."""
+    def below(self, node: Node, outer: Draft) -> list[Draft]:
+        """The instances at or below `node`. `outer` holds what the enclosing objects state."""
         if self._holds_items(node):
-            return _read_items(node, capacity, self.given, name, notes)
+            return _read_items(node, outer, self.given)
         if isinstance(node.value, dict):
-            return self._in_object(node, capacity, notes)
+            return self._in_object(node, replace(outer, name=name_of(node)))
         if not isinstance(node.value, list) or not any(isinstance(v, dict) for v in node.value):
             return []
-        found = [self.below(child, capacity, notes) for child in node.children()]
+        outer = replace(outer, name="")
+        found = [self.below(child, outer) for child in node.children()]
         if not any(found):
             return []
         lenient = replace(self, any_pairs=True)
         return [
             draft
             for case, drafts in zip(node.children(), found, strict=True)
-            for draft in drafts or lenient.below(case, capacity, notes) or [_empty(case, capacity)]
+            for draft in drafts or lenient.below(case, outer) or [_empty(case, outer)]
         ]
 
-    def _in_object(self, node: Node, capacity: Cells, notes: list[str]) -> list[Draft]:
+    def _in_object(self, node: Node, outer: Draft) -> list[Draft]:
         lists = [key for key, value in node.value.items() if isinstance(value, list)]
-        keys = [node.key_for(lists, WEIGHT), node.key_for(lists, PROFIT), capacity_key(node)]
-        weights, profits, own_capacity = keys
-        if own_capacity is not None:
-            capacity = capacity_cells(node[own_capacity])
-        notes = notes + loose_name_notes({WEIGHT: weights, PROFIT: profits, CAPACITY: own_capacity})
+        weights, profits = node.key_for(lists, WEIGHT), node.key_for(lists, PROFIT)
+        if (capacity := json_capacity.capacity_key(node)) is not None:
+            outer = replace(outer, capacities=json_capacity.capacity_cells(node[capacity]))
+        keys = {WEIGHT: weights, PROFIT: profits, CAPACITY: capacity}
+        outer = outer.noted(*loose_name_notes(keys))
         pairs = [key for key in lists if self._holds_items(node[key])] if self.any_pairs else []
         if len(pairs) > 1:
             raise node.fault(f"both {quote(pairs[0])} and {quote(pairs[1])} could be the items")
-        ignored = [
-            quote(key) for key in node.value if key not in keys and is_numeric(node.value[key])
-        ]
-        if ignored:
-            notes.append(f"ignored numeric keys: {list_some(ignored)}")
+        unused = (key for key in node.value if key not in keys.values())
+        if ignored := [quote(key) for key in unused if is_numeric(node.value[key])]:
+            outer = outer.noted(f"ignored numeric keys: {list_some(ignored)}")
 
         neighbours = list(node.children())
         if weights and profits:
-            notes += unused_columns_notes(self.given)
-            items = _flat(node[weights]), _flat(node[profits])
-            drafts = [Draft(*items, capacity, notes, None, name_of(node))]
+            draft = replace(outer, weights=_flat(node[weights]), profits=_flat(node[profits]))
+            drafts = [draft.noted(*unused_columns_notes(self.given))]
         elif (lone := weights or profits) and node.value[lone]:
             missing = PROFIT if weights else WEIGHT
             raise node[lone].fault(f"{quote(lone)} has no list of {missing}s beside it")
         else:
-            found = [self.below(child, capacity, notes, name_of(node)) for child in neighbours]
+            found = [self.below(child, outer) for child in neighbours]
             neighbours = [child for child, own in zip(neighbours, found, strict=True) if not own]
             drafts = [draft for own in found for draft in own]
-        return with_capacity_from(neighbours, drafts)
+        return json_capacity.with_capacity_from(neighbours, drafts)
 
     def _holds_items(self, node: Node) -> bool:
         """Whether a list, or an object keyed by item name, has an item as its first member."""
@@ -104,15 +90,15 @@ class _Search:
         return all(isinstance(member, dict) for member in members) and _is_item(first.value)
 
 
-def _empty(case: Node, capacity: Cells) -> Draft:
+def _empty(case: Node, outer: Draft) -> Draft:
     """A case among others that has no items, which it must show by a member that is empty."""
     members = list(case.value.values()) if isinstance(case.value, dict) else []
     holders = [member for member in members if not isinstance(member, str | bool)]
     if case.value != {} and (not holders or any(holders)):
         raise case.fault("this entry has no weights and profits")
-    if (key := capacity_key(case)) is not None:
-        capacity = capacity_cells(case[key])
-    return Draft(NO_CELLS, NO_CELLS, capacity, [], None, name_of(case))
+    key = json_capacity.capacity_key(case)
+    capacity = outer.capacities if key is None else json_capacity.capacity_cells(case[key])
+    return Draft(capacities=capacity, name=name_of(case))
 
 
 def _is_item(members: dict[str, Any]) -> bool:
@@ -124,52 +110,38 @@ def _is_item(members: dict[str, Any]) -> bool:
     return any(role_of(key) in (WEIGHT, PROFIT) for key in scalars)
 
 
-def _read_items(
-    node: Node, capacity: Cells, given: Columns | None, name: str, notes: list[str]
-) -> list[Draft]:
+def _read_items(node: Node, outer: Draft, given: Columns | None) -> list[Draft]:
     """Objects are the rows of a table whose header is their keys; lists, of one with none."""
     items = list(node.children())
     if not items:
-        return [Draft(NO_CELLS, NO_CELLS, capacity, notes, None, name)]
+        return [outer]
     first = items[0]
-    header = list(first.value) if isinstance(first.value, dict) else None
+    header = list(first.value) if isinstance(first.value, dict) else []
     numeric = [is_numeric(child.value) for child in first.children()]
     for item in items:
         if not isinstance(item.value, type(first.value)) or (
-            header is None and len(item.value) != len(first.value)
+            not header and len(item.value) != len(first.value)
         ):
             raise item.fault("this item is not shaped like the first")
     try:
-        roles, role_notes = assign_roles(header, numeric, given)
+        roles, notes = assign_roles(header, numeric, given)
     except ValueError as error:
         raise first.fault(str(error)) from None
-
-    def column(at: int, role: str = "") -> Cells:
-        texts = [as_text(_field(item, header[at] if header else at, role)) for item in items]
-        return Cells(texts, lambda index: items[index].line())
-
-    cells = {role: column(at, role) for role, at in roles.items()}
-    groups, group_notes = split_instances(
-        header or (), roles, len(items), lambda at: column(at).texts
-    )
-    notes = notes + role_notes + group_notes
-    if capacity.texts and CAPACITY in roles:
+    if outer.capacities.texts and roles.pop(CAPACITY, None) is not None:
         notes.append("ignored the capacity given with each item")
-    drafts = []
-    for label, rows in groups.items():
-        stated = capacity
-        if not capacity.texts and CAPACITY in roles:
-            stated = cells[CAPACITY].at([row for row in rows if cells[CAPACITY].texts[row]])
-        weights, profits = cells[WEIGHT].at(rows), cells[PROFIT].at(rows)
-        drafts.append(Draft(weights, profits, stated, notes, None, label or name, bool(header)))
-    return drafts
+
+    def column(at: int) -> Cells:
+        values = (_member(item, header[at]) if header else item.value[at] for item in items)
+        return Cells(list(map(as_text, values)), lambda index: items[index].line())
+
+    return read_rows(outer.noted(*notes), header, roles, column)
 
 
-def _field(item: Node, step: str | int, role: str) -> Any:
-    if isinstance(step, int) or step in item.value:
-        return item.value[step]
-    spellings = [key for key in item.value if words_of(key) == words_of(step)]
-    return item.value.get(item.key_for(spellings, role))
+def _member(item: Node, key: str) -> Any:
+    if key in item.value:
+        return item.value[key]
+    spellings = [other for other in item.value if words_of(other) == words_of(key)]
+    return item.value.get(item.key_for(spellings, role_of(key) or ""))
 
 
 def _flat(node: Node) -> Cells:

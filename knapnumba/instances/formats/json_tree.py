@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from knapnumba.instances.formats.columns import candidates
 from knapnumba.instances.formats.decoding import COMMENT_START
 from knapnumba.instances.formats.errors import MalformedError, line_at, quote
+from knapnumba.instances.formats.names import candidates
 from knapnumba.instances.formats.numbers import Cells, is_number
 from knapnumba.limits import MAX_ITEMS
 

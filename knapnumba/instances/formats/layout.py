@@ -5,11 +5,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
 
-from knapnumba.instances.formats.columns import PROFIT, WEIGHT
 from knapnumba.instances.formats.errors import MalformedError, quote
-from knapnumba.instances.formats.numbers import Cells, is_number, whole_number
+from knapnumba.instances.formats.numbers import Cells, is_number, spell, spell_all, whole_number
 from knapnumba.instances.formats.source import Draft
-from knapnumba.instances.formats.spelling import spell_capacity, spell_column
 from knapnumba.instances.instance import Instance
 from knapnumba.limits import MAX_ITEMS
 
@@ -94,12 +92,16 @@ class Layout:
 
     def _text(self, instance: Instance, number: int) -> str:
         count = len(instance.weights)
-        columns = {"w": spell_column(instance, WEIGHT), "p": spell_column(instance, PROFIT)}
+        columns = {
+            "w": spell_all(instance.weights.tolist(), instance.weight_decimals),
+            "p": spell_all(instance.profits.tolist(), instance.profit_decimals),
+        }
         if "p" not in self.letters and columns["p"] != columns["w"]:
             raise ValueError("--layout has no p, so each profit must equal its weight")
         if "i" in self.letters:
             columns["i"] = list(map(str, range(count)))
-        same = {"n": str(count), "c": spell_capacity(instance), "_": str(number), "/": "\n"}
+        capacity = spell(instance.capacity, instance.weight_decimals)
+        same = {"n": str(count), "c": capacity, "_": str(number), "/": "\n"}
         words: list[str] = []
         for run, repeats in self.runs():
             times = count if repeats else 1
@@ -112,6 +114,11 @@ def parse_layout(layout: str | None, columns: object) -> Layout | None:
     if layout is not None and columns is not None:
         raise ValueError("give --layout or --columns, not both: a layout orders w and p itself")
     return None if layout is None else Layout.parse(layout)
+
+
+def comma_rows(instance: Instance, letters: str) -> list[str]:
+    """A row for each item, with the fields that `letters` name between commas."""
+    return Layout("{" + letters + "/}").write([instance]).replace(" ", ",").split()
 
 
 def item_count(cell: Cells) -> int:

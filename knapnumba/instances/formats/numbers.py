@@ -39,6 +39,13 @@ class Cells:
         line_of = self.line_of
         return Cells([self.texts[index] for index in indices], lambda at: line_of(indices[at]))
 
+    def __add__(self, other: "Cells") -> "Cells":
+        count = len(self.texts)
+        return Cells(
+            [*self.texts, *other.texts],
+            lambda at: self.line_of(at) if at < count else other.line_of(at - count),
+        )
+
     def fault(self, index: int, label: str, cause: str) -> MalformedError:
         text = self.texts[index]
         problem = f"{quote(text)} {cause}" if text else "is missing"
@@ -51,6 +58,10 @@ NO_CELLS = Cells([], lambda _: 1)
 def is_number(text: str) -> bool:
     """Whether `text` is a number with either decimal mark."""
     return any(_with_point(text, mark) for mark in ".,")
+
+
+def count_numbers(texts: Sequence[str]) -> int:
+    return sum(map(is_number, texts))
 
 
 def parse(text: str) -> tuple[int, int]:
@@ -88,6 +99,10 @@ def spell(value: int, decimals: int) -> str:
     """`value / 10**decimals` with no exponent and no trailing zeros."""
     whole, fraction = divmod(value, 10**decimals)
     return f"{whole}.{fraction:0{decimals}}".rstrip("0") if fraction else str(whole)
+
+
+def spell_all(values: list[int], decimals: int) -> list[str]:
+    return [spell(value, decimals) for value in values] if decimals else list(map(str, values))
 
 
 def standardise(columns: Sequence[Cells], separator: str) -> tuple[list[Cells], list[str]]:

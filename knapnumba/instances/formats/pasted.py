@@ -6,7 +6,12 @@ The assignments become the members of an object, which is then searched as JSON 
 import re
 from typing import Any, NamedTuple
 
-from knapnumba.instances.formats.columns import (
+from knapnumba.instances.formats.errors import MalformedError, quote
+from knapnumba.instances.formats.json_search import find_instances
+from knapnumba.instances.formats.json_tree import Node, is_json
+from knapnumba.instances.formats.literals import read_literal
+from knapnumba.instances.formats.models import find_model
+from knapnumba.instances.formats.names import (
     CAPACITY,
     PROFIT,
     WEIGHT,
@@ -16,11 +21,6 @@ from knapnumba.instances.formats.columns import (
     names_capacity,
     role_of,
 )
-from knapnumba.instances.formats.errors import MalformedError, quote
-from knapnumba.instances.formats.json_search import find_instances
-from knapnumba.instances.formats.json_tree import Node, is_json
-from knapnumba.instances.formats.literals import read_literal
-from knapnumba.instances.formats.models import find_model
 from knapnumba.instances.formats.source import Draft, Source
 
 _HEAD = 20_000  # So many characters are enough to rule out a large file of another kind.
@@ -90,7 +90,7 @@ def read(source: Source) -> list[Draft]:
     )
     is_reused = not used.keys().isdisjoint(re.findall(r"\w+", rest))
     notes = ["only the values written out are read: the code is not run"] if is_reused else []
-    return find_instances(root, source.columns, notes)
+    return [draft.noted(*notes) for draft in find_instances(root, source.columns)]
 
 
 def _matters(one: Assignment) -> bool:

@@ -5,13 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from knapnumba.instances.formats.columns import DEFAULT_ORDER, Columns, item_letters
+from knapnumba.instances.formats.columns import DEFAULT_ORDER, item_letters
 from knapnumba.instances.formats.grid import HEAD_ROWS, Grid
-from knapnumba.instances.formats.layout import item_count
+from knapnumba.instances.formats.layout import comma_rows, item_count
 from knapnumba.instances.formats.numbers import Cells, spell, whole_number
 from knapnumba.instances.formats.positional import check_items
 from knapnumba.instances.formats.source import Draft, Source
-from knapnumba.instances.formats.spelling import join_lines, spell_capacity, spell_items
 from knapnumba.instances.instance import Instance
 
 _UNKNOWN_OPTIMUM = "-1"
@@ -34,7 +33,7 @@ def read(source: Source) -> list[Draft]:
     return drafts
 
 
-def write(instances: Sequence[Instance], order: Columns) -> str:
+def write(instances: Sequence[Instance], order: str) -> str:
     return "".join(
         _write_instance(instance, number, order) for number, instance in enumerate(instances, 1)
     )
@@ -85,22 +84,22 @@ def _required_value(grid: Grid, index: int, key: str) -> Cells:
     return Cells([value], lambda _: grid.lines[index])
 
 
-def _write_instance(instance: Instance, number: int, order: Columns) -> str:
+def _write_instance(instance: Instance, number: int, order: str) -> str:
     taken = np.zeros(len(instance.weights), np.int64)
     optimum = _UNKNOWN_OPTIMUM
     if instance.chosen is not None:
         taken[instance.chosen] = 1
         optimum = spell(int(instance.profits @ taken), instance.profit_decimals)
-    items = zip(spell_items(instance, order, ","), taken.tolist(), strict=True)
+    items = zip(comma_rows(instance, order), taken.tolist(), strict=True)
     # One word, so that no reader or spreadsheet takes it for a comment, cells or a formula.
     name = re.sub(r"[^\w.-]+", "_", instance.name).lstrip("-")
-    return join_lines(
+    lines = [
         name or f"instance_{number}",
         f"n {len(taken)}",
-        f"c {spell_capacity(instance)}",
+        f"c {spell(instance.capacity, instance.weight_decimals)}",
         f"z {optimum}",
         "time 0.00",
         *(f"{at},{item},{flag}" for at, (item, flag) in enumerate(items, 1)),
         "-----",
-        "",
-    )
+    ]
+    return "\n".join(lines) + "\n\n"

@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 
-from knapnumba.instances.formats.columns import CAPACITY, Columns, item_letters, role_of
+from knapnumba.instances.formats.columns import item_letters
 from knapnumba.instances.formats.errors import MalformedError
 from knapnumba.instances.formats.grid import SPACES, Grid
 from knapnumba.instances.formats.layout import Layout, item_count
+from knapnumba.instances.formats.names import CAPACITY, role_of
 from knapnumba.instances.formats.numbers import whole_number
 from knapnumba.instances.formats.source import Draft, Source
 from knapnumba.instances.instance import Instance
@@ -71,9 +72,8 @@ class NamedLayout:
         layout = Layout("".join([*head, "{", item, "}", *self.tail]))
         return layout.read(grid.cells(range(opening, end)), grid.separator, notes)
 
-    def write(self, instances: Sequence[Instance], order: Columns) -> str:
-        text = self.text.replace("p w", item_letters("pw", order, None))
-        return Layout.parse(text).write(instances)
+    def write(self, instances: Sequence[Instance], order: str) -> str:
+        return Layout.parse(self.text.replace("p w", order)).write(instances)
 
     def _counted_head(self, grid: Grid, opening: int) -> list[str] | None:
         """The head, or else the head with `n` and `c` exchanged, if its `n` counts the rows."""

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 
@@ -75,7 +74,7 @@ def _drafts(source: Source, layout: Layout | None) -> list[Draft]:
     if json_layout.recognises(source):
         # One command may start from its own result file and use the layout for a program.
         unused = ["--layout is not used: the file is JSON"] if layout else []
-        return [replace(one, notes=[*one.notes, *unused]) for one in json_layout.read(source)]
+        return [one.noted(*unused) for one in json_layout.read(source)]
     if layout:
         return read_described(source, layout)
     if burkardt.recognises(source):

@@ -4,18 +4,17 @@ from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
 from knapnumba.instances.formats import json_layout, pisinger, table
-from knapnumba.instances.formats.columns import Columns
 from knapnumba.instances.formats.positional import NamedLayout
 from knapnumba.instances.formats.source import Draft, Source
 from knapnumba.instances.instance import Instance
 
 
 class Codec(Protocol):
-    """The functions of a format's module, or the methods of a `NamedLayout`."""
+    """A format's module, or a `NamedLayout`. `order` is pw or wp."""
 
     def recognises(self, source: Source) -> bool: ...
     def read(self, source: Source) -> list[Draft]: ...
-    def write(self, instances: Sequence[Instance], order: Columns) -> str: ...
+    def write(self, instances: Sequence[Instance], order: str) -> str: ...
 
 
 class Format(NamedTuple):

@@ -3,8 +3,8 @@
 import re
 from dataclasses import replace
 
-from knapnumba.instances.formats.columns import CAPACITY, is_plain_name, label_in, names_capacity
 from knapnumba.instances.formats.errors import quote
+from knapnumba.instances.formats.names import CAPACITY, is_plain_name, label_in, names_capacity
 from knapnumba.instances.formats.numbers import GOES_ON, Cells
 from knapnumba.instances.formats.source import Draft
 

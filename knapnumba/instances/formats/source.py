@@ -1,14 +1,14 @@
 """What every reader is given, and what it hands back."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
 from knapnumba.instances.formats.columns import Columns
 from knapnumba.instances.formats.errors import MalformedError
 from knapnumba.instances.formats.grid import Grid, split_text
-from knapnumba.instances.formats.numbers import Cells, parse, spell, standardise
+from knapnumba.instances.formats.numbers import NO_CELLS, Cells, parse, spell, standardise
 from knapnumba.instances.formats.scaling import scale
 from knapnumba.instances.instance import Instance
 from knapnumba.limits import MAX_CAPACITY, MAX_ITEMS
@@ -37,13 +37,16 @@ class Draft:
     told the weights from the profits.
     """
 
-    weights: Cells
-    profits: Cells
-    capacities: Cells
-    notes: Sequence[str]
-    separator: str | None
+    weights: Cells = NO_CELLS
+    profits: Cells = NO_CELLS
+    capacities: Cells = NO_CELLS
+    notes: Sequence[str] = ()
+    separator: str | None = None
     name: str = ""
     is_named: bool = True
+
+    def noted(self, *notes: str) -> "Draft":
+        return replace(self, notes=[*self.notes, *notes])
 
 
 def finish(draft: Draft, capacity: str | None, name: str, file_notes: Sequence[str]) -> Instance:

@@ -2,32 +2,15 @@
 
 import re
 from collections.abc import Sequence
-from functools import partial
 
-from knapnumba.instances.formats.columns import (
-    CAPACITY,
-    PROFIT,
-    UNITS,
-    WEIGHT,
-    Columns,
-    assign_roles,
-    is_plain_name,
-    split_instances,
-    words_of,
-)
+from knapnumba.instances.formats.columns import assign_roles
 from knapnumba.instances.formats.errors import list_some
-from knapnumba.instances.formats.grid import (
-    HEAD_ROWS,
-    MAX_COLUMNS,
-    SPACES,
-    Grid,
-    Row,
-    count_numbers,
-    split_line,
-)
-from knapnumba.instances.formats.numbers import Cells, is_number, whole_number
+from knapnumba.instances.formats.grid import HEAD_ROWS, MAX_COLUMNS, SPACES, Grid, Row, split_line
+from knapnumba.instances.formats.layout import comma_rows
+from knapnumba.instances.formats.names import CAPACITY, UNITS, is_plain_name, words_of
+from knapnumba.instances.formats.numbers import Cells, count_numbers, is_number, spell, whole_number
+from knapnumba.instances.formats.rows import read_rows
 from knapnumba.instances.formats.source import Draft, Source
-from knapnumba.instances.formats.spelling import join_lines, spell_capacity, spell_items
 from knapnumba.instances.instance import Instance
 
 _TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt|totale|totaal):?", re.IGNORECASE)
@@ -58,42 +41,36 @@ def read(source: Source) -> list[Draft]:
     if header is not None:
         width = min(width, len(grid.rows[header]))
     numeric = [any(is_number(row[at]) for row in sample if at < len(row)) for at in range(width)]
-    names = None if header is None else grid.rows[header][:width]
+    names = () if header is None else grid.rows[header][:width]
     try:
         roles, role_notes = assign_roles(names, numeric, source.columns)
     except ValueError as error:
         # No list of columns mends uneven rows, unless they only lack a capacity under a header.
-        _item_rows(grid, body, {WEIGHT: 0, CAPACITY: width - 1} if names else {}, width)
+        _check_widths(grid, body, width, has_capacity_last=header is not None)
         raise grid.fault(first, f"{error}{_OTHERWISE * (header is None)}") from None
     if header is None:
         notes.append(f"no header, so line {grid.lines[start]} is read as the first item")
         if width == 2 and whole_number(grid.rows[start][1]) == len(body) - 1:
             notes[-1] += "; if it is the capacity and the item count, use --layout"
 
-    items = _item_rows(grid, body, roles, width)
-    groups, group_notes = split_instances(
-        names or (), roles, len(body), partial(_column, grid, body)
+    _check_widths(grid, body, width, has_capacity_last=roles.get(CAPACITY) == width - 1)
+    notes += role_notes + _comment_notes(grid, width) + _total_notes(grid, body, numeric)
+    stated = Cells(list(capacities.values()), lambda at: grid.lines[list(capacities)[at]])
+    drafts = read_rows(
+        Draft(capacities=stated, notes=notes, separator=grid.separator),
+        names,
+        roles,
+        lambda at: grid.column(body, at),
+        _capacity_rows(grid, body, roles.get(CAPACITY)),
     )
-    notes += role_notes + _comment_notes(grid, width) + _total_notes(grid, items, numeric)
-    drafts, item_rows = [], set(items)
-    for name, members in groups.items():
-        rows = [body[member] for member in members]
-        own = [index for index in rows if index in item_rows]
-        weights, profits = (
-            _cells(grid, own, _column(grid, own, roles[role])) for role in (WEIGHT, PROFIT)
-        )
-        stated = _capacities(grid, rows, roles.get(CAPACITY), capacities)
-        own_notes = _sum_notes(weights, profits) if own else ["the table has no items"]
-        noted = notes + group_notes + own_notes
-        drafts.append(Draft(weights, profits, stated, noted, grid.separator, name, bool(names)))
-    return drafts
+    return [draft.noted(*_item_notes(draft)) for draft in drafts]
 
 
-def write(instances: Sequence[Instance], order: Columns) -> str:
+def write(instances: Sequence[Instance], order: str) -> str:
     (instance,) = instances
-    capacity = spell_capacity(instance)
-    items = spell_items(instance, order, ",") or [","]
-    return join_lines(f"{order[0]},{order[1]},capacity", *(f"{item},{capacity}" for item in items))
+    header = "profit,weight,capacity" if order == "pw" else "weight,profit,capacity"
+    no_items = [f",,{spell(instance.capacity, instance.weight_decimals)}"]
+    return "\n".join([header, *(comma_rows(instance, order + "c") or no_items), ""])
 
 
 def _find_start(grid: Grid) -> tuple[int | None, int]:
@@ -130,39 +107,20 @@ def _find_end(grid: Grid, start: int) -> int:
     return end
 
 
-def _item_rows(grid: Grid, indices: range, roles: dict[str, int], width: int) -> list[int]:
-    """The rows that are items. One with a cell too many or too few may have shifted."""
-    capacity_at = roles.get(CAPACITY)
-    shortest = width - (capacity_at == width - 1)
-    items = []
-    for index in indices:
+def _check_widths(grid: Grid, body: range, width: int, *, has_capacity_last: bool) -> None:
+    """A row with a cell too many or too few may have shifted."""
+    for index in body:
         row = grid.rows[index]
-        if len(row) < shortest or any(row[width:]):
+        if len(row) < width - has_capacity_last or any(row[width:]):
             cause = f"expected {width} cells, found {len(row)}: {grid.shown(index)}"
             raise grid.fault(index, cause + _OTHERWISE * (grid.header is None))
-        is_capacity_alone = (
-            capacity_at is not None
-            and not row[roles[WEIGHT]]
-            and grid.filled(index) == row[capacity_at : capacity_at + 1]
-        )
-        if not is_capacity_alone:
-            items.append(index)
-    return items
 
 
-def _capacities(grid: Grid, rows: list[int], at: int | None, outside: dict[int, str]) -> Cells:
-    """Those stated outside the table, and those in column `at` of the rows."""
-    inside = () if at is None else zip(rows, _column(grid, rows, at), strict=True)
-    stated = outside | {index: text for index, text in inside if text}
-    return _cells(grid, list(stated), list(stated.values()))
-
-
-def _column(grid: Grid, indices: Sequence[int], at: int) -> list[str]:
-    return [row[at] if at < len(row) else "" for row in map(grid.rows.__getitem__, indices)]
-
-
-def _cells(grid: Grid, indices: list[int], texts: list[str]) -> Cells:
-    return Cells(texts, lambda at: grid.lines[indices[at]])
+def _capacity_rows(grid: Grid, body: range, at: int | None) -> set[int]:
+    """The rows of the body, from 0, in which only the capacity's column is filled."""
+    if at is None:
+        return set()
+    return {row - body.start for row in body if grid.filled(row) == grid.rows[row][at : at + 1]}
 
 
 def _used_width(row: Row) -> int:
@@ -193,25 +151,27 @@ def _comment_notes(grid: Grid, width: int) -> list[str]:
     return [f"skipped comments that look like items: {list_some(lines)}"] if lines else []
 
 
-def _total_notes(grid: Grid, items: list[int], numeric: list[bool]) -> list[str]:
+def _total_notes(grid: Grid, body: range, numeric: list[bool]) -> list[str]:
     labels = [at for at, is_numeric in enumerate(numeric) if not is_numeric]
     lines = [
         f"line {grid.lines[index]}"
         for at in labels
-        for index in items
+        for index in body
         if any(map(_TOTAL.fullmatch, grid.rows[index][at : at + 1]))
     ]
     return [f"read as items, though labelled as totals: {list_some(lines)}"] if lines else []
 
 
-def _sum_notes(*columns: Cells) -> list[str]:
+def _item_notes(draft: Draft) -> list[str]:
     """A last row that sums the others may be an item, so it is kept, but not in silence."""
-    for column in columns:
+    if not draft.weights.texts:
+        return ["the table has no items"]
+    for column in (draft.weights, draft.profits):
         try:
             numbers = [float(text.replace(",", ".")) for text in column.texts]
         except ValueError:
             return []
         if len(numbers) < 3 or not abs(sum(numbers) - 2 * numbers[-1]) < 1e-9 * numbers[-1]:
             return []
-    line = columns[0].line_of(len(columns[0].texts) - 1)
+    line = draft.weights.line_of(len(draft.weights.texts) - 1)
     return [f"line {line} is read as an item, but is the sum of the others; remove it if a total"]

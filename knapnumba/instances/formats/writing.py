@@ -60,7 +60,8 @@ def check_format(
         raise ValueError(
             f"the {format} format holds one instance, not {count}: use {roomy}, or a file for each"
         )
-    return lambda instances: FORMATS[format].codec.write(instances, order)
+    letters = "pw" if order == DEFAULT_ORDER else "wp"
+    return lambda instances: FORMATS[format].codec.write(instances, letters)
 
 
 def write_instances(

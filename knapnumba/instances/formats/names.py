@@ -1,0 +1,83 @@
+"""What a name means, whether it heads a column, keys a JSON value or is assigned in code."""
+
+import functools
+import re
+import unicodedata
+from collections.abc import Sequence
+
+WEIGHT, PROFIT, CAPACITY, INSTANCE = "weight", "profit", "capacity", "instance"
+UNITS = frozenset({"g", "kg", "kgs", "lb", "lbs", "oz", "usd", "eur", "gbp"})
+
+# By role and whether they are plain. The rest count only if no name is plain, and earn a note.
+_NAMES = {
+    (WEIGHT, True): "weights?",
+    (WEIGHT, False): "w[ij]?|wts?|mass|sizes?",
+    (PROFIT, True): "profits?|values?",
+    (PROFIT, False): "[pv][ij]?|vals?|benefits?|utility|worth|prices?",
+    (CAPACITY, True): "capacities|(max|maximum|weight)?capacity|max(imum)?weight|weightlimit",
+    (CAPACITY, False): "c|cap|limit|budget",
+}
+_FILLERS = UNITS | {"item", "items", "knapsack", "bag", "in", "of", "the"}
+_BOUND = re.compile(r"(bag|knapsack)(size|weight|wt|w)|max(w|wt|load)|wmax")
+_OTHER_SUBJECTS = {"time", "memory", "remaining", "unused", "used", "selected", "chosen", "packed"}
+_INSTANCE = re.compile(
+    r"(instance|inst|problem|(test)?case|test|dataset|scenario|knapsack(?=.))"
+    r"(id|no|nr|num|number|name|index|idx)?"
+)
+_BRACKETED = re.compile(r"\(.*?\)|\[.*?\]")
+_LONGEST_NAME = 80
+
+
+@functools.lru_cache(maxsize=1024)
+def words_of(name: str) -> tuple[str, ...]:
+    """The lower-case words of a name, less anything in brackets. A slash or a % is a word."""
+    name = _BRACKETED.sub(" ", unicodedata.normalize("NFKC", name[:_LONGEST_NAME]))
+    name = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", name)
+    return tuple(re.findall(r"[^\W_]+|[/%]", name.casefold()))
+
+
+def role_of(name: str) -> str | None:
+    return _meaning(name)[0]
+
+
+def is_plain_name(name: str, role: str) -> bool:
+    return _meaning(name) == (role, True)
+
+
+def names_capacity(name: str) -> bool:
+    """For a lone number, which a name such as `W` or `bag_size` makes the capacity too."""
+    is_bound = name == "W" or _BOUND.fullmatch("".join(words_of(name))) is not None
+    return is_bound or role_of(name) == CAPACITY
+
+
+def names_instance(name: str) -> bool:
+    return _INSTANCE.fullmatch("".join(words_of(name))) is not None
+
+
+def names_items(header: Sequence[str]) -> bool:
+    """Whether the header has a name for the weights and one for the profits."""
+    return {WEIGHT, PROFIT} <= set(map(role_of, header))
+
+
+def label_in(phrase: str) -> str:
+    """The last words of a phrase that name a role, as in `const int W` or `its max weight`."""
+    words = re.findall(r"\w+", _BRACKETED.sub(" ", phrase))[-3:]
+    if _OTHER_SUBJECTS.intersection(map(str.lower, words[-2:])):
+        return " ".join(words[-2:])
+    endings = (" ".join(words[at:]) for at in range(len(words)))
+    return next(
+        (end for end in endings if role_of(end) or names_capacity(end)), "".join(words[-1:])
+    )
+
+
+def candidates(names: Sequence[str], role: str) -> list[int]:
+    """The positions of the names that have the best claim to `role`."""
+    claims = [at for at, name in enumerate(names) if role_of(name) == role]
+    return [at for at in claims if is_plain_name(names[at], role)] or claims
+
+
+@functools.lru_cache(maxsize=1024)
+def _meaning(name: str) -> tuple[str | None, bool]:
+    """The role that a name stands for, and whether it does so plainly."""
+    key = "".join(word for word in words_of(name) if word not in _FILLERS)
+    return next((one for one, names in _NAMES.items() if re.fullmatch(names, key)), (None, False))
