@@ -1,5 +1,6 @@
 """Numbers as people write them."""
 
+import math
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -9,12 +10,14 @@ from pathlib import Path
 from knapnumba.instances.formats.errors import MalformedError, quote
 
 MAX_NUMBER_LENGTH = 100
+FLOAT_FIGURES = 15  # A fraction this long was printed by a program, not measured.
 # What shows that a value in code or prose is only the start of an expression.
 GOES_ON = (
     r"[ \t]*+(?:[-+%^\[\u00d7]|\*(?!/)|/(?!\*)|<<|x[ ]?\d|\.[.\w]"
     r"|(?:[kKM]|thousand|[mb]illion|percent|if)\b)"
 )
 
+_NOISE_DECIMALS = 6  # With fewer, as in 100000000000.001, the last figure is meant.
 _DECIMAL = re.compile(r"([-+\u2212]?)(?=\.?\d)(\d*)\.?(\d*)(?:[eE]([-+]?\d+))?")
 _GAP = r"[ '\u2019\u00a0\u2009\u202f]"
 _GROUPED = {
@@ -71,7 +74,7 @@ def parse(text: str) -> tuple[int, int]:
     """
     if len(text) > MAX_NUMBER_LENGTH:
         raise ValueError(f"is longer than {MAX_NUMBER_LENGTH} characters")
-    match = _DECIMAL.fullmatch(text)
+    match = _DECIMAL.fullmatch(without_noise(text))
     if not match:
         raise ValueError("is not a number")
     sign, whole, fraction, exponent = match.groups()
@@ -85,6 +88,22 @@ def parse(text: str) -> tuple[int, int]:
     while decimals > 0 and digits % 10 == 0:
         digits, decimals = digits // 10, decimals - 1
     return (digits, decimals) if decimals >= 0 else (digits * 10**-decimals, 0)
+
+
+def without_noise(text: str) -> str:
+    """The short number that a printed float stands for: 0.3 for 0.30000000000000004.
+
+    It must be a float to its last figure, so that exact numbers of this length are left alone.
+    """
+    if len(text.partition(".")[2]) < _NOISE_DECIMALS or not _DECIMAL.fullmatch(text):
+        return text
+    figures = re.sub(r"[eE].*|\D", "", text).strip("0")
+    if len(figures) < FLOAT_FIGURES:
+        return text
+    value = float(text)
+    printed, short = f"{value:.{len(figures) - 1}e}", f"{value:.9g}"
+    is_float = printed.replace(".", "").startswith(figures)
+    return short if is_float and math.isclose(float(short), value, rel_tol=1e-14) else text
 
 
 def whole_number(text: str) -> int | None:

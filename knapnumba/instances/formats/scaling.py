@@ -1,18 +1,14 @@
-"""A column of numbers as integers: exactly if it can be held, and rounded only if it is floats."""
+"""A column of numbers as integers: exactly, unless it is floats with noise or too many figures."""
 
-import re
 from itertools import accumulate
 
 import numpy as np
 from numpy.typing import NDArray
 
 from knapnumba.instances.formats.errors import quote
-from knapnumba.instances.formats.numbers import Cells, parse, spell
+from knapnumba.instances.formats.numbers import FLOAT_FIGURES, Cells, parse, spell, without_noise
 from knapnumba.instances.instance import MAX_DECIMALS
 from knapnumba.limits import MAX_TOTAL
-
-_FLOAT_DIGITS = 10**14  # A fraction of 15 figures was printed by a program, not measured.
-_FLOAT_NOISE = re.compile(r"\.\d*(?:0{12}[1-9]|9{12}\d)")
 
 
 def scale(
@@ -30,16 +26,14 @@ def scale(
 
     numbers = [_parsed(cells, index, label) for index in range(len(texts))]
     finest = max(range(len(texts)), key=lambda index: numbers[index][1])
-    decimals, example, notes = numbers[finest][1], quote(texts[finest]), []
+    decimals, example = numbers[finest][1], quote(texts[finest])
     values = [digits * 10 ** (decimals - places) for digits, places in numbers]
-    if any(places and digits >= _FLOAT_DIGITS for digits, places in numbers):
-        largest = max(sum(values), capacity[0] * 10**decimals // 10 ** capacity[1])
-        if largest > MAX_TOTAL or decimals > MAX_DECIMALS:
-            values, decimals = _rounded(values, decimals, largest)
-            step = spell(1, decimals)
-            notes = [f"{label}s like {example} cannot be held, so are rounded to steps of {step}"]
-        elif _FLOAT_NOISE.search(texts[finest]):
-            notes = [f"the {label} {example} is held exactly, not rounded to what it may stand for"]
+    rounded = next((quote(text) for text in texts if without_noise(text) != text), None)
+    largest = max(sum(values), capacity[0] * 10**decimals // 10 ** capacity[1])
+    has_floats = any(places and len(str(digits)) >= FLOAT_FIGURES for digits, places in numbers)
+    if has_floats and (largest > MAX_TOTAL or decimals > MAX_DECIMALS):
+        values, decimals = _rounded(values, decimals, largest)
+        rounded = example
 
     if decimals > MAX_DECIMALS:
         raise cells.fault(finest, label, f"has more than {MAX_DECIMALS} decimals")
@@ -49,7 +43,8 @@ def scale(
             line = cells.line_of(finest)
             cause += f" when scaled for the {decimals} decimals of {example} on line {line}"
         raise cells.fault(sum(total <= MAX_TOTAL for total in accumulate(values)), label, cause)
-    return np.array(values, np.int64), decimals, notes
+    note = f"{label}s like {rounded} are rounded to steps of {spell(1, decimals)}"
+    return np.array(values, np.int64), decimals, [note] if rounded else []
 
 
 def _parsed(cells: Cells, index: int, label: str) -> tuple[int, int]:

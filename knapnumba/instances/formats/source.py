@@ -8,7 +8,14 @@ from pathlib import Path
 from knapnumba.instances.formats.columns import Columns
 from knapnumba.instances.formats.errors import MalformedError
 from knapnumba.instances.formats.grid import Grid, split_text
-from knapnumba.instances.formats.numbers import NO_CELLS, Cells, parse, spell, standardise
+from knapnumba.instances.formats.numbers import (
+    NO_CELLS,
+    Cells,
+    parse,
+    spell,
+    standardise,
+    without_noise,
+)
 from knapnumba.instances.formats.scaling import scale
 from knapnumba.instances.instance import Instance
 from knapnumba.limits import MAX_CAPACITY, MAX_ITEMS
@@ -94,6 +101,8 @@ def _scaled_capacity(
     number: tuple[int, int], decimals: int, stated: Cells, given: str | None
 ) -> tuple[int, list[str]]:
     notes = [f"--capacity {given} replaces the file's capacity"] if given and stated.texts else []
+    if without_noise(text := given or stated.texts[0]) != text:
+        notes.append(f"the capacity {text} is rounded to {spell(*number)}")
     # Every total weight is a whole number of units, so rounding down changes no answer.
     room, excess = divmod(number[0] * 10**decimals, 10 ** number[1])
     if room > MAX_CAPACITY:

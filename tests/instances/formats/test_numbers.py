@@ -31,18 +31,38 @@ def test_only_the_totals_are_limited(read, numbers, weights):
 @pytest.mark.parametrize(
     ("other", "capacity", "weight", "note"),
     [
-        ("0.7", 1, "0.30000000000000004", "is held exactly"),
+        ("0.7", 1, "0.3", "rounded to steps of 0.1"),
         ("70", 1, "0.3", "rounded to steps of 0.1"),
         ("0.7", 1000, "0.3", "rounded"),
-        ("5.551115123125783e-17", 1, "0.30000000000000004", "rounded"),
+        ("5.551115123125783e-17", 1, "0.3", "rounded"),
     ],
 )
-def test_floats_are_rounded_only_if_they_cannot_be_held(
-    read, numbers, other, capacity, weight, note
-):
+def test_floats_are_rounded_with_a_note(read, numbers, other, capacity, weight, note):
     instance = read(f"weight,profit\n{0.1 + 0.2},1\n{other},1\n", capacity=capacity)
     assert numbers(instance)[0][0] == Decimal(weight)
     assert note in instance.notes[0]
+
+
+@pytest.mark.parametrize("style", ["", ".17g", ".18e"])
+@pytest.mark.parametrize(
+    ("weights", "capacity"),
+    [([0.1 + 0.2], 0.3), ([0.1 + 0.2, 0.3], 0.6), ([0.1, 0.7], 0.1 + 0.7), ([100 * 1.1], 110.0)],
+)
+def test_float_noise_does_not_decide_what_fits(read, weights, capacity, style):
+    text = "weight,profit,capacity\n" + "".join(
+        f"{weight:{style}},1,{capacity:{style}}\n" for weight in weights
+    )
+    for instance in (read(text), read(text, capacity=capacity)):
+        assert instance.weights.sum() == instance.capacity
+        assert "rounded" in " ".join(instance.notes)
+
+
+@pytest.mark.parametrize(
+    "weight", ["0.300000000000000001", "0.3333333333333333", "100000000000.001"]
+)
+def test_a_long_number_that_is_not_noise_is_exact(read, numbers, weight):
+    instance = read(f"weight,profit\n{weight},1\n", capacity=1)
+    assert (numbers(instance)[0], instance.notes) == ([Decimal(weight)], ())
 
 
 @given(st.lists(st.floats(0, 1e6), max_size=20))
