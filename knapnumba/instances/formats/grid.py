@@ -74,7 +74,8 @@ class Grid:
     def header(self) -> int | None:
         """The first row that names both a weight and a profit column."""
         for index, row in enumerate(self.rows[:HEAD_ROWS]):
-            if len(row) <= MAX_COLUMNS and names_items(row) and count_numbers(row) < 2:
+            is_names = len(row) <= MAX_COLUMNS and "=" not in row and names_items(row)
+            if is_names and count_numbers(row) < 2:
                 # Split at spaces, a title that mentions weight and profit names them too.
                 below = self.rows[index + 1 : index + 2] or [row]
                 if self.separator != SPACES or len(below[0]) == len(row):

@@ -6,14 +6,16 @@ from typing import Any
 from knapnumba.instances.formats.json_tree import MAX_DEPTH, as_object
 from knapnumba.instances.formats.numbers import GOES_ON
 
+QUOTED = r"""(?:"[^"\n]{0,200}"|(?<!\w)'[^'\n]{0,200}')"""
 _NUMBER = r"[-+]?\.?\d(?:[eE][-+]\d|[.']\d|\w)*+"
 _INLINE = rf"{_NUMBER}(?:(?:,? and |[ \t]*,\s*|[ \t;|]+){_NUMBER})*+"
 _BARE = re.compile(rf"[ \t]*+(?:{_INLINE}|\n(?:[\s,]*+(?:- )?{_NUMBER})++)")
 _AFTER_BARE_LIST = re.compile(r"[ \t,.|)]*(?:\n|$)|[^\d\n.]*[:=;]")
 _GOES_ON = re.compile(GOES_ON)
-_KEY = re.compile(r"""["']?(\w[\w ]*+)["']?\s*:\s*""")
+_KEY = re.compile(r"""["']?(\w[\w ]*+)["']?\s*(?::|=(?!=))\s*""")
 _OPENING = re.compile(rf"""\s*+[\[{{(][\s\[{{(]*+(?:{_NUMBER}|["']|{_KEY.pattern})""")
-_TOKEN = re.compile(r"[\[\]{}()]|[^\[\]{}(),\s][^\[\]{}(),]*")
+_TOKEN = re.compile(rf"[\[\]{{}}()]|(?!\s)(?:{QUOTED}|[^\[\]{{}}(),])++")
+_SPACED = re.compile(r"[\d\s.]+|[\d.]+(?:; ?[\d.]+)+")  # as in NumPy's output and MATLAB
 _TYPED_NUMBER = re.compile(r"(\d[\d_'.]*)(?:[uU]?[lL]{0,2}|[fFn])")
 
 
@@ -57,10 +59,10 @@ def _group(members: list[Any], *, is_round: bool) -> Any:
         for member in rest:
             if not (key := isinstance(member, str) and _KEY.match(member)):
                 return None
-            pairs.append((key[1], _atom(member[key.end() :]) or next(rest, None)))
+            pairs.append((key[1].strip(), _atom(member[key.end() :]) or next(rest, None)))
         return as_object(pairs)
-    if len(members) == 1 and isinstance(first, str) and re.fullmatch(r"[\d\s.]+", first):
-        members = first.split()  # as NumPy prints an array
+    if len(members) == 1 and isinstance(first, str) and _SPACED.fullmatch(first):
+        members = first.replace(";", " ").split()
     elif len(members) == 1 and is_round:
         return first
     return [_atom(member) if isinstance(member, str) else member for member in members]

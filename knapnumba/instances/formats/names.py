@@ -14,14 +14,14 @@ _NAMES = {
     (WEIGHT, False): "w[ij]?|wts?|mass|sizes?",
     (PROFIT, True): "profits?|values?",
     (PROFIT, False): "[pv][ij]?|vals?|benefits?|utility|worth|prices?",
-    (CAPACITY, True): "capacities|(max|maximum|weight)?capacity|max(imum)?weight|weightlimit",
-    (CAPACITY, False): "c|cap|limit|budget",
+    (CAPACITY, True): "(max|maximum|weight|bin)?capacit(y|ies)|max(imum)?weight|weightlimit",
+    (CAPACITY, False): "c|(weight)?cap|totalcapacity|limit|budget",
 }
 _FILLERS = UNITS | {"item", "items", "knapsack", "bag", "in", "of", "the"}
-_BOUND = re.compile(r"(bag|knapsack)(size|weight|wt|w)|max(w|wt|load)|wmax")
+_BOUND = re.compile(r"(bag|(knap)?sack|backpack)(size|weight|wt|w)|max(w|wt|load)|wmax")
 _OTHER_SUBJECTS = {"time", "memory", "remaining", "unused", "used", "selected", "chosen", "packed"}
 _INSTANCE = re.compile(
-    r"(instance|inst|problem|(test)?case|test|dataset|scenario|knapsack(?=.))"
+    r"(instance|inst|problem|case|test|dataset|scenario|knapsack(?=.)){1,2}"
     r"(id|no|nr|num|number|name|index|idx)?"
 )
 _BRACKETED = re.compile(r"\(.*?\)|\[.*?\]")
@@ -61,7 +61,7 @@ def names_items(header: Sequence[str]) -> bool:
 
 def label_in(phrase: str) -> str:
     """The last words of a phrase that name a role, as in `const int W` or `its max weight`."""
-    words = re.findall(r"\w+", _BRACKETED.sub(" ", phrase))[-3:]
+    words = re.findall(r"\w+", _BRACKETED.sub(" ", phrase))[-4:]
     if _OTHER_SUBJECTS.intersection(map(str.lower, words[-2:])):
         return " ".join(words[-2:])
     endings = (" ".join(words[at:]) for at in range(len(words)))

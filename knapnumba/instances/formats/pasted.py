@@ -6,48 +6,24 @@ The assignments become the members of an object, which is then searched as JSON 
 import re
 from typing import Any, NamedTuple
 
+from knapnumba.instances.formats import names
+from knapnumba.instances.formats.dialects import as_assignments
 from knapnumba.instances.formats.errors import MalformedError, quote
 from knapnumba.instances.formats.json_search import find_instances
 from knapnumba.instances.formats.json_tree import Node, is_json
 from knapnumba.instances.formats.literals import read_literal
 from knapnumba.instances.formats.models import find_model
-from knapnumba.instances.formats.names import (
-    CAPACITY,
-    PROFIT,
-    WEIGHT,
-    candidates,
-    is_plain_name,
-    label_in,
-    names_capacity,
-    role_of,
-)
+from knapnumba.instances.formats.names import CAPACITY, PROFIT, WEIGHT, names_capacity, role_of
 from knapnumba.instances.formats.source import Draft, Source
 
 _HEAD = 20_000  # So many characters are enough to rule out a large file of another kind.
 
-# The first choice is no comment: in `17 // 2`, `n % 2` and `50%` the marks are arithmetic.
-_COMMENT = re.compile(
-    r"(#define|[\w)] ?(?://|%) ?(?:\d|\(|\w\b|\w+\()|\d%)|(?:#|//|%).*|/\*(?s:.*?)(?:\*/|\Z)"
-)
-# Applied in turn, these leave each language's assignments as `name = value`, on the same lines.
-_REWRITES = {
-    r"`|(?<![\w)])\*\*([A-Za-z][\w :]*+)\*\*": r"\1",  # Markdown
-    r"#define[ \t]+(\w+)": r"\1 =",
-    r"\bk(?=[A-Z][a-z])": "",  # kCapacity
-    r"\bfor ?\([^;\n]{0,80};": "",  # a loop's counter
-    r"""\[["'](\w+)["']\]""": r" \1",  # data["weights"]
-    r"(?m)^ *+(\w++), ?(\w++) ?= ?(\d++), ?(\d++) *$": r"\1 = \3; \2 = \4",  # n, W = 3, 8
-    r"\bnew \w+(?: ?\[[\d,]*\])++|\bnew [\w<>]+(?=\([A-Z])|\[\w*\](?:\[\])?\w+(?=\{)|\bvec!": "",
-    r"\b(?:\w+\.)?(?:(?:as)?array|tensor|c|[lL]ist|of|asList|\w+Of)(?=\()|, ?dtype ?= ?[\w.]+": "",
-    r"\barray1d\([^,\n]{0,40},": "(",  # MiniZinc
-    r"(?<=[\w\]]) ?(?=\(?\{\s*+\{?\s*+\d)": " =",  # w{4, 3}
-    r" (?:is|are|of)(?= [\d\[{])|(?<=apacity)(?= \d)": " =",  # prose
-}
-_NAMED_ROW = re.compile(r"(?m)^[ \t|]*+([^\W\d][\w ()]{0,30}?)[ \t,;|]++(?=\d[\d., \t;|]*+$)")
 _SIGN = re.compile(r"(?<![-+*/%&|^<>!=:])(?::?=|:|<-)(?![=:>])")
 _NAME = re.compile(r"""([\w .-]*+)["']?(?: ?\[[^\]]*\]| ?\([^)]*\))*+\s*$""")
 _TYPE = re.compile(r"(?: *+(?:[A-Za-z][\w.<>]*+|\[(?:[A-Za-z][^\n=\]]{0,40})?\]++)){1,4} *=(?!=)")
-_ROW_OF_NUMBERS = re.compile(r'(?m)^(?: *\d[\d., ]*$|[^\n(\[{:=]*?\d(?:[ \t,;|"]+|,[^\n,]*,)\d)')
+_ROW_OF_NUMBERS = re.compile(
+    r'(?m)^(?: *\d[\d., ]*$|[^\n(\[{:=]*?\d(?:[ \t,;|"]+|,[^\n,]*,)\d|[^\n=]*\d[,;\t]\d[\d.]*+$)'
+)
 
 
 class Assignment(NamedTuple):
@@ -88,7 +64,8 @@ def read(source: Source) -> list[Draft]:
         lambda path: members[str(path[0])].line if path else assignments[0].line,
         {name: one.value for name, one in members.items()},
     )
-    is_reused = not used.keys().isdisjoint(re.findall(r"\w+", rest))
+    changed = [one.name for one in assignments if not _matters(one)]  # as in `w[0] = 7`
+    is_reused = not used.keys().isdisjoint([*changed, *re.findall(r"\w+", rest)])
     notes = ["only the values written out are read: the code is not run"] if is_reused else []
     return [draft.noted(*notes) for draft in find_instances(root, source.columns)]
 
@@ -96,7 +73,8 @@ def read(source: Source) -> list[Draft]:
 def _matters(one: Assignment) -> bool:
     """Whether it could hold items or the capacity. A `c = 0` only starts a count."""
     if isinstance(one.value, str):
-        return names_capacity(one.name) and (one.value != "0" or is_plain_name(one.name, CAPACITY))
+        is_count = one.value == "0" and not names.is_plain_name(one.name, CAPACITY)
+        return names_capacity(one.name) and not is_count
     if isinstance(one.value, list) and not role_of(one.name):
         return isinstance(one.value[0], list | dict)
     return one.value is not None
@@ -106,35 +84,28 @@ def _check_roles(
     assignments: list[Assignment], used: dict[str, Assignment], *, needs_capacity: bool
 ) -> None:
     limits = [name for name, one in used.items() if isinstance(one.value, str)]
-    if len(limits) > 1 and not any(is_plain_name(name, CAPACITY) for name in limits):
+    if len(limits) > 1 and not any(names.is_plain_name(name, CAPACITY) for name in limits):
         cause = f"both {quote(limits[0])} and {quote(limits[1])} could be the capacity"
         raise MalformedError(used[limits[1]].line, cause)
     has_items = any(not role_of(name) for name in used.keys() - limits)
     for one in assignments:
         role = CAPACITY if names_capacity(one.name) else role_of(one.name)
         is_needed = needs_capacity and not limits if role == CAPACITY else not has_items
-        if one.value is None and role and is_needed and not candidates(list(used), role):
+        if one.value is None and role and is_needed and not names.candidates(list(used), role):
             cause = f"{quote(one.name)} is not written out in numbers, and code is never run"
             raise MalformedError(one.line, cause + "; give --capacity" * (role == CAPACITY))
 
 
-def _rewritten(text: str) -> str:
-    text = _COMMENT.sub(lambda found: found[1] or "\n" * found[0].count("\n"), text)
-    for pattern, replacement in _REWRITES.items():
-        text = re.sub(pattern, replacement, text)
-    return _NAMED_ROW.sub(lambda row: f"{row[1]}: " if role_of(row[1]) else row[0], text)
-
-
 def _scan(text: str) -> tuple[list[Assignment], str]:
     """The assignments, and the text that is left without those that are written out."""
-    text = _rewritten(text)
+    text = as_assignments(text)
     assignments: list[Assignment] = []
     rest, done, position, line = [], 0, 0, 1
     while sign := _SIGN.search(text, position):
         line += text.count("\n", position, sign.start())
         before = text[max(position, sign.start() - 80) : sign.start()]
         named = _NAME.search(before.rpartition("\n")[2])
-        name, start = label_in(named[1] if named else ""), sign.end()
+        name, start = names.label_in(named[1] if named else ""), sign.end()
         if sign[0] == ":" and (role_of(name) or names_capacity(name)):
             start = typed.end() if (typed := _TYPE.match(text, start)) else start
         value, position = read_literal(text, start)

@@ -69,6 +69,17 @@ int main() {
     "prose": "It fails when the weights are [4, 3, 5], values are [9, 5, 8] and capacity is 8.",
     "sentence": LISTS + "It fails with capacity 8.",
     "markdown": "- **weights**: `[4, 3, 5]`\n- **values:** `[9, 5, 8]`\n- **capacity**: 8",
+    "unpacked lists": "values, weights, W = [9, 5, 8], [4, 3, 5], 8",
+    "unpacked beside a call": LISTS + "capacity, n = 8, len(weights)",
+    "prompts": ">>> w = [4, 3, 5]\n>>> v = [9, 5,\n... 8]\n>>> c = 8",
+    "default": "def best(weights, values, capacity=100): ...\n" + LISTS + "capacity = 8",
+    "class": "items = [Item(v=9, w=4), Item(v=5, w=3), Item(v=8, w=5)]\nbin_capacity = 8",
+    "strings": "items = [{'id': 'a, b', 'w': 4, 'v': 9}, {'id': 'c#', 'w': 3, 'v': 5},\n"
+    "{'id': ':)', 'w': 5, 'v': 8}]\nurl = 'http://x'; total_capacity = 8",
+    "constructor": "std::array<int, 3> w{{4, 3, 5}}, v{{9, 5, 8}};\nconstexpr int W(8);",
+    "typed arrays": "const w = new Uint32Array([4,3,5]), v = Int32Array.from([9,5,8]), cap = 8;",
+    "matlab": "w = [4 3 5];\nv = [9; 5; 8];\nW = 8;",
+    "dashes": "Weights - 4, 3, 5\nValues - 9, 5, 8\nCapacity - 8",
     "comment": "# capacity: 8\n" + LISTS,
 }
 
@@ -88,6 +99,15 @@ def test_code_is_never_run(read, numbers, tmp_path):
     instance = read(f"{LISTS}capacity = 8\nweights.append(open({str(mark)!r}, 'w'))")
     assert (numbers(instance), mark.exists()) == (SMALL, False)
     assert "the code is not run" in instance.notes[0]
+
+
+def test_a_later_change_to_a_list_is_noted(read):
+    assert "the code is not run" in read(LISTS + "capacity = 8\nweights[0] = 7").notes[0]
+
+
+def test_brackets_in_a_tables_names_do_not_make_it_code(read, numbers):
+    text = "range: [1, 9]\nx,weight,value\ntent (big),4,9\nmap (old),3,5\nhat (red),5,8"
+    assert numbers(read(text, capacity=8)) == SMALL
 
 
 def test_a_given_capacity_stands_in_for_a_computed_one(read, numbers):
@@ -121,6 +141,8 @@ def test_lists_in_a_title_are_not_the_items(read, numbers, title):
         ("v = [9, 5]\nw = [4, 1 + 2]", 2, "'1 + 2' is not a number"),
         ("v = [9, 5]\nw = [[4, 3], [1, 2]]", 2, "holds 2 lists, not one"),
         ("v = [9, 5]\nw = [4, 3", 2, "'w' is not written out"),
+        ("const w = load(4,3), v = load(9,5), cap = 8;", 1, "no items found"),
+        (LISTS + "data['bin_capacities'] = [8, 8]", 3, "'8, 8' is not a number"),
         ("v = [9, 5]\nw = [4]", 1, "1 weights but 2 profits"),
         ("costs = [9, 5]\nweights = [4, 3]", 2, "no list of profits"),
     ],
