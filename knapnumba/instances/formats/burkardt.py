@@ -8,6 +8,7 @@ from knapnumba.instances.formats.decoding import decode, load
 from knapnumba.instances.formats.errors import MalformedError
 from knapnumba.instances.formats.grid import SPACES, split_text
 from knapnumba.instances.formats.numbers import NO_CELLS, Cells
+from knapnumba.instances.formats.positional import bare_numbers
 from knapnumba.instances.formats.source import Draft, Source
 
 _PART = re.compile(r"(.+)_([cwp])(\.txt)", re.IGNORECASE)
@@ -41,9 +42,10 @@ def _numbers(path: Path, notes: list[str]) -> Cells:
     if not path.exists():
         raise MalformedError(None, f"this is one part of a set, and {path.name} is missing")
     try:
-        grid = split_text(decode(load(path))[0], SPACES)
+        text, _ = decode(load(path))
+        # A comma is a decimal mark in a column, but a separator in a single row.
+        numbers, assumed = bare_numbers(split_text(text, SPACES if "\n" in text.strip() else None))
     except MalformedError as error:
         raise MalformedError(error.line, str(error), path) from None
-    opening = grid.opening or 0
-    notes += [f"{note} of {path.name}" for note in grid.skipped_notes(range(opening))]
-    return replace(grid.cells(range(opening, len(grid.rows))), file=path)
+    notes += [f"{path.name}: {note}" for note in assumed]
+    return replace(numbers, file=path)

@@ -104,6 +104,6 @@ def _advice(numeric: Sequence[bool]) -> str:
     if sum(numeric) == 2:
         return "give --columns profit,weight or --columns weight,profit, whichever is true"
     return (
-        f"if each row is an item, give --columns with one of weight, profit, capacity or skip for "
-        f"each of the {len(numeric):,} columns"
+        "if each row is an item, give --columns with one of weight, profit, capacity, instance "
+        f"or skip for each of the {len(numeric):,} columns"
     )

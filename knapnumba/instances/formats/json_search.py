@@ -71,6 +71,8 @@ class _Search:
             raise node[lone].fault(f"{quote(lone)} has no list of {missing}s beside it")
         else:
             found = [self.below(child, outer) for child in neighbours]
+            if self.any_pairs:
+                found = _with_empty_cases(neighbours, found, outer)
             neighbours = [child for child, own in zip(neighbours, found, strict=True) if not own]
             drafts = [draft for own in found for draft in own]
         return json_capacity.with_capacity_from(neighbours, drafts)
@@ -88,6 +90,18 @@ class _Search:
             return is_pairs and (is_labelled or self.any_pairs)
         members = node.value.values() if isinstance(node.value, dict) else [first.value]
         return all(isinstance(member, dict) for member in members) and _is_item(first.value)
+
+
+def _with_empty_cases(
+    nodes: list[Node], found: list[list[Draft]], outer: Draft
+) -> list[list[Draft]]:
+    """An object with an empty list where another has pairs is a case, and keeps its capacity."""
+    members = [node.value if isinstance(node.value, dict) else {} for node in nodes]
+    keys = {key for one, own in zip(members, found, strict=True) if own for key in one if one[key]}
+    return [
+        own or ([_empty(node, outer)] if any(one[key] == [] for key in keys & set(one)) else [])
+        for node, one, own in zip(nodes, members, found, strict=True)
+    ]
 
 
 def _empty(case: Node, outer: Draft) -> Draft:

@@ -7,21 +7,20 @@ from knapnumba.instances.formats.errors import MalformedError
 from knapnumba.instances.formats.grid import SPACES, Grid
 from knapnumba.instances.formats.layout import Layout, item_count
 from knapnumba.instances.formats.names import CAPACITY, role_of
-from knapnumba.instances.formats.numbers import whole_number
+from knapnumba.instances.formats.numbers import Cells, whole_number
 from knapnumba.instances.formats.source import Draft, Source
 from knapnumba.instances.instance import Instance
 
 _BLANKS = (SPACES, "\t")
 
 
-def read_described(source: Source, layout: Layout) -> list[Draft]:
-    grid = source.grid
+def bare_numbers(grid: Grid) -> tuple[Cells, list[str]]:
+    """Every cell below the titles, whatever line it is on, and notes."""
     opening = grid.opening or 0
     notes = grid.skipped_notes(range(opening))
     if grid.separator == ",":
         notes.append("commas are read as separators")
-    numbers = grid.cells(range(opening, len(grid.rows)), at_spaces=grid.separator != ";")
-    return layout.read(numbers, grid.separator, notes)
+    return grid.cells(range(opening, len(grid.rows)), at_spaces=grid.separator != ";"), notes
 
 
 class NamedLayout:
@@ -51,7 +50,8 @@ class NamedLayout:
             count, end = self._check_lines(grid, opening, head)
         except MalformedError as error:
             is_even = all(grid.width(index) == 2 for index in range(opening, len(grid.rows)))
-            advice = if_table if is_even else f"read as '{self.text}'; --layout describes others"
+            advice = f"read as '{self.text.lstrip('/ ')}'; --layout describes others"
+            advice += f"; {if_table}" * is_even
             raise MalformedError(error.line, f"{error} ({advice})") from None
 
         notes = grid.skipped_notes(range(opening))

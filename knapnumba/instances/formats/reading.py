@@ -12,7 +12,7 @@ from knapnumba.instances.formats.errors import MalformedError, quote
 from knapnumba.instances.formats.layout import Layout, parse_layout
 from knapnumba.instances.formats.models import find_model
 from knapnumba.instances.formats.numbers import parse
-from knapnumba.instances.formats.positional import read_described
+from knapnumba.instances.formats.positional import bare_numbers
 from knapnumba.instances.formats.registry import FORMATS
 from knapnumba.instances.formats.remarks import with_remarked_capacity
 from knapnumba.instances.formats.source import Draft, Source, finish
@@ -76,7 +76,8 @@ def _drafts(source: Source, layout: Layout | None) -> list[Draft]:
         unused = ["--layout is not used: the file is JSON"] if layout else []
         return [one.noted(*unused) for one in json_layout.read(source)]
     if layout:
-        return read_described(source, layout)
+        numbers, notes = bare_numbers(source.grid)
+        return layout.read(numbers, source.grid.separator, notes)
     if burkardt.recognises(source):
         return burkardt.read(source)
     codecs = (entry.codec for entry in FORMATS.values())

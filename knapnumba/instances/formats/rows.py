@@ -40,7 +40,7 @@ def _groups(
     labels, notes = [], []
     for at, name in ({roles[INSTANCE]: INSTANCE} if INSTANCE in roles else unused).items():
         if names_instance(name):
-            filled = list(accumulate(column(at).texts, lambda above, cell: cell or above))
+            filled = list(accumulate(column(at).texts, _or_above))
             if len(set(filled)) == len(filled) > 1:
                 notes.append(f"{quote(name)} differs on every row, so is read as the item's name")
             elif len(set(filled)) > 1:
@@ -50,3 +50,7 @@ def _groups(
     for row, parts in enumerate(zip(*labels, strict=True)):
         groups.setdefault(" ".join(parts), []).append(row)
     return groups, notes
+
+
+def _or_above(above: str, cell: str) -> str:
+    return cell or above

@@ -44,6 +44,7 @@ def test_each_sample_gives_its_optima_or_names_the_cause(file, options, expected
     ("text", "options"),
     [
         ("Problem ID;Weight;Value;Capacity\n1;4;9;8\n2;5;8;6\n1;3;5;8\n2;2;7;6", {}),
+        ("problem_instance,w,p,c\n1,4,9,8\n1,3,5,8\n2,5,8,6\n2,2,7,6", {}),
         ("case,item,w,p,cap\n1,a,4,9,8\n,b,3,5,\n2,a,5,8,6\n,b,2,7,", {}),
         ("1,4,9,8\n1,3,5,8\n2,5,8,6\n2,2,7,6", {"columns": "instance,weight,profit,capacity"}),
         ("instance,x,y,capacity\n1,4,9,8\n1,3,5,8\n2,5,8,6\n2,2,7,6", {"columns": "-,w,p,c"}),
@@ -78,6 +79,9 @@ def test_an_instance_column_in_which_nothing_repeats_names_the_items(read, numbe
         "A bag with capacity 8\n" + TABLE,
         "/* capacity: 8 */\n" + TABLE,
         "#capacity,8\n" + TABLE,
+        "# Capacity of the knapsack: 8\n" + TABLE,
+        "# capacity 8, 3 items, max item weight: 5\n" + TABLE,
+        "# W 8\n" + TABLE,
         TABLE + "# Capacity (kg): 8",
         "# capacity: 99\nCapacity: 8\n" + TABLE,
         "// capacity: 8\n" + json.dumps(LISTS),
@@ -99,6 +103,25 @@ def test_a_capacity_is_found_wherever_it_is_stated(read, numbers, text):
 )
 def test_a_remark_that_states_no_capacity_gives_none(read, remark):
     assert "no capacity given" in read(f"# {remark}\n{TABLE}").notes[-1]
+
+
+@pytest.mark.parametrize(
+    "remark", ["8 kg capacity, 3 items", "n, capacity: 3, 8", "capacity:\n# 8"]
+)
+def test_an_unclear_capacity_is_noted_and_not_guessed(read, remark):
+    unclear, fallback = read(f"# {remark}\n{TABLE}").notes
+    assert "line 1 mentions a capacity" in unclear
+    assert "no capacity given" in fallback
+
+
+def test_a_limit_on_something_else_is_no_capacity(read):
+    assert "no capacity given" in read(json.dumps({"time": {"limit": 60}, **LISTS})).notes[-1]
+
+
+def test_an_empty_named_case_keeps_its_capacity(read_all, numbers):
+    cases = {"a": {"capacity": 3, "data": []}, "b": {"data": [[4, 9]]}}
+    found = read_all(json.dumps(cases), columns="weight,profit")
+    assert list(map(numbers, found)) == [([], [], 3), ([4], [9], 2)]
 
 
 @pytest.mark.parametrize("empty", [{"items": {}}, {"items": None}, {"data": []}, {"weights": []}])
@@ -125,6 +148,10 @@ def parts(tmp_path):
 def test_any_part_of_a_set_gives_the_whole(parts, numbers):
     for path in parts("P01_{}.TXT", C="  8\n", W="# kg\n4\n3\n5\n\n", P="9 5 8"):
         assert numbers(*read_instances(path)) == SMALL
+
+
+def test_commas_separate_a_part_that_is_one_row(parts, numbers):
+    assert numbers(*read_instances(parts(w="4,3", p="9,5", c="8")[0])) == ([4, 3], [9, 5], 8)
 
 
 def test_a_whole_instance_with_a_parts_name_is_read_alone(parts, numbers):
