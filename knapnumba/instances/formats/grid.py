@@ -9,10 +9,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate, chain
 
-from knapnumba.instances.formats.columns import names_items
 from knapnumba.instances.formats.decoding import COMMENT_START
 from knapnumba.instances.formats.errors import MalformedError, list_some, quote
-from knapnumba.instances.formats.numbers import Cells, is_number
+from knapnumba.instances.formats.names import names_items
+from knapnumba.instances.formats.numbers import Cells, count_numbers, is_number
 from knapnumba.limits import MAX_ITEMS
 
 HEAD_ROWS = 100  # A header, or the first number, must come within this many rows.
@@ -54,6 +54,11 @@ class Grid:
         ends = array("q", accumulate(map(len, rows)))
         return Cells(list(chain(*rows)), lambda at: self.lines[indices[bisect_right(ends, at)]])
 
+    def column(self, indices: range, at: int) -> Cells:
+        rows = self.rows[indices.start : indices.stop]
+        texts = [row[at] if at < len(row) else "" for row in rows]
+        return Cells(texts, lambda index: self.lines[indices[index]])
+
     def shown(self, index: int) -> str:
         return quote(" ".join(self.filled(index)))
 
@@ -69,7 +74,8 @@ class Grid:
     def header(self) -> int | None:
         """The first row that names both a weight and a profit column."""
         for index, row in enumerate(self.rows[:HEAD_ROWS]):
-            if len(row) <= MAX_COLUMNS and names_items(row) and count_numbers(row) < 2:
+            is_names = len(row) <= MAX_COLUMNS and "=" not in row and names_items(row)
+            if is_names and count_numbers(row) < 2:
                 # Split at spaces, a title that mentions weight and profit names them too.
                 below = self.rows[index + 1 : index + 2] or [row]
                 if self.separator != SPACES or len(below[0]) == len(row):
@@ -84,10 +90,6 @@ class Grid:
             if any(map(is_number, row)) and all(any(map(str.isdecimal, cell)) for cell in row):
                 return index
         return None
-
-
-def count_numbers(row: Row) -> int:
-    return sum(map(is_number, row))
 
 
 def split_text(text: str, separator: str | None = None) -> Grid:

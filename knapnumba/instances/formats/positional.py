@@ -2,25 +2,25 @@
 
 from collections.abc import Sequence
 
-from knapnumba.instances.formats.columns import CAPACITY, Columns, item_letters, role_of
+from knapnumba.instances.formats.columns import item_letters
 from knapnumba.instances.formats.errors import MalformedError
 from knapnumba.instances.formats.grid import SPACES, Grid
 from knapnumba.instances.formats.layout import Layout, item_count
-from knapnumba.instances.formats.numbers import whole_number
+from knapnumba.instances.formats.names import CAPACITY, role_of
+from knapnumba.instances.formats.numbers import Cells, whole_number
 from knapnumba.instances.formats.source import Draft, Source
 from knapnumba.instances.instance import Instance
 
 _BLANKS = (SPACES, "\t")
 
 
-def read_described(source: Source, layout: Layout) -> list[Draft]:
-    grid = source.grid
+def bare_numbers(grid: Grid) -> tuple[Cells, list[str]]:
+    """Every cell below the titles, whatever line it is on, and notes."""
     opening = grid.opening or 0
     notes = grid.skipped_notes(range(opening))
     if grid.separator == ",":
         notes.append("commas are read as separators")
-    numbers = grid.cells(range(opening, len(grid.rows)), at_spaces=grid.separator != ";")
-    return layout.read(numbers, grid.separator, notes)
+    return grid.cells(range(opening, len(grid.rows)), at_spaces=grid.separator != ";"), notes
 
 
 class NamedLayout:
@@ -50,7 +50,8 @@ class NamedLayout:
             count, end = self._check_lines(grid, opening, head)
         except MalformedError as error:
             is_even = all(grid.width(index) == 2 for index in range(opening, len(grid.rows)))
-            advice = if_table if is_even else f"read as '{self.text}'; --layout describes others"
+            advice = f"read as '{self.text.lstrip('/ ')}'; --layout describes others"
+            advice += f"; {if_table}" * is_even
             raise MalformedError(error.line, f"{error} ({advice})") from None
 
         notes = grid.skipped_notes(range(opening))
@@ -71,9 +72,8 @@ class NamedLayout:
         layout = Layout("".join([*head, "{", item, "}", *self.tail]))
         return layout.read(grid.cells(range(opening, end)), grid.separator, notes)
 
-    def write(self, instances: Sequence[Instance], order: Columns) -> str:
-        text = self.text.replace("p w", item_letters("pw", order, None))
-        return Layout.parse(text).write(instances)
+    def write(self, instances: Sequence[Instance], order: str) -> str:
+        return Layout.parse(self.text.replace("p w", order)).write(instances)
 
     def _counted_head(self, grid: Grid, opening: int) -> list[str] | None:
         """The head, or else the head with `n` and `c` exchanged, if its `n` counts the rows."""
