@@ -1,7 +1,7 @@
 """Print knapnumba's speed as Markdown tables. Every ratio is of times taken side by side.
 
 scripts/benchmark [cells] [unrepeated] [modern] [optimum]
-                  [stress] [threads] [items] [scaling] [sweep] [embedding]
+                  [classes] [stress] [threads] [items] [scaling] [sweep] [embedding]
 """
 
 import runpy
@@ -22,6 +22,7 @@ import knapnumba as kn
 from knapnumba.evaluation.optimum import compile_optimum
 from knapnumba.evaluation.optimum import optimum as find_optimum
 from knapnumba.instances.families import generate
+from knapnumba.instances.types import FAMILIES, Jooken
 from knapnumba.solvers import PAPER_SOLVERS, SOLVERS
 from knapnumba.stressing import campaign, sources
 
@@ -110,6 +111,44 @@ def optimum() -> Rows:
         capacity = int(weights.sum()) // 8 * 4 + 3
         (seconds,) = best_times(partial(find_optimum, weights, weights, capacity), repeats=1)
         yield [f"{size:,}", f"{largest:.1e}", f"{size * capacity:.1e}", f"{seconds:.2f}"]
+
+
+def classes() -> Rows:
+    """combo's counts on the published classes, in the settings of the recipe records."""
+    yield ["setting", "class", "mean", "hardest"]
+    evaluator, shares = kn.Evaluator("combo", max_memory=2048), "0.01..0.99"
+    grid = product(
+        [2, 6, 10, 14], [0.1, 0.2, 0.3], [0, 1e-5, 1e-4, 1e-3, 1e-2, 0.1], [100, 200, 300]
+    )
+    shapes = [Jooken(*shape) for shape in grid]
+    for size, largest, capacity in [(50, 10**4, shares), (100, 10**5, shares), (400, 10**6, 10**6)]:
+        sizes = {"items": size, "max_weight": largest, "max_profit": largest}
+        drawn = {
+            family: generate(
+                family,
+                99,
+                1,
+                capacity if capacity == shares else capacity - ("odd" in family),
+                **sizes,
+            )
+            for family in FAMILIES[: FAMILIES.index("chvatal")]
+        }
+        own = largest if capacity == shares else capacity
+        drawn["jooken"] = [generate("jooken", 1, 1, own, shape, items=size)[0] for shape in shapes]
+        counts = {
+            family: evaluator(
+                [np.column_stack([one.weights, one.profits]) for one in some],
+                [one.capacity for one in some],
+            )
+            for family, some in drawn.items()
+        }
+        for family in sorted(counts, key=lambda family: -counts[family].max())[:3]:
+            yield [
+                f"{size} items",
+                family,
+                f"{counts[family].mean():.2e}",
+                f"{counts[family].max():.2e}",
+            ]
 
 
 def stress(seconds: float = 120) -> Rows:
@@ -235,6 +274,7 @@ SECTIONS: dict[str, Callable[[], Rows]] = {
         unrepeated,
         modern,
         optimum,
+        classes,
         stress,
         threads,
         items,

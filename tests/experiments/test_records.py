@@ -6,7 +6,9 @@ import pytest
 import knapnumba as kn
 from knapnumba.experiments.published import record_files, table_1
 
-RECORDS = {name: json.loads(path.read_text()) for name, path in record_files().items()}
+ALL = {name: json.loads(path.read_text()) for name, path in record_files().items()}
+RECIPES = {name: record for name, record in ALL.items() if "recipe" in record}
+RECORDS = {name: record for name, record in ALL.items() if name not in RECIPES}
 
 
 @pytest.mark.parametrize("name", RECORDS)
@@ -40,3 +42,29 @@ def test_a_records_command_finds_it(name, cli):
         RECORDS[name]["weights"],
         RECORDS[name]["profits"],
     )
+
+
+@pytest.mark.parametrize("name", [f"{s}/{n}" for s in ("combo", "minknap") for n in (50, 100, 400)])
+def test_a_recipe_record_has_its_count_and_keeps_half_when_shuffled(name, cli):
+    record, rng = RECIPES[name], np.random.default_rng(1)
+    instance, space = (
+        np.column_stack([record["weights"], record["profits"]]),
+        kn.Recipe.load(record).space,
+    )
+    (low,), (high,) = space.capacity_range(instance[np.newaxis])
+    assert space.contains([instance]).all()
+    assert low <= record["capacity"] <= high
+    shuffled = [rng.permutation(instance) for _ in range(1 if space.items == 400 else 9)]
+    budget = {"max_work": 10**10, "max_memory": 2048}
+    own, *others = kn.evaluate(
+        [instance, *shuffled], record["solver"], record["capacity"], **budget
+    )
+    assert own == record["fitness"] < 2 * np.median(others)
+    assert cli(f"generate --recipe record:{name} --items 7").stdout.startswith("7 ")
+
+
+def test_a_recipe_records_command_finds_it(cli):
+    record = RECIPES["combo/400"]
+    output = cli(record["command"].removeprefix("knapnumba ") + " --output found.json").stdout
+    assert f"The record: {record['fitness']:,}\n" in output
+    assert kn.read_instances("found.json")[0].weights.tolist() == record["weights"]
