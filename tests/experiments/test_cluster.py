@@ -75,7 +75,8 @@ def test_a_worker_with_other_code_is_refused_by_name(cluster, tmp_path, code):
     copy = tmp_path / "edited" / "knapnumba"
     shutil.copytree(ROOT / "knapnumba", copy, ignore=lambda *_: ["__pycache__"])
     walk = copy / "solvers" / "expknap" / "walk.py"
-    walk.write_text(walk.read_text().replace("count += 1", "count += 2"))
+    assert "nodes + 1" in walk.read_text()
+    walk.write_text(walk.read_text().replace("nodes + 1", "nodes + 2"))
     cluster.add_worker("stranger", tmp_path / code)
     message = error_of(cluster.sweep("--method", "walk", "--evaluations", 50))
     assert message.startswith("Dask worker stranger at tcp://127.0.0.1:")
