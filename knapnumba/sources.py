@@ -17,9 +17,9 @@ def read_digest(*skipped: str) -> str:
 
 
 def read_kernel_digest() -> str:
-    return read_digest("cli", "experiments", "judging", "stressing")
+    return read_digest("cli", "experiments", "judging", "reports", "stressing")
 
 
 # Taken as the code is loaded: a long-lived process keeps running this through an upgrade.
 KERNEL_DIGEST = read_kernel_digest()
-RUN_DIGEST = read_digest("cli")
+RUN_DIGEST = read_digest("cli", "reports")

@@ -5,20 +5,22 @@ from __future__ import annotations
 import json
 import os
 import sys
+import textwrap
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any, TextIO, cast
 
+from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
+from knapnumba.reports.text import Table, counted, kinds_of, printable
+
 if TYPE_CHECKING:
-    from knapnumba.experiments.tables import Table
     from knapnumba.instances.instance import Instance
 
 _MOST_KINDS = 24
-_WIDEST = 1_000
 _ASCII = {"≥": ">=", "≠": "!=", "µ": "u"}
 
 
@@ -47,16 +49,30 @@ def plain(text: str, style: str = "", stream: TextIO | None = None) -> Text:
     for symbol, spelling in _ASCII.items():
         if symbol in text and not symbol.encode(encoding, "ignore"):
             text = text.replace(symbol, spelling)
-    visible = (char if char.isprintable() or char == "\n" else repr(char)[1:-1] for char in text)
-    return Text("".join(visible), style)
+    return Text(printable(text), style)
 
 
 def show(text: str = "", style: str = "") -> None:
-    Console().print(plain(text, style), soft_wrap=True)
+    _print(Console(), plain(text, style))
 
 
 def note(text: str, style: str = "dim") -> None:
-    errors.print(plain(text, style, sys.stderr), soft_wrap=True)
+    _print(errors, plain(text, style, sys.stderr))
+
+
+def _print(console: Console, text: Text) -> None:
+    """A terminal would break a long line anywhere, even in a number. Files get whole lines."""
+    if console.is_terminal:
+        text.plain = "\n".join(_broken(line, console.width) for line in text.plain.split("\n"))
+    console.print(text, soft_wrap=True)
+
+
+def _broken(line: str, width: int) -> str:
+    indent = " " * (len(line) - len(line.lstrip(" ")))
+    width -= min(cell_len(line) - len(line), width // 2)  # some scripts take two columns
+    return textwrap.fill(
+        line, width, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
+    )
 
 
 @contextmanager
@@ -83,20 +99,16 @@ def show_json(document: Any) -> None:
 
 
 def show_table(table: Table) -> None:
-    """At its natural width: a terminal that is too narrow wraps it, and no digit is cut."""
-    from rich import box
-    from rich.table import Table as RichTable
+    """No figure is ever cut or wrapped: what the terminal cannot hold goes in a further table."""
+    from knapnumba.cli.fitting import fitted
 
-    drawn = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for header in table.labels:
-        drawn.add_column(plain(header))
-    for header in table.figures:
-        drawn.add_column(plain(header), justify="right")
-    for row in table.rows:
-        drawn.add_row(*map(plain, row))
     if table.title:
         show(table.title, "bold")
-    Console(width=_WIDEST).print(drawn)
+    console = Console()
+    for number, part in enumerate(fitted(table, console.width, plain)):
+        if number:
+            show()
+        console.print(part, crop=False)
     if table.note:
         show(table.note, "dim")
     show()
@@ -104,8 +116,6 @@ def show_table(table: Table) -> None:
 
 def show_items(instance: Instance) -> None:
     """The items with equal ones grouped, the commonest first."""
-    from knapnumba.experiments.tables import Table, kinds_of
-
     kinds = kinds_of(instance.weights.tolist(), instance.profits.tolist())
     kinds.sort(key=lambda kind: (-kind[0], kind[1]))
     rows = [
@@ -122,10 +132,6 @@ def show_items(instance: Instance) -> None:
     )
     more = f"and {counted(len(kinds) - len(rows), 'more kind')}" if len(kinds) > len(rows) else ""
     show_table(Table(title, [], ["copies", "weight", "profit"], rows, more))
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def duration(seconds: float) -> str:

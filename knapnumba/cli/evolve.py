@@ -9,6 +9,7 @@ from knapnumba.cli import options
 from knapnumba.cli.console import note, printing_to_stderr, show_json
 from knapnumba.cli.progress import load_kernels, progress_display
 from knapnumba.files import check_distinct
+from knapnumba.reports.text import fitness_text
 from knapnumba.search.settings import OWN, Settings
 
 if TYPE_CHECKING:
@@ -45,7 +46,7 @@ def evolve(
 ) -> None:
     """Search for the instance that costs a solver the most operations."""
     from knapnumba.cli import inputs, outputs, summary
-    from knapnumba.experiments.plots import run_figure
+    from knapnumba.reports.plots import run_figure
     from knapnumba.search.run import Run, compile_for
 
     values = options.parse_settings(given)
@@ -101,7 +102,6 @@ def evolve(
 
 def _execute(run: "Run") -> None:
     from knapnumba.cli import summary
-    from knapnumba.experiments.tables import fitness_text
 
     needs_advice = run.settings.optimizer == "genetic"
 

@@ -7,15 +7,16 @@ from typer import Argument, Option
 
 from knapnumba.checks import whole_number
 from knapnumba.cli import options
-from knapnumba.cli.console import counted, note, show, show_items, show_json, show_table
+from knapnumba.cli.console import note, show, show_items, show_json, show_table
 from knapnumba.cli.progress import load_kernels
 from knapnumba.cli.solve import FILE_HELP, describe
 from knapnumba.files import check_distinct, check_writable, write_atomically
 from knapnumba.limits import MAX_SEED
+from knapnumba.reports.text import Table, counted, fitness_text, kinds_of
 
 if TYPE_CHECKING:
-    from knapnumba.experiments.analysis import Analysis
     from knapnumba.instances.instance import Instance
+    from knapnumba.reports.analysis import Analysis
 
 
 @options.with_settings(["max_work", "max_memory"])
@@ -25,6 +26,10 @@ def inspect(
     columns: options.Columns = None,
     layout: options.Layout = None,
     capacity: options.FileCapacity = None,
+    instance_type: Annotated[
+        str | None,
+        Option("--type", metavar="NAME", help="Compare with this type.", show_default="its own"),
+    ] = None,
     seed: Annotated[int, Option(help="For the random instances to compare with.")] = 0,
     plot: options.Plot = None,
     as_json: options.Json = False,
@@ -39,14 +44,16 @@ def inspect(
     """Show an instance's structure, and its seven counts beside those of random instances."""
     from knapnumba.cli.inputs import read
     from knapnumba.cli.outputs import planned_plot
-    from knapnumba.experiments import plots
-    from knapnumba.experiments.analysis import analyse
+    from knapnumba.reports import plots
+    from knapnumba.reports.analysis import analyse
 
     whole_number("seed", seed, 0, MAX_SEED)
     budget = options.parse_settings(given)
     if csv:
-        if plot or as_json or instance != 1:
-            raise ValueError("--csv takes all the instances, so not --plot, --json or --instance")
+        if plot or as_json or instance_type or instance != 1:
+            raise ValueError(
+                "--csv takes all the instances, so not --plot, --json, --type or --instance"
+            )
         for file in files:
             check_distinct(csv, Path(file))
         check_writable(csv)
@@ -61,7 +68,7 @@ def inspect(
     chosen = instances[whole_number("--instance", instance, 1, len(instances)) - 1]
     if len(instances) > 1:
         note(f"{file}: showing instance {instance} of {len(instances)}; --instance picks another")
-    analysis = load_kernels(lambda: analyse(chosen, seed, **budget))
+    analysis = load_kernels(lambda: analyse(chosen, seed, instance_type, **budget))
     if as_json:
         show_json(_as_dict(analysis))
     else:
@@ -71,8 +78,8 @@ def inspect(
 
 
 def _write_table(path: Path, instances: list["Instance"], budget: dict[str, Any]) -> None:
-    from knapnumba.experiments.instance_space import UNKNOWN, instance_space_rows
-    from knapnumba.experiments.tables import as_csv
+    from knapnumba.reports.instance_space import UNKNOWN, instance_space_rows
+    from knapnumba.reports.spreadsheet import as_csv
 
     note(f"Counting {counted(len(instances), 'instance')} with each solver")
     rows = load_kernels(lambda: instance_space_rows(instances, **budget))
@@ -106,7 +113,6 @@ def _show_structure(analysis: "Analysis") -> None:
 
 
 def _show_counts(analysis: "Analysis") -> None:
-    from knapnumba.experiments.tables import Table, fitness_text
 
     rows = []
     for solver, standing in analysis.standings.items():
@@ -114,17 +120,14 @@ def _show_counts(analysis: "Analysis") -> None:
         count = fitness_text(standing.solution.operations, exact=standing.solution.exact)
         harder = f"{'' if settled else '≥'}{int(share * 100)}%"
         rows.append([solver, count, fitness_text(median, exact=median_is_exact), harder])
-    remark = (
-        f"Against {counted(len(standing.random.counts), 'random uncorrelated instance')} "
-        "of the same size and range."
-    )
+    rivals = counted(len(standing.random.counts), f"random {analysis.instance_type} instance")
+    remark = f"Against {rivals} of the same size and range."
     if any("≥" in cell for row in rows for cell in row):
         remark += "\n≥ marks a lower bound; --max-work and --max-memory raise the budget."
     show_table(Table("", ["solver"], ["operations", "random median", "harder than"], rows, remark))
 
 
 def _as_dict(analysis: "Analysis") -> dict[str, Any]:
-    from knapnumba.experiments.tables import kinds_of
 
     instance = analysis.instance
     return {
@@ -140,6 +143,7 @@ def _as_dict(analysis: "Analysis") -> dict[str, Any]:
                 instance.weights.tolist(), instance.profits.tolist()
             )
         ],
+        "compared_with": analysis.instance_type,
         "correlation": analysis.correlation,
         "break_item": analysis.break_item,
         "solvers": [

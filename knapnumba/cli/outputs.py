@@ -6,14 +6,15 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from knapnumba.cli.console import counted, note
+from knapnumba.cli.console import note
 from knapnumba.cli.options import Style
 from knapnumba.evaluation.optimum import DEFAULT_BUDGET, Budget, Packing, optimum
-from knapnumba.experiments import plots
 from knapnumba.files import check_writable, is_stream, write_atomically
 from knapnumba.instances.formats import check_format, format_for, format_instances
 from knapnumba.instances.instance import Instance
 from knapnumba.judging.suite import check_folder, new_tests
+from knapnumba.reports import canvas
+from knapnumba.reports.text import counted
 from knapnumba.search.result import Result
 
 _TEXT_SUFFIXES = {".txt", ".in", ".csv"}
@@ -30,20 +31,22 @@ class Output:
         instances: list[Instance],
         result: Result | None = None,
         budget: Budget = DEFAULT_BUDGET,
-    ) -> None:
+    ) -> list[Path]:
         """In JSON, a run's whole `result` takes the place of its instances. `budget` is for
-        finding each optimum, where one is saved."""
+        finding each optimum, where one is saved. Gives the files that hold the instances."""
         if self.is_folder:
-            self._save_tests(instances, budget, result)
-            return
+            return self._save_tests(instances, budget, result)
         if result and self.style.format == "json":
             write_atomically(self.path, json.dumps(result.as_dict()) + "\n")
         else:
             write_atomically(self.path, as_text(instances, self.style, budget))
             _save_beside(self.path, result)
         note(f"Saved {self.path}")
+        return [self.path]
 
-    def _save_tests(self, instances: list[Instance], budget: Budget, result: Result | None) -> None:
+    def _save_tests(
+        self, instances: list[Instance], budget: Budget, result: Result | None
+    ) -> list[Path]:
         tests = dict(zip(new_tests(self.path, len(instances)), instances, strict=True))
         for test, instance in tests.items():
             write_atomically(test, as_text([instance], self.style, budget))
@@ -54,6 +57,7 @@ class Output:
                 write_atomically(test.with_suffix(".ans"), f"{answer.profit}\n")
             else:
                 note(f"{test} has no answer file: its optimum was not proved within the budget")
+        return list(tests)
 
 
 def _save_beside(first: Path, run: Result | None) -> None:
@@ -69,16 +73,19 @@ def _save_beside(first: Path, run: Result | None) -> None:
             note(f"Saved {path}")
 
 
-def planned_plot(path: Path | None) -> Callable[[plots.Drawing], None]:
+def planned_plot(path: Path | None) -> Callable[[canvas.Drawing], None]:
     """Check, before any work, that a plot can be saved there. Give the function that saves it."""
     if path is None:
         return lambda drawing: None
-    image_format = plots.image_format(path)
+    image_format = canvas.image_format(path)
     check_writable(path)
 
-    def save(drawing: plots.Drawing) -> None:
-        write_atomically(path, drawing(image_format))
+    def save(drawing: canvas.Drawing) -> None:
+        image = drawing(image_format)
+        write_atomically(path, image.data)
         note(f"Saved {path}")
+        if image.undrawn:
+            note(f"No installed font has {image.undrawn}, so it shows as boxes. Try an .svg.")
 
     return save
 

@@ -23,15 +23,19 @@ def reproduce(
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
     plot: options.Plot = None,
+    settle: Annotated[
+        bool,
+        Option("--settle", help="Then give the cells of undecided findings the paper's 100 runs."),
+    ] = False,
 ) -> None:
     """Run the paper's 30 cells and its two-items study, and check each of its findings.
 
     The same command again, also with more --runs, makes only the runs that the store lacks.
     """
     from knapnumba.cli.outputs import planned_plot
-    from knapnumba.experiments import plots, reproduction
-    from knapnumba.experiments.statistics import varying
+    from knapnumba.experiments import reproduction
     from knapnumba.experiments.sweep import checked_workers
+    from knapnumba.reports import findings, plots
 
     def tell_estimate(missing: list["Job"]) -> None:
         seconds, cores = reproduction.estimate_seconds(missing), checked_workers(workers)
@@ -42,11 +46,14 @@ def reproduce(
     draw = planned_plot(plot)
     jobs = reproduction.paper_jobs(runs, evaluations, seed)
     samples = run_jobs(jobs, store, workers, scheduler, tell_estimate)
-    show_table(reproduction.beside_the_paper(samples))
-    show_table(reproduction.verdicts(samples))
+    if settle and (undecided := findings.undecided_cells(samples)):
+        note(f"{len(undecided)} cells have undecided findings.")
+        jobs = reproduction.paper_jobs(runs, evaluations, seed, undecided)
+        samples = run_jobs(jobs, store, workers, scheduler, tell_estimate)
+    show_table(findings.beside_the_paper(samples))
+    show_table(findings.verdicts(samples))
     if evaluations != PAPER_EVALUATIONS:
         note(
             f"These runs had {evaluations:,} evaluations, so they do not test the paper.", "yellow"
         )
-    cells = reproduction.of_table_1(samples)
-    draw(plots.distribution_figure(cells, varying(cells)))
+    draw(plots.paper_figure(findings.of_table_1(samples)))

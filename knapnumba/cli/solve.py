@@ -7,8 +7,9 @@ from typer import Argument, Option
 
 from knapnumba.checks import one_of
 from knapnumba.cli import options
-from knapnumba.cli.console import counted, note, show, show_json
+from knapnumba.cli.console import note, show, show_json
 from knapnumba.cli.progress import load_kernels
+from knapnumba.reports.text import counted
 from knapnumba.solvers import SOLVERS
 
 if TYPE_CHECKING:

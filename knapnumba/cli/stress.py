@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from knapnumba.cli import options
-from knapnumba.cli.console import counted, duration, note, show, show_json, show_table
+from knapnumba.cli.console import duration, note, show, show_json, show_table
 from knapnumba.cli.progress import load_kernels, progress_display
+from knapnumba.reports.text import Table, counted
 from knapnumba.stressing import defaults
 
 if TYPE_CHECKING:
@@ -84,7 +85,6 @@ def stress(
 
 
 def _show(result: "StressResult") -> None:
-    from knapnumba.experiments.tables import Table
 
     def test_of(verdict: "Verdict") -> str:
         path = None if verdict.test is None else result.tests[verdict.test].path

@@ -4,12 +4,12 @@ import textwrap
 from dataclasses import replace
 
 from knapnumba.arrays import PROFIT, WEIGHT
-from knapnumba.cli.console import counted, duration, show, show_items
+from knapnumba.cli.console import duration, show, show_items
 from knapnumba.cli.options import flag
 from knapnumba.experiments.published import PAPER_RUNS, paper_figures, record_for
-from knapnumba.experiments.tables import fitness_text
 from knapnumba.fitness.naming import AnySolver, identify
 from knapnumba.instances.instance import Instance
+from knapnumba.reports.text import counted, fitness_text
 from knapnumba.search.result import Result
 from knapnumba.search.settings import Settings
 

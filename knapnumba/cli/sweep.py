@@ -9,14 +9,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from knapnumba.cli import options
-from knapnumba.cli.console import counted, note, show_table
+from knapnumba.cli.console import note, show_table
 from knapnumba.cli.progress import load_kernels, progress_display
 from knapnumba.extras import require
+from knapnumba.reports.text import counted
 from knapnumba.search.settings import OWN
 
 if TYPE_CHECKING:
     from knapnumba.experiments.grid import Job
-    from knapnumba.experiments.statistics import Sample
+    from knapnumba.reports.samples import Sample
 
 _CONNECT_SECONDS = 10
 _MOST_SHOWN_CELLS = 200
@@ -44,7 +45,7 @@ def sweep(
     The same command again makes only the runs that the store lacks.
     """
     from knapnumba.experiments.sweep import plan
-    from knapnumba.experiments.tables import summary_table
+    from knapnumba.reports.tables import summary_table
 
     grid = options.parse_lists(given)
     timeouts = [] if timeout is None else timeout.split(",")
@@ -72,9 +73,9 @@ def run_jobs(
     before: Callable[[list["Job"]], None] = lambda missing: None,
 ) -> list["Sample"]:
     """Make the runs that the store lacks, with progress, and give all the jobs' runs by cell."""
-    from knapnumba.experiments.statistics import samples_of
     from knapnumba.experiments.store import open_store
     from knapnumba.experiments.sweep import checked_workers, complete
+    from knapnumba.reports.samples import samples_of
     from knapnumba.search.run import compile_for
 
     checked_workers(workers)

@@ -1,1 +1,1 @@
-"""Grids of runs, their store, and what is made of the results."""
+"""Running sweeps and the paper's experiment, storing their runs, and the published figures."""

@@ -49,11 +49,8 @@ class Space:
     def __post_init__(self) -> None:
         one_of("type", self.instance_type, TYPES)
         if self.max_profit is None:
-            # Where profit is tied to weight, the paper's limit must not cap a raised max_weight.
-            tied = self.instance_type in ("strong", "subset") and isinstance(self.max_weight, Real)
-            object.__setattr__(
-                self, "max_profit", max(self.max_weight, PAPER_LIMIT) if tied else PAPER_LIMIT
-            )
+            default = default_max_profit(self.instance_type, self.max_weight)
+            object.__setattr__(self, "max_profit", default)
         for name, least, most in [
             ("items", 1, MAX_ITEMS),
             ("max_weight", 1, MAX_VALUE),
@@ -167,6 +164,12 @@ class Space:
             raise ValueError(f"type {name} needs at least 2 items")
         if rule.stride == 2 and isinstance(self.capacity, int) and self.capacity % 2 == 0:
             raise ValueError(f"type {name} needs an odd capacity, not {self.capacity}")
+
+
+def default_max_profit(instance_type: str, max_weight: int) -> int:
+    """Where profit is tied to weight, the paper's limit must not cap a raised `max_weight`."""
+    is_tied = instance_type in ("strong", "subset") and isinstance(max_weight, Real)
+    return max(max_weight, PAPER_LIMIT) if is_tied else PAPER_LIMIT
 
 
 def largest_value(items: int) -> int:

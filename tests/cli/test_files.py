@@ -61,7 +61,8 @@ def test_inspect_analyses_the_papers_example(cli, tmp_path):
     assert (found["break_item"], found["correlation"]) == (12, pytest.approx(1))
     expknap = found["solvers"][1]
     assert (expknap["operations"], expknap["harder_than"]) == (512_278, 1)
-    assert expknap["random_median"] < 100
+    assert found["compared_with"] == "strong"
+    assert 1_000 < expknap["random_median"] < 50_000
     assert (tmp_path / "two.png").stat().st_size > 10_000
 
 

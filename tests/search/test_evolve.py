@@ -3,7 +3,7 @@ import pytest
 
 import knapnumba as kn
 from knapnumba.evaluation.batch import new_batch
-from knapnumba.experiments.statistics import rank_sum
+from knapnumba.reports.statistics import rank_sum
 from knapnumba.search import OPTIMIZERS
 from knapnumba.search.tally import Tally
 from knapnumba.solvers.contract import EXACT, PENDING

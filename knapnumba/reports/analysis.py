@@ -10,7 +10,7 @@ from knapnumba.evaluation.optimum import Budget, Packing, optimum
 from knapnumba.evaluation.solution import Solution, solve
 from knapnumba.fitness.evaluator import Counts, Evaluator
 from knapnumba.instances.instance import Instance
-from knapnumba.instances.space import Space, largest_value
+from knapnumba.instances.recognition import space_like
 from knapnumba.limits import DEFAULT_MAX_MEMORY, DEFAULT_MAX_WORK
 from knapnumba.solvers import SOLVERS
 
@@ -42,6 +42,7 @@ class Standing(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Analysis:
     instance: Instance
+    instance_type: str  # of the random instances
     correlation: float | None  # Pearson's, of weight and profit; None if either is constant
     break_item: int | None  # its index in the input; None if all items fit
     greedy_items: int  # how many are packed before it
@@ -52,23 +53,19 @@ class Analysis:
 def analyse(
     instance: Instance,
     seed: int,
+    instance_type: str | None = None,
     max_work: int = DEFAULT_MAX_WORK,
     max_memory: int = DEFAULT_MAX_MEMORY,
 ) -> Analysis:
-    """The random instances are uncorrelated, with the same number of items, largest weight and
-    largest profit, and the same share of the total weight as capacity. Together they get one
-    evaluation's budget of work."""
+    """The random instances have the same type, unless another is given, and the same size, range
+    and share of the total weight as capacity. Together they get one evaluation's budget of work."""
     weights, profits = instance.weights, instance.profits
-    items = max(len(weights), 1)
-    space = Space(
-        items=items,
-        max_weight=min(int(weights.max(initial=1)), largest_value(items)),
-        max_profit=min(int(profits.max(initial=1)), largest_value(items)),
-    )
+    space = space_like(instance, instance_type)
     samples = max(min(_MOST_SAMPLES, _MOST_SAMPLED_ITEMS // space.items), 1)
     population = space.sample(samples, np.random.default_rng(seed))
     share = min(Fraction(instance.capacity, max(int(weights.sum()), 1)), 1)
-    capacities = [int(share * total) for total in population[:, :, 0].sum(axis=1).tolist()]
+    is_odd = space.rule.stride == 2
+    capacities = [int(share * total) | is_odd for total in population[..., 0].sum(axis=1).tolist()]
 
     standings = {}
     for solver in SOLVERS:
@@ -82,7 +79,9 @@ def analyse(
     varies = len(weights) > 1 and np.ptp(weights) > 0 and np.ptp(profits) > 0
     correlation = float(np.corrcoef(weights, profits)[0, 1]) if varies else None
     best = optimum(weights, profits, instance.capacity, Budget(max_work, max_memory))
-    return Analysis(instance, correlation, *_break_item(instance), standings, best)
+    return Analysis(
+        instance, space.instance_type, correlation, *_break_item(instance), standings, best
+    )
 
 
 def _break_item(instance: Instance) -> tuple[int | None, int]:

@@ -1,0 +1,1 @@
+"""What is said and drawn about runs and instances: statistics, tables, figures and the page."""

@@ -1,0 +1,147 @@
+"""The paper's own tests, and a verdict on each of its findings."""
+
+from collections import Counter
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import NamedTuple
+
+from knapnumba.experiments.published import PAPER_RUNS, cell_name, table_1
+from knapnumba.experiments.reproduction import TWO_ITEMS_EVALUATIONS, TWO_ITEMS_RUNS
+from knapnumba.fitness.evaluator import evaluate
+from knapnumba.reports.samples import Sample
+from knapnumba.reports.statistics import rank_sum, runs_needed
+from knapnumba.reports.tables import sample_figures
+from knapnumba.reports.text import Table, fitness_text
+from knapnumba.search.settings import PAPER_EVALUATIONS
+
+SIGNIFICANCE = 0.001
+HELD, FAILED, UNDECIDED = "held", "failed", "undecided"
+
+_TWO_ITEMS_COUNTS = {
+    "simplebranch": 1_048_576,
+    "expknap": 541_348,
+    "expknap-part": 541_348,
+    "hardknap": 799,
+    "hardknap-part": 803,
+}
+_EXAMPLE, _EXAMPLE_COUNT = [(9596, 9601)] + 19 * [(3030, 3035)], 512_278
+
+
+class Claim(NamedTuple):
+    """That `first` is harder than `second`, or for two solvers only that they differ."""
+
+    setting: str
+    first: Sample
+    second: Sample
+
+    @property
+    def two_sided(self) -> bool:
+        return self.setting == "solver"
+
+    @property
+    def p(self) -> float:
+        return rank_sum(self.first.fitness, self.second.fitness, two_sided=self.two_sided)
+
+    @property
+    def was_significant(self) -> bool:
+        """In the paper."""
+        solver, kind, optimizer = cell_name(self.first.settings)
+        if self.setting == "optimizer":
+            return (solver, kind) != ("hardknap-part", "subset")
+        if self.setting == "solver" and solver == "expknap":
+            return (kind, optimizer) == ("uncorrelated", "random")
+        return True
+
+    @property
+    def verdict(self) -> str:
+        """With fewer runs than the paper, a missing difference fails only if it is reversed."""
+        runs = min(len(self.first.runs), len(self.second.runs))
+        if self.p < SIGNIFICANCE:
+            return HELD if self.was_significant else FAILED
+        if not self.was_significant:
+            return (
+                HELD if runs >= runs_needed(SIGNIFICANCE, two_sided=self.two_sided) else UNDECIDED
+            )
+        opposite = rank_sum(self.second.fitness, self.first.fitness) < SIGNIFICANCE
+        return FAILED if runs >= PAPER_RUNS or (opposite and not self.two_sided) else UNDECIDED
+
+
+def of_table_1(samples: list[Sample]) -> list[Sample]:
+    return [sample for sample in samples if cell_name(sample.settings) in table_1()]
+
+
+def undecided_cells(samples: list[Sample]) -> set[tuple[str, ...]]:
+    undecided = [claim for claim in _claims(samples) if claim.verdict == UNDECIDED]
+    return {cell_name(cell.settings) for claim in undecided for cell in (claim.first, claim.second)}
+
+
+def beside_the_paper(samples: list[Sample]) -> Table:
+    rows, figures = [], ["min", "median", "max"]
+    for sample in of_table_1(samples):
+        ours, paper = sample_figures(sample), table_1()[cell_name(sample.settings)]
+        rows.append([*cell_name(sample.settings), ours["runs"], *(ours[name] for name in figures)])
+        theirs = (fitness_text(Fraction(getattr(paper, name))) for name in figures)
+        rows.append(["", "", "", "paper", *theirs])
+    note = f"The paper made {PAPER_RUNS} runs of {PAPER_EVALUATIONS:,} evaluations in each cell."
+    labels = ["solver", "type", "optimizer"]
+    return Table("Table 1, ours and the paper's", labels, ["runs", *figures], rows, note)
+
+
+def verdicts(samples: list[Sample]) -> Table:
+    rows = [_claim_row(claim) for claim in _claims(samples)]
+    rows += [_two_items_row(one) for one in samples if one.settings["instance_type"] == "two-items"]
+    count = int(evaluate([_EXAMPLE], "expknap")[0])
+    finding = f"example costs {_EXAMPLE_COUNT:,}"
+    rows.append(["expknap", finding, HELD if count == _EXAMPLE_COUNT else FAILED, f"{count:,}"])
+    totals = Counter(row[2] for row in rows)
+    note = (
+        f"{totals[HELD]} {HELD}, {totals[FAILED]} {FAILED}, and {totals[UNDECIDED]} {UNDECIDED} "
+        "for lack of runs. ~ is where the paper found no difference."
+    )
+    return Table("The paper's findings", ["cell", "finding", "verdict"], ["evidence"], rows, note)
+
+
+def _claims(samples: list[Sample]) -> list[Claim]:
+    cells = {cell_name(sample.settings): sample for sample in of_table_1(samples)}
+    claims = [
+        Claim(setting, sample, cells[rival])
+        for name, sample in cells.items()
+        for setting, rival in _rivals(*name)
+        if rival in cells
+    ]
+    return sorted(
+        claims, key=lambda claim: ("optimizer", "instance_type", "solver").index(claim.setting)
+    )
+
+
+def _rivals(solver: str, kind: str, optimizer: str) -> Iterator[tuple[str, tuple[str, ...]]]:
+    """The cells that the paper tests this one against, each with the setting that differs."""
+    if optimizer == "genetic":
+        yield "optimizer", (solver, kind, "random")
+    elif kind != "uncorrelated":
+        yield "instance_type", (solver, "uncorrelated", optimizer)
+        harder, easier = ("strong", "subset") if solver == "simplebranch" else ("subset", "strong")
+        if kind == harder:
+            yield "instance_type", (solver, easier, optimizer)
+    yield "solver", (f"{solver}-part", kind, optimizer)
+
+
+def _claim_row(claim: Claim) -> list[str]:
+    first, second = claim.first.settings[claim.setting], claim.second.settings[claim.setting]
+    cell = " ".join(
+        word for word in cell_name(claim.first.settings) if word != first or claim.two_sided
+    )
+    relation = "~" if not claim.was_significant else "≠" if claim.two_sided else ">"
+    finding = f"full {relation} partial" if claim.two_sided else f"{first} {relation} {second}"
+    bounded = claim.first.has_lower_bounds or claim.second.has_lower_bounds
+    return [cell, finding, claim.verdict, f"p = {claim.p:.2g}" + " (of bounds)" * bounded]
+
+
+def _two_items_row(sample: Sample) -> list[str]:
+    solver = sample.settings["solver"]
+    wanted, low = _TWO_ITEMS_COUNTS[solver], min(sample.fitness)
+    if low < wanted:
+        verdict = FAILED if sample.settings["evaluations"] == TWO_ITEMS_EVALUATIONS else UNDECIDED
+    else:
+        verdict = HELD if len(sample.runs) >= TWO_ITEMS_RUNS else UNDECIDED
+    return [f"{solver} two-items", f"all reach {wanted:,}", verdict, f"least {low:,}"]

@@ -1,0 +1,60 @@
+"""How values are worded, the same in the terminal, on the page and in figures."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from knapnumba.limits import RATIO_SCALE
+
+
+class Table(NamedTuple):
+    title: str
+    labels: list[str]  # the headers of the text columns, which come first
+    figures: list[str]  # and of the columns to align right
+    rows: list[list[str]]
+    note: str = ""
+
+
+def heading(setting: str) -> str:
+    return "type" if setting == "instance_type" else setting
+
+
+def shown(value: Any) -> str:
+    """A setting's value."""
+    if value is None:
+        return "-"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        fraction = Fraction(value).limit_denominator(12)
+        recurs = 1000 % fraction.denominator and math.isclose(fraction, value)
+        return str(fraction) if recurs else f"{value:,.6g}"
+    return f"{value:,}" if isinstance(value, int) else str(value)
+
+
+def fitness_text(fitness: int | Fraction, *, exact: bool = True, unit: str = "operations") -> str:
+    """A lower bound or a time never looks like an exact count."""
+    digits = f"{round(fitness):,}"
+    if unit == "millionths":
+        ratio = float(fitness / RATIO_SCALE)
+        digits = f"{ratio:,.{1 if ratio >= 100 else 3 if ratio >= 0.1 else 6}f}x"
+    return f"~{digits} µs" if unit == "microseconds" else digits if exact else f"≥{digits}"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def printable(text: str) -> str:
+    """With control characters, and a file name's undecodable bytes, spelled out."""
+    return "".join(
+        char if char.isprintable() or char == "\n" else repr(char)[1:-1] for char in text
+    )
+
+
+def kinds_of(weights: Iterable[Any], profits: Iterable[Any]) -> list[tuple[int, Any, Any]]:
+    """(copies, weight, profit) for each kind of item, in order of first appearance."""
+    kinds = Counter(zip(weights, profits, strict=True))
+    return [(copies, weight, profit) for (weight, profit), copies in kinds.items()]

@@ -1,0 +1,172 @@
+"""The `report` command, its page, and how output fits a terminal."""
+
+import base64
+import csv
+import io
+import json
+import warnings
+from html.parser import HTMLParser
+from xml.etree import ElementTree
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from rich.cells import cell_len
+from rich.console import Console
+
+import knapnumba as kn
+from knapnumba.cli.console import plain
+from knapnumba.cli.fitting import fitted
+from knapnumba.reports import panels
+from knapnumba.reports.page import report_page
+from knapnumba.reports.spreadsheet import as_csv, run_row
+from knapnumba.reports.text import Table
+from tests.reports.support import ranked, runs
+
+SWEEP = "sweep --solver hardknap,expknap --mutation-rate 0.1,1/3 --runs 3 --evaluations 200"
+
+
+def parsed(page):
+    """Its tags, its texts, and the texts in each of its figures."""
+    tags, texts, parser = [], [], HTMLParser()
+    parser.handle_starttag = lambda tag, attributes: tags.append((tag, dict(attributes)))
+    parser.handle_data = texts.append
+    parser.feed(page)
+    sources = [attributes["src"] for tag, attributes in tags if tag == "img"]
+    images = [base64.b64decode(src.removeprefix("data:image/svg+xml;base64,")) for src in sources]
+    figures = [{text.strip() for text in ElementTree.fromstring(svg).itertext()} for svg in images]
+    return {tag for tag, _ in tags}, texts, figures
+
+
+def rows_of(path):
+    return list(csv.DictReader(path.read_text().splitlines()))
+
+
+def test_report_leads_with_the_answer_and_writes_its_files(cli, tmp_path):
+    cli(SWEEP)
+    shown = cli("report runs.db --csv runs.csv --html runs.html").stdout
+    assert shown.startswith("hardknap on subset: mutation_rate=")
+    assert "Holm's method for 4 comparisons" in shown
+    rows = rows_of(tmp_path / "runs.csv")
+    assert len(rows) == 12
+    assert list(rows[0])[:5] == ["solver", "type", "optimizer", "seed", "fitness"]
+    _, texts, figures = parsed((tmp_path / "runs.html").read_text())
+    assert f"Made by knapnumba {kn.__version__}." in texts
+    assert not any("0.333" in text or "False" in text for text in texts)
+    assert len(figures) == 4  # for each solver, the curves and the runs
+    assert {"mutation_rate=0.1", "mutation_rate=1/3", "evaluations", "operations"} <= figures[0]
+    assert "two purposes" in cli("report runs.db --csv runs.db", code=2).stderr
+    assert "two purposes" in cli("report runs.db --output runs.db", code=2).stderr
+    assert "need --output" in cli("report runs.db --keep 2", code=2).stderr
+
+
+def test_report_saves_each_cells_hardest_instances(cli, tmp_path):
+    cli(SWEEP)
+    cli("report runs.db --output hard/ --keep 2 --layout 'c n / {w p /}'")
+    index = rows_of(tmp_path / "hard" / "index-01-08.csv")
+    stored = kn.read_store(tmp_path / "runs.db")
+    cells = [
+        sorted((run.fitness for run in stored[at : at + 3]), reverse=True) for at in (0, 3, 6, 9)
+    ]
+    assert [int(row["fitness"]) for row in index] == [count for cell in cells for count in cell[:2]]
+    for row in index:
+        test = tmp_path / "hard" / row["file"]
+        (one,) = kn.read_instances(test, layout="c n / {w p /}")
+        solution = kn.solve(one.weights, one.profits, one.capacity, row["solver"])
+        assert solution.operations == int(row["fitness"])
+        assert solution.profit == int(test.with_suffix(".ans").read_text())
+    cli("report runs.db --output hard.json")
+    names = [one.name for one in kn.read_instances(tmp_path / "hard.json")]
+    assert len(names) == 4
+    assert names[0] == f"hardknap mutation_rate=0.1 seed={index[0]['seed']}"
+
+
+def test_a_saved_test_has_its_recipe_beside_it(cli, tmp_path):
+    cli("sweep --optimizer recipe --items 8 --evaluations 100 --runs 1")
+    cli("report runs.db --output hard/")
+    (run,) = kn.read_store(tmp_path / "runs.db")
+    assert json.loads((tmp_path / "hard" / "01.recipe.json").read_text()) == run.recipe
+    cli("generate --recipe hard/01.recipe.json")
+
+
+def test_long_tables_are_cut_unless_all_is_asked_for(cli):
+    cli("sweep --items 4 --population 2,3,4,5,6,7 --runs 1 --evaluations 9")
+    cut, whole = (cli(f"report runs.db {option}").stdout for option in ("", "--all"))
+    assert "And 3 more" in cut
+    assert len(whole.splitlines()) - len(cut.splitlines()) == 2
+
+
+def test_a_large_grid_is_drawn_through_its_best_cell():
+    stored = [
+        run
+        for population in range(2, 14)
+        for items in (5, 6, 7)
+        for run in runs([100 - abs(population - 5) + items], population=population, items=items)
+    ]
+    by_items, by_population = panels.overlays(ranked(stored))
+    assert [cell.values(["items", "population"]) for cell in by_items.cells] == [
+        (5, 5),
+        (6, 5),
+        (7, 5),
+    ]
+    assert by_population.title == "expknap on subset: population (8 of 12 values), at items=7"
+    assert by_items.cells[-1] in by_population.cells
+    assert {"items", "population"} <= parsed(report_page("", ranked(stored)))[2][-1]
+
+
+@pytest.mark.parametrize("name", ['=<script>alert(1)</script> "$\\bad{$', "_求解器\x1b\udcff"])
+def test_a_solvers_name_stays_text_in_the_page_and_the_spreadsheet(name):
+    stored = runs([1, 2], versus=name) + runs([3], solver=name) + runs([4], False, items=6)
+    stored += runs([5], optimizer=name)
+    row = list(csv.DictReader(io.StringIO(as_csv(list(map(run_row, stored))))))[2]
+    assert row["solver"] == "'" * name.startswith("=") + name
+    with warnings.catch_warnings(action="error", category=UserWarning):
+        tags, texts, figures = parsed(report_page(name, ranked(stored)).encode().decode())
+    visible = name.replace("\x1b\udcff", "\\x1b\\udcff")
+    assert visible in texts
+    assert any(visible in text for text in figures[0])
+    assert not {"script", "link"} & tags
+
+
+def test_a_script_that_no_font_has_gets_one_plain_note(cli, tmp_path, recwarn):
+    (tmp_path / "求\U0002f9f0\U00030ede.py").write_text("def cost(w, p, c): return 1")
+    command = "evolve --solver 求\U0002f9f0\U00030ede.py:cost --evaluations 9 --plot"
+    assert "No installed font has" in cli(f"{command} run.png").stderr
+    assert "font" not in cli(f"{command} run.svg").stderr
+    assert not [warning for warning in recwarn if warning.category is UserWarning]
+
+
+@pytest.mark.parametrize(
+    "command",
+    ["evolve --evaluations 900 --items 50 --type strong --solver combo --seed 1", "report runs.db"],
+)
+def test_a_terminal_gets_no_line_that_it_would_break(cli, monkeypatch, command):
+    cli(SWEEP)
+    numbers = [word for word in cli(command).stdout.split() if word.isdigit()]
+    for name, value in {
+        "FORCE_COLOR": "1",
+        "NO_COLOR": "1",
+        "TERM": "dumb",
+        "COLUMNS": "80",
+    }.items():
+        monkeypatch.setenv(name, value)
+    shown = cli(command).stdout
+    assert max(map(cell_len, shown.splitlines())) <= 80
+    assert [word for word in shown.split() if word.isdigit()] == numbers
+
+
+@given(
+    st.lists(st.text("ab 求", min_size=1, max_size=70), max_size=7),
+    st.lists(st.integers(10**3, 2**63).map("{:,}".format), min_size=1, max_size=8),
+    st.integers(45, 120),
+)
+def test_any_table_fits_and_keeps_its_figures_whole(labels, figures, width):
+    table = Table(
+        "", ["some_setting"] * len(labels), ["a figure"] * len(figures), [labels + figures]
+    )
+    console = Console(file=io.StringIO(), width=width)
+    for part in fitted(table, width, plain):
+        console.print(part, crop=False)
+    shown = console.file.getvalue()
+    assert max(map(cell_len, shown.splitlines())) <= width
+    assert [word for word in shown.split() if word[0].isdigit()] == figures
