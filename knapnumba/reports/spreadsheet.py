@@ -25,7 +25,9 @@ def run_row(run: StoredRun) -> dict[str, Any]:
 
 def as_csv(rows: list[dict[str, Any]]) -> str:
     text = io.StringIO()
-    writer = csv.DictWriter(text, list(dict.fromkeys(name for row in rows for name in row)))
+    columns = dict.fromkeys(name for row in rows for name in row)
+    # Last, after the settings that only some runs have, which scripts may read by position.
+    writer = csv.DictWriter(text, sorted(columns, key=lambda name: name == "unchecked"))
     writer.writeheader()
     writer.writerows({name: _inert(value) for name, value in row.items()} for row in rows)
     return text.getvalue()

@@ -170,3 +170,9 @@ def test_any_table_fits_and_keeps_its_figures_whole(labels, figures, width):
     shown = console.file.getvalue()
     assert max(map(cell_len, shown.splitlines())) <= width
     assert [word for word in shown.split() if word[0].isdigit()] == figures
+
+
+def test_settings_that_few_runs_have_follow_the_others_in_the_spreadsheet():
+    stored = runs([1]) + runs([2], solver="mine.py:count", solver_hash="abc")
+    header = as_csv(list(map(run_row, stored))).splitlines()[0]
+    assert header.endswith(",max_work,max_memory,check,solver_hash,unchecked")
