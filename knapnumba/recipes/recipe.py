@@ -20,6 +20,7 @@ RECIPE_VERSION = 1
 
 _FORMAT = "knapnumba-recipe"
 _MOST_GROUPS, _LARGEST_DIVISOR = 100, 10**9  # of a recipe that was edited by hand
+_AMOUNTS = ("size", "heaviest", "spread", "offset", "noise")
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ class Recipe:
             "words": in_words(self.genes, self.space),
             "space": {part.name: getattr(self.space, part.name) for part in fields(Space)},
             **self.genes._asdict(),
-            "groups": [group._asdict() for group in self.genes.groups],
+            "groups": list(map(_group_as_dict, self.genes.groups)),
         }
 
     @classmethod
@@ -73,6 +74,14 @@ class Recipe:
             raise ValueError(f"{name}: {error}") from None
 
 
+def _group_as_dict(group: Group) -> dict[str, Any]:
+    """A share is named as one, because other JSON tools rewrite 1.0 as 1."""
+    return {
+        name: {"share": value} if name in _AMOUNTS and isinstance(value, float) else value
+        for name, value in group._asdict().items()
+    }
+
+
 def _from_document(document: Any) -> Recipe:
     if isinstance(document, dict):
         document = document.get("recipe", document)
@@ -86,14 +95,19 @@ def _from_document(document: Any) -> Recipe:
         real_number("place", document["place"], 0, 1),
         whole_number("shortfall", document["shortfall"], 0, _LARGEST_DIVISOR),
     )
+    if unknown := set(document["space"]) - {part.name for part in fields(Space)}:
+        raise ValueError(f"its space has the unknown key {min(unknown)!r}")
     return Recipe(genes, Space(**document["space"]))
 
 
 def _group(values: dict[str, Any]) -> Group:
     def amount(name: str, sign: int = 0) -> Amount:
-        if isinstance(values[name], float):
-            return real_number(f"{name}, as a share,", values[name], sign, 1)
-        return whole_number(name, values[name], sign * MAX_VALUE, MAX_VALUE)
+        value = values[name]
+        if isinstance(value, dict):
+            return real_number(f"{name}, as a share,", value["share"], sign, 1)
+        return whole_number(
+            f'{name}, unless it is {{"share": ...}},', value, sign * MAX_VALUE, MAX_VALUE
+        )
 
     def whole(name: str, least: int) -> int:
         return whole_number(name, values[name], least, _LARGEST_DIVISOR)

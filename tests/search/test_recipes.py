@@ -130,14 +130,29 @@ def test_a_sweep_stores_the_recipe_and_its_settings_repeat_the_run():
 
 
 @pytest.mark.parametrize(
+    "respell", [float, lambda text: int(x) if (x := float(text)) % 1 == 0 else x]
+)
+def test_a_recipe_means_the_same_with_or_without_decimal_points(respell):
+    group = BAND._replace(size=1.0, heaviest=1.0, spread=1, offset=-1.0, noise=3)
+    recipe = kn.Recipe(FAMILY._replace(groups=(group, group._replace(size=1))), kn.Space())
+    document = json.loads(json.dumps(recipe.as_dict()), parse_int=respell, parse_float=respell)
+    assert repr(kn.Recipe.load(document)) == repr(recipe)  # == takes 1.0 for 1
+
+
+SAVED_GROUP = kn.Recipe(FAMILY, kn.Space()).as_dict()["groups"][0]
+
+
+@pytest.mark.parametrize(
     ("change", "cause"),
     [
         ({"version": 2}, "upgrade"),
         ({"format": "other"}, "no recipe"),
         ({"groups": []}, "number of groups"),
         ({"groups": [{"size": 1}]}, "'heaviest' is missing"),
-        ({"groups": [BAND._replace(divisor=0)._asdict()]}, "divisor must be at least 1"),
-        ({"groups": [BAND._replace(spread=1.5)._asdict()]}, "spread, as a share"),
+        ({"groups": [SAVED_GROUP | {"divisor": 0}]}, "divisor must be at least 1"),
+        ({"groups": [SAVED_GROUP | {"spread": {"share": 1.5}}]}, "spread, as a share"),
+        ({"groups": [SAVED_GROUP | {"spread": 0.5}]}, 'spread, unless it is {"share"'),
+        ({"space": {"itmes": 5}}, "unknown key 'itmes'"),
         ({"space": {"items": "many"}}, "items must be a whole number"),
     ],
 )
