@@ -62,10 +62,16 @@ def caution(ranking: Ranking) -> str:
 
 def _performance(ranking: Ranking, cell: Sample) -> str:
     reach = ranking.reach[cell]
-    text = (
-        f"Its median is {sample_figures(cell)['median']}, and {reached_text(cell, reach, ' of ')} "
-        f"runs reached the target of {target_text(cell, reach)}"
-    )
+    reached = reached_text(cell, reach, " of ")
+    kinds = [run.finding["kind"] for run in cell.runs if run.finding]
+    broke = "broke the solver" + f" ({', '.join(dict.fromkeys(kinds))})" * bool(kinds)
+    if reach.target is None:
+        text = f"{reached} runs {broke}"
+    else:
+        text = (
+            f"Its median is {sample_figures(cell)['median']}, and {reached} runs reached the "
+            f"target of {target_text(cell, reach)}" + f" or {broke}" * bool(kinds)
+        )
     if reach.evaluations is None:
         return f"{text}."
     typical = "a median of " * (reach.runs > 1)

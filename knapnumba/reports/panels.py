@@ -17,8 +17,7 @@ from knapnumba.reports.canvas import (
 )
 from knapnumba.reports.plots import draw_runs, finish_strips
 from knapnumba.reports.ranking import Ranking
-from knapnumba.reports.samples import Sample, grouped, in_order, varying
-from knapnumba.reports.targets import SOLVER
+from knapnumba.reports.samples import SOLVER, Sample, grouped, in_order, varying
 from knapnumba.reports.text import heading, printable, shown
 
 _WIDTH, _LABEL_WIDTH = 4.2, 52  # inches, and characters
@@ -36,18 +35,19 @@ def overlays(ranking: Ranking) -> Iterator[Overlay]:
     """All of a solver and type if the colours suffice, or else one for each setting, with the
     others as in the best cell. Types that have one cell each are compared with one another."""
     for cells in ranking.contests:
-        best, settings = cells[0], varying(cells)
+        settings = varying(cells)
         if len(cells) > len(COLOURS):
             for setting in settings:
                 others = [name for name in settings if name != setting]
-                line = in_order(grouped(cells, others)[0], setting)
+                best = next(cell for cell in cells if cell.heeds(setting))
+                line = in_order(_through(best, cells, setting, others), setting)
                 if len(line) > 1:
-                    held = f", at {best.label(others)}" * bool(others)
+                    held = f", at {best.label(others)}" * bool(best.label(others))
                     drawn = _thinned(line, best)
                     some = f" ({len(drawn)} of {len(line):,} values)" * (drawn != line)
                     yield Overlay(f"{ranking.title(best)}: {heading(setting)}{some}{held}", drawn)
         elif settings:
-            yield Overlay(ranking.title(best), cells)
+            yield Overlay(ranking.title(cells[0]), cells)
     for cells in grouped([best for best, *others in ranking.contests if not others], SOLVER):
         for start in range(0, len(cells), len(COLOURS)):
             yield Overlay(cells[0].settings["solver"], cells[start : start + len(COLOURS)])
@@ -126,6 +126,16 @@ def heat_map(ranking: Ranking, cells: list[Sample], down: str, across: str) -> A
     axes.tick_params(axis="x", labelrotation=45 * (len(columns) > _MOST_LEVEL_TICKS))
     axes.set(ylabel=heading(down), xlabel=heading(across))
     return figure
+
+
+def _through(best: Sample, cells: list[Sample], setting: str, others: list[str]) -> list[Sample]:
+    """For each value of the setting, the first cell that is otherwise like the best."""
+    line: dict[Any, Sample] = {}
+    for cell in cells:
+        shared = [name for name in others if cell.heeds(name) and best.heeds(name)]
+        if cell.values(shared) == best.values(shared):
+            line.setdefault(cell.settings.get(setting), cell)
+    return list(line.values())
 
 
 def _thinned(line: list[Sample], best: Sample) -> list[Sample]:

@@ -7,9 +7,9 @@ from fractions import Fraction
 from itertools import combinations, pairwise
 from typing import NamedTuple
 
-from knapnumba.reports.samples import Sample, grouped, in_order, varying
+from knapnumba.reports.samples import GENETIC_ONLY, SOLVER, Sample, grouped, in_order, varying
 from knapnumba.reports.statistics import holm, rank_sums
-from knapnumba.reports.targets import BEST_FOUND, SOLVER, Target, reaches
+from knapnumba.reports.targets import BEST_FOUND, Target, reaches
 
 LEVEL = 0.05
 _CONTEST = (*SOLVER, "instance_type")
@@ -81,11 +81,12 @@ class Ranking:
         return sorted(cells, key=merit, reverse=True)
 
     def _pairs_in(self, setting: str) -> Iterator[Pair]:
-        for line in grouped(self.samples, [name for name in self.settings if name != setting]):
+        free = {setting, *(GENETIC_ONLY if setting == "optimizer" else ())}
+        for line in grouped(self.samples, [name for name in self.settings if name not in free]):
             line = in_order(line, setting)
-            yield from (
-                pairwise(line) if len(line) > _MOST_VALUES_IN_PAIRS else combinations(line, 2)
-            )
+            is_long = len({cell.values([setting]) for cell in line}) > _MOST_VALUES_IN_PAIRS
+            pairs = pairwise(line) if is_long else combinations(line, 2)
+            yield from ((a, b) for a, b in pairs if a.values([setting]) != b.values([setting]))
 
 
 def _compare(pairs: list[Pair]) -> dict[frozenset[Sample], Comparison]:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
 
@@ -10,21 +10,24 @@ from knapnumba.experiments.store import StoredRun
 from knapnumba.instances.space import default_max_profit
 from knapnumba.limits import MAX_COUNT
 from knapnumba.reports.text import heading, shown
-from knapnumba.search.settings import DEFAULTS
+from knapnumba.search.settings import DEFAULTS, GENETIC, Settings
 
 # What is stored about a user's solver beside its name.
 DETAILS = {
     "solver": ("solver_hash", "format", "columns", "layout", "isolated", "timeout"),
     "versus": ("versus_hash",),
 }
+SOLVER = ("solver", "solver_hash", "versus", "versus_hash")
+GENETIC_ONLY = {one.name for one in fields(Settings) if one.metadata["group"] == GENETIC}
 
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """The runs of one cell."""
+    """The runs of one cell. It lacks the settings that its optimizer ignores."""
 
     settings: dict[str, Any]
     runs: list[StoredRun]
+    unit: str
 
     @property
     def fitness(self) -> list[int]:
@@ -33,10 +36,6 @@ class Sample:
     @cached_property
     def scores(self) -> list[int]:
         return list(map(score, self.runs))
-
-    @property
-    def unit(self) -> str:
-        return self.runs[0].unit
 
     @cached_property
     def has_lower_bounds(self) -> bool:
@@ -52,13 +51,16 @@ class Sample:
     def values(self, names: Iterable[str]) -> tuple[Any, ...]:
         return tuple(map(self.settings.get, names))
 
+    def heeds(self, name: str) -> bool:
+        return name in self.settings or name not in GENETIC_ONLY
+
     def label(self, names: Iterable[str]) -> str:
         """The cell in a few words. A name speaks for itself; other values need their setting."""
         return " ".join(
             shown(value)
             if name in ("solver", "instance_type", "optimizer")
             else f"{heading(name)}={shown(value)}"
-            for name in names
+            for name in filter(self.heeds, names)
             for value in [self.settings.get(name)]
         )
 
@@ -69,11 +71,24 @@ def score(run: StoredRun) -> int:
 
 
 def samples_of(runs: list[StoredRun]) -> list[Sample]:
-    samples: dict[frozenset[Any], Sample] = {}
+    """Cells that differ only in settings that their optimizer ignores are one."""
+    cells: dict[tuple[tuple[str, Any], ...], list[StoredRun]] = defaultdict(list)
     for run in runs:
         settings = DEFAULTS | run.settings  # an older store lacks the settings added since
-        samples.setdefault(frozenset(settings.items()), Sample(settings, [])).runs.append(run)
-    return list(samples.values())
+        ignored = () if settings["optimizer"] == "genetic" else GENETIC_ONLY
+        cells[tuple(item for item in settings.items() if item[0] not in ignored)].append(run)
+
+    # A run that broke its solver at once measured nothing, so its unit says nothing.
+    def solver_of(run: StoredRun) -> tuple[Any, ...]:
+        return tuple(map(run.settings.get, SOLVER))
+
+    usual = {solver_of(run): run.unit for run in runs if run.history}
+
+    def unit_of(own: list[StoredRun]) -> str:
+        measured = (run.unit for run in own if run.history)
+        return next(measured, usual.get(solver_of(own[0]), own[0].unit))
+
+    return [Sample(dict(settings), own, unit_of(own)) for settings, own in cells.items()]
 
 
 def grouped(samples: Iterable[Sample], names: Collection[str]) -> list[list[Sample]]:
@@ -88,7 +103,7 @@ def varying(samples: list[Sample]) -> list[str]:
     """The settings that differ between cells, but for those that only follow from another."""
 
     def kinds(*names: str) -> int:
-        return len({sample.values(names) for sample in samples})
+        return len({sample.values(names) for sample in samples if sample.heeds(names[0])})
 
     following = {
         detail

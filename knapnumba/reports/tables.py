@@ -41,8 +41,11 @@ def caveats(samples: list[Sample]) -> list[str]:
     notes, runs = [], [run for sample in samples for run in sample.runs]
     if any(sample.has_lower_bounds for sample in samples):
         notes.append("≥ marks a cell in which some run's count is only a lower bound.")
-    findings = Counter(run.finding["kind"] for run in runs if run.finding)
-    notes += [f"{counted(n, 'run')} ended early on a {kind}." for kind, n in findings.items()]
+    findings = Counter((run.settings["solver"], run.finding["kind"]) for run in runs if run.finding)
+    notes += [
+        f"{counted(n, 'run')} ended early on a {kind} of {solver}."
+        for (solver, kind), n in findings.items()
+    ]
     if unchecked := sum(run.unchecked for run in runs):
         notes.append(f"{counted(unchecked, 'answer')} went unchecked, as no optimum was proved.")
     return notes
@@ -75,7 +78,7 @@ def comparison_table(ranking: Ranking, setting: str) -> Table:
     others = [name for name in ranking.settings if name != setting]
     rows = [
         [
-            *map(shown, found.first.values(others)),
+            *(shown((found.second.settings | found.first.settings).get(name)) for name in others),
             f"{shown(found.first.settings.get(setting))} {'>' if found.is_significant else '~'} "
             + shown(found.second.settings.get(setting)),
             f"{found.a12:.2f}",
@@ -119,6 +122,8 @@ def reached_text(cell: Sample, reach: Reach, of: str = "/") -> str:
 
 
 def target_text(cell: Sample, reach: Reach) -> str:
+    if reach.target is None:
+        return "a failure"
     return fitness_text(reach.target, exact=reach.exact, unit=cell.unit)
 
 

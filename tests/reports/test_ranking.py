@@ -117,7 +117,7 @@ def test_a_target_is_a_fitness_or_a_share_of_the_best_at_that_size(target, rows)
     assert [row[4:] for row in table.rows] == [[*row, "0.100"] for row in rows]
 
 
-@pytest.mark.parametrize("text", ["", "%", "-1", "0", "nan", "inf", "1e999", "best", "5%%"])
+@pytest.mark.parametrize("text", ["", "%", "-1", "0", "nan", "inf", "1e999", "best", "5%%", "1,5"])
 def test_other_targets_are_refused(text):
     with pytest.raises(ValueError, match="--target takes"):
         parse_target(text)
@@ -143,3 +143,53 @@ def test_tables_show_only_what_varies_and_mark_lower_bounds():
 def test_values_are_written_as_people_write_them():
     values = [1 / 3, 0.1 + 0.2, 0.125, 1.0, 10**-1.5, 500_000, False, None]
     assert " ".join(map(shown, values)) == "1/3 0.3 0.125 1 0.0316228 500,000 no -"
+
+
+def broken_at_once(**settings):
+    fields = {"finding": {"kind": "crash"}, "history": [], "evaluations": 1}
+    return [replace(run, **fields) for run in runs([0] * 4, False, **settings)]
+
+
+def test_runs_that_measured_nothing_take_their_solvers_unit():
+    timed = {"exact": False, "unit": "microseconds"}
+    stored = broken_at_once(items=40) + broken_at_once(items=8)[:1]
+    ranking = ranked(stored + runs(LOW, items=8, **timed))
+    ((best, other),) = ranking.contests
+    assert (best.settings["items"], best.unit, other.unit) == (40, "microseconds", "microseconds")
+
+
+def test_once_a_run_breaks_the_solver_that_is_the_target():
+    stored = runs(HIGH) + broken_at_once(optimizer="random")
+    ranking = ranked(stored)
+    (cells,) = ranking.contests
+    assert answer(ranking, cells).sentences[0] == (
+        "4 of 4 runs broke the solver (crash), after a median of 1 evaluation."
+    )
+    assert [ranking.reach[cell].runs for cell in cells] == [4, 0]
+    assert contest_table(ranking, cells).title.endswith("target a failure")
+    assert "4 runs ended early on a crash of expknap." in summary_table(cells).note
+    ranking = ranked(stored, parse_target("205"))
+    assert "of 205 or broke the solver (crash)" in answer(ranking, ranking.contests[0]).sentences[0]
+
+
+def test_settings_that_an_optimizer_ignores_do_not_split_its_runs():
+    stored = []
+    for rate in (0.2, 0.5):
+        stored += runs(LOW, mutation_rate=rate)
+        stored += runs(HIGH, mutation_rate=rate, optimizer="adaptive")
+    ranking = ranked(stored)
+    assert [len(cell.runs) for cell in ranking.contests[0]] == [20, 10, 10]
+    assert answers(stored)[0].headline == "expknap on subset: adaptive is best"
+    assert [row[:2] for row in comparison_table(ranking, "optimizer").rows] == [
+        ["0.2", "adaptive > genetic"],
+        ["0.5", "adaptive > genetic"],
+    ]
+    assert len(ranking.by_setting["mutation_rate"]) == 1
+
+
+def test_a_target_may_be_written_as_a_report_prints_it():
+    assert [parse_target(text).value for text in ("3,000", "1,048,576", "2.5x")] == [
+        3000,
+        2**20,
+        2.5,
+    ]

@@ -176,3 +176,13 @@ def test_settings_that_few_runs_have_follow_the_others_in_the_spreadsheet():
     stored = runs([1]) + runs([2], solver="mine.py:count", solver_hash="abc")
     header = as_csv(list(map(run_row, stored))).splitlines()[0]
     assert header.endswith(",max_work,max_memory,check,solver_hash,unchecked")
+
+
+def test_the_genetic_settings_are_drawn_though_another_optimizer_is_best():
+    stored = runs([99], optimizer="adaptive")
+    for population in range(2, 12):
+        stored += runs([population], population=population)
+    by_optimizer, by_population = panels.overlays(ranked(stored))
+    assert [cell.fitness for cell in by_optimizer.cells] == [[99], [11]]
+    assert by_population.title.endswith("population (7 of 10 values), at genetic")
+    assert parsed(report_page("", ranked(stored)))[2]
