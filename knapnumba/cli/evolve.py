@@ -101,15 +101,16 @@ def evolve(
 
 
 def _execute(run: "Run") -> None:
-    from knapnumba.cli import summary
-
     needs_advice = run.settings.optimizer == "genetic"
 
-    def report(progress: "Progress") -> None:
+    def advise_once(unit: str) -> None:
         nonlocal needs_advice
-        if needs_advice and progress.unit == "microseconds":
-            note(summary.ADVICE_FOR_TIMES, "yellow")
+        if needs_advice and unit == "microseconds":
+            note("With only CPU time to go by, --optimizer adaptive gets much further.", "yellow")
             needs_advice = False
+
+    def report(progress: "Progress") -> None:
+        advise_once(progress.unit)
         best = fitness_text(progress.fitness, exact=progress.exact, unit=progress.unit)
         remark = f"best {best}" * (progress.fitness > 0)
         searching = progress.phase == "searching"
@@ -119,6 +120,8 @@ def _execute(run: "Run") -> None:
 
     with progress_display("evaluations", time_limit=run.settings.time_limit) as update:
         run.execute(report)
+    if run.has_result():  # a short run may have reported no progress
+        advise_once(run.result().unit)
 
 
 def _answer_budget(result: "Result") -> "Budget":

@@ -23,10 +23,6 @@ _ENDINGS = {
 _FINDINGS = {"timeout": "Timed out", "crash": "Crashed", "wrong-answer": "Wrong answer"}
 _MOST_LISTED = 60
 
-ADVICE_FOR_TIMES = (
-    "With only CPU time to go by, --optimizer adaptive gets much further than genetic."
-)
-
 
 def headline(settings: Settings, seed: int) -> str:
     solvers = " over ".join(name for name, _ in settings.identities.values())
@@ -103,9 +99,9 @@ def _context(result: Result) -> list[str]:
         )
     if result.unit == "microseconds" and not result.finding:
         lines.append(
-            "A counter, which a program prints last on standard error, would guide it better."
+            "A counter would guide it better. A program prints one last on standard error, and a "
+            "function returns (count, profit)."
         )
-        lines += [ADVICE_FOR_TIMES] * (result.settings.optimizer == "genetic")
     settings = result.settings.as_dict()
     if paper := paper_figures(settings):
         search = "random" if settings["optimizer"] == "random" else "genetic"

@@ -85,7 +85,10 @@ def missing_counter(ending: Ending) -> tuple[str, str]:
 
 
 def missing_answer(ending: Ending) -> tuple[str, str]:
-    return "wrong-answer", f"printed {_excerpt(ending.stdout[:80])}, with no best profit in it"
+    return (
+        "wrong-answer",
+        f"gave {_excerpt(ending.stdout[:80])}, with no best profit in plain digits",
+    )
 
 
 def finding_of(failure: tuple[str, str], case: Case, ending: Ending) -> Finding:

@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import reprlib
 import select
 import signal
 import tempfile
@@ -104,7 +105,8 @@ class _Worker:
             raise returned
         exit_code, seconds, self._spent, answer, counter = returned
         cause = "timeout" if meter.is_late and seconds > limits.timeout else "exit"
-        return Ending(cause, exit_code, seconds, 0, "", self._printed(), answer, counter)
+        text, answer = (answer, None) if isinstance(answer, str) else ("", answer)
+        return Ending(cause, exit_code, seconds, 0, text, self._printed(), answer, counter)
 
     def _ended(self, cause: str, cpu_seconds: float) -> Ending:
         if cause == "exit":
@@ -127,8 +129,8 @@ def _end(process: Any, output: Any) -> None:
 
 
 # These run in the worker. Each gives an exit code, its CPU time, the worker's so far, the answer
-# and the count.
-_Reply = tuple[int, float, float, int | None, int | None]
+# (as text, if it is no whole number) and the count.
+_Reply = tuple[int, float, float, int | str | None, int | None]
 _loaded: list[Callable[..., Any]] = []
 
 
@@ -153,4 +155,4 @@ def _solve(case: Case) -> _Reply:
     with suppress(TypeError, ValueError, OverflowError):
         if abs(profit - round(profit)) <= _NEARLY_WHOLE * max(abs(profit), 1):
             return 0, ended - began, ended, int(round(profit)), count  # noqa: RUF046
-    return 0, ended - began, ended, None, count
+    return 0, ended - began, ended, reprlib.repr(profit), count

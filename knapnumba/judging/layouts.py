@@ -1,6 +1,8 @@
 """Telling a program that is wrong from one that reads another layout."""
 
+import math
 import threading
+import time
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -36,15 +38,24 @@ class Diagnosis(NamedTuple):
 
 
 def diagnose(
-    program: Program, constraints: Constraints, cancel: threading.Event, *, with_answers: bool
+    program: Program,
+    constraints: Constraints,
+    cancel: threading.Event,
+    *,
+    with_answers: bool,
+    seconds: float = math.inf,
 ) -> Diagnosis | None:
-    """None if it passes them. Without answers, only a crash is a failure in its own layout."""
+    """None if it passes them. Without answers, only a crash is a failure in its own layout.
+    No other layout is tried past `seconds`."""
+    deadline = time.perf_counter() + seconds
     cases = [case for simple in _SIMPLEST if (case := _moved_into(constraints, *simple))]
     timeout = min(program.timeout, _PROBE_SECONDS)
     own = [_passes(replace(program, timeout=timeout), c, cancel, with_answers) for c in cases]
     if all(own):
         return None
     for layout in _WITHOUT_PROFITS * constraints.is_subset_sum + _COMMON:
+        if time.perf_counter() > deadline:
+            break
         other = Program(program.command, layout=layout, timeout=timeout)
         if all(_passes(other, case, cancel, True) for case in cases):
             return None if cancel.is_set() else Diagnosis(layout)

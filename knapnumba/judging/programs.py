@@ -45,10 +45,15 @@ class Program:
         writer_for(self)
         name = _arguments(self)[0]
         if shutil.which(name) is None:
-            hint = f"; to run the file in this folder, write ./{name}" * ("/" not in name)
-            if Path(name).is_file():
-                raise ValueError(f"cannot run {name}{hint or ': it is not executable'}")
-            raise ValueError(f"cannot run {name}: there is no such program")
+            if not Path(name).is_file():
+                raise ValueError(f"cannot run {name}: there is no such program")
+            if os.access(name, os.X_OK):
+                raise ValueError(
+                    f"cannot run {name}; to run the file in this folder, write ./{name}"
+                )
+            raise ValueError(
+                f"cannot run {name}: it is not executable; compile it, or name its interpreter"
+            )
 
 
 def writer_for(program: Program) -> Callable[[Sequence[Instance]], str]:

@@ -236,8 +236,11 @@ class Campaign:
         return Solved(origin, case, best.profit) if best.is_optimal else None
 
     def _refine(self, trial: Trial, solved: Solved, finding: Finding) -> None:
+        share = self._time_limit * self._threads / len(self._trials)
         with self._machine.shared():
-            diagnosis = diagnose(trial.program, self._constraints, self._cancel, with_answers=True)
+            diagnosis = diagnose(
+                trial.program, self._constraints, self._cancel, with_answers=True, seconds=share
+            )
         if diagnosis:
             kind = "layout" if diagnosis.layout else finding.kind
             trial.failed = (
@@ -245,8 +248,7 @@ class Campaign:
                 replace(finding, kind=kind, detail=f"{finding.detail}. {diagnosis}"),
             )
             return
-        allowed = _SHARE_FOR_SHRINKING * self._time_limit * self._threads / len(self._trials)
-        deadline, latest = time.perf_counter() + allowed, solved
+        deadline, latest = time.perf_counter() + _SHARE_FOR_SHRINKING * share, solved
 
         def failure_on(case: Case) -> Finding | None:
             nonlocal latest
@@ -291,6 +293,6 @@ def _verdict_on(trial: Trial, place_of: Callable[[Solved], int]) -> Verdict:
     if trial.slowest is None:
         return Verdict(command, "untested", "finished no run in the time", None, 0, 0, 0, "")
     solved, ending = trial.slowest
-    detail = f"passed {trial.runs:,} runs, which does not prove it correct"
+    detail = f"passed {trial.runs:,} run{'s' * (trial.runs > 1)}, which does not prove it correct"
     figures = ending.cpu_seconds, ending.memory / 2**20, trial.runs
     return Verdict(command, "survived", detail, place_of(solved), *figures, "")

@@ -122,8 +122,16 @@ def test_a_program_that_cannot_run_is_explained(command, cause):
         kn.Program(command)
 
 
+@pytest.mark.parametrize(("mode", "advice"), [(0o755, r"write \./a$"), (0o644, "compile it")])
+def test_the_advice_for_a_file_in_this_folder_works(tmp_path, monkeypatch, mode, advice):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "a").touch(mode)
+    with pytest.raises(ValueError, match=advice):
+        kn.Program("a")
+
+
 def test_unreadable_output_is_explained_at_once(script):
-    with pytest.raises(ValueError, match="printed 'hello"):
+    with pytest.raises(ValueError, match="gave 'hello"):
         kn.evolve(kn.Program(script("print('hello')")), check=True)
 
 

@@ -5,13 +5,16 @@ import os
 import shlex
 import subprocess
 import sys
+import threading
 import time
 
 import numpy as np
 import pytest
 
 import knapnumba as kn
+from knapnumba.instances.constraints import Constraints
 from knapnumba.judging.endings import answer_in, complaint_in
+from knapnumba.judging.layouts import diagnose
 from tests.support import COMMAND, ENVIRONMENT, EXAMPLES
 
 GREEDY = shlex.join([sys.executable, "-S", str(EXAMPLES / "greedy.py")])
@@ -126,8 +129,8 @@ def test_a_crash_shows_the_line_that_says_what_happened(output, line):
 
 @pytest.mark.parametrize(("optimizer", "times"), [("genetic", 1), ("adaptive", 0)])
 def test_genetic_search_on_times_gets_advice(cli, optimizer, times):
-    output = cli(f'evolve --command "{GREEDY}" --optimizer {optimizer} --evaluations 2').stdout
-    assert output.count("--optimizer adaptive") == times
+    output = cli(f'evolve --command "{GREEDY}" --optimizer {optimizer} --evaluations 2')
+    assert (output.stdout + output.stderr).count("--optimizer adaptive") == times
 
 
 NATIVE = """
@@ -186,3 +189,16 @@ def test_the_milp_example_runs_in_a_sweep(cli):
     cli(f"sweep --solver {solver} --isolate --timeout 20 --items 5 --evaluations 3 --runs 1")
     (run,) = kn.read_store("runs.db")
     assert (run.unit, run.settings["timeout"], run.finding) == ("microseconds", 20, None)
+
+
+def test_an_isolated_function_that_returns_no_profit_is_told_what_it_returned():
+    with pytest.raises(ValueError, match="gave 'None'"):
+        kn.evolve(kn.Isolated(lambda *_: None), check=True)
+
+
+def test_other_layouts_are_tried_only_while_there_is_time(script, tmp_path):
+    tries = tmp_path / "tries"
+    program = kn.Program(script(f"open({str(tries)!r}, 'a').write('x'); exit(1)"))
+    limits = Constraints.within(kn.Space("uncorrelated"))
+    found = diagnose(program, limits, threading.Event(), with_answers=True, seconds=0)
+    assert (found.layout, tries.read_text()) == (None, "xx")
