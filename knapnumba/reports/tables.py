@@ -11,8 +11,11 @@ from knapnumba.reports.text import Table, counted, fitness_text, heading, shown
 
 
 def sample_figures(sample: Sample) -> dict[str, str]:
-    values = list(map(Fraction, sample.fitness))
-    exact, unit = not sample.has_lower_bounds, sample.unit
+    exact, unit, runs = not sample.has_lower_bounds, sample.unit, f"{len(sample.runs):,}"
+    # A run that broke its solver at once has the fitness 0, which is a bound but no time.
+    values = [Fraction(run.fitness) for run in sample.runs if run.history or unit != "microseconds"]
+    if not values:
+        return {"runs": runs, **dict.fromkeys(["min", "max", "median", "mean", "deviation"], "-")}
     figures = {
         "min": min(values),
         "max": max(values),
@@ -26,7 +29,7 @@ def sample_figures(sample: Sample) -> dict[str, str]:
         deviation = (
             fitness_text(spread, unit=unit) if unit == "millionths" else f"{float(spread):,.1f}"
         )
-    return {"runs": f"{len(values):,}", **texts, "deviation": deviation}
+    return {"runs": runs, **texts, "deviation": deviation}
 
 
 def summary_table(samples: list[Sample]) -> Table:

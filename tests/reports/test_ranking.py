@@ -156,6 +156,10 @@ def test_runs_that_measured_nothing_take_their_solvers_unit():
     ranking = ranked(stored + runs(LOW, items=8, **timed))
     ((best, other),) = ranking.contests
     assert (best.settings["items"], best.unit, other.unit) == (40, "microseconds", "microseconds")
+    assert [row[:3] for row in summary_table([best, other]).rows] == [
+        ["40", "4", "-"],
+        ["8", "11", "~100 µs"],
+    ]
 
 
 def test_once_a_run_breaks_the_solver_that_is_the_target():
