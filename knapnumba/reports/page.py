@@ -28,6 +28,7 @@ th, td { padding: .2rem .7rem; text-align: left; }
 th { border-bottom: 1px solid #8a8f98; vertical-align: bottom; overflow-wrap: normal; }
 tbody tr:nth-child(even) { background: #f4f6f8; }
 .figure { text-align: right; overflow-wrap: normal; }
+td.figure { white-space: nowrap; }
 .wide { overflow-x: auto; }
 .panels { display: flex; flex-wrap: wrap; gap: 1rem; align-items: flex-start; }
 .panels img { width: 28rem; max-width: 100%; }

@@ -84,7 +84,8 @@ def convergence_panel(cells: list[Sample], target: int | None) -> Any:
         if has_bands:
             axes.fill_between(times, low, high, color=colour, alpha=0.15, linewidth=0)
         ends.append(middle[-1])
-    if target is not None:
+    # A target far above every run would flatten the curves.
+    if target is not None and target <= 2 * max(max(cell.fitness) for cell in cells):
         axes.axhline(plotted(target, unit), color=GREY, linestyle=":", label=" target")
     title = "Best so far: median" + " and quartiles" * has_bands
     axes.set(title=title, xlabel="evaluations", ylabel=axis_name(unit), xscale="log")

@@ -185,4 +185,5 @@ def test_the_genetic_settings_are_drawn_though_another_optimizer_is_best():
     by_optimizer, by_population = panels.overlays(ranked(stored))
     assert [cell.fitness for cell in by_optimizer.cells] == [[99], [11]]
     assert by_population.title.endswith("population (7 of 10 values), at genetic")
-    assert parsed(report_page("", ranked(stored)))[2]
+    convergence = parsed(report_page("", ranked(stored)))[2][:4:2]
+    assert ["target" in texts for texts in convergence] == [True, False]  # 99 is far above 11
