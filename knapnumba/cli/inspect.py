@@ -113,7 +113,6 @@ def _show_structure(analysis: "Analysis") -> None:
 
 
 def _show_counts(analysis: "Analysis") -> None:
-
     rows = []
     for solver, standing in analysis.standings.items():
         (median, median_is_exact), (share, settled) = standing.random_median, standing.harder_than
@@ -128,7 +127,6 @@ def _show_counts(analysis: "Analysis") -> None:
 
 
 def _as_dict(analysis: "Analysis") -> dict[str, Any]:
-
     instance = analysis.instance
     return {
         "instance": instance.name,

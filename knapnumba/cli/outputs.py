@@ -5,6 +5,7 @@ import os
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from knapnumba.cli.console import note
 from knapnumba.cli.options import Style
@@ -64,13 +65,17 @@ def _save_beside(first: Path, run: Result | None) -> None:
     """What an instance file has no place for."""
     extras = {}
     if run and run.recipe:
-        extras[".recipe.json"] = json.dumps(run.recipe.as_dict(), indent=2) + "\n"
+        extras[".recipe.json"] = recipe_text(run.recipe.as_dict())
     if run and run.finding and run.finding.kind == "crash" and run.finding.output:
         extras[".log"] = run.finding.output
     for suffix, text in extras.items():
         if not is_stream(first) and (path := first.with_suffix(suffix)) != first:
             write_atomically(path, text)
             note(f"Saved {path}")
+
+
+def recipe_text(recipe: dict[str, Any]) -> str:
+    return json.dumps(recipe, indent=2) + "\n"
 
 
 def planned_plot(path: Path | None) -> Callable[[canvas.Drawing], None]:

@@ -1,6 +1,5 @@
 """`knapnumba report`: what a store says, and its hardest instances."""
 
-import json
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -104,6 +103,7 @@ def _save(hardest: dict[str, "StoredRun"], output: "Output") -> None:
     """In a folder, an index says which run each test is from, and recipes go beside their tests."""
     import numpy as np
 
+    from knapnumba.cli.outputs import recipe_text
     from knapnumba.instances.instance import Instance
     from knapnumba.reports.spreadsheet import as_csv, run_row
 
@@ -123,6 +123,4 @@ def _save(hardest: dict[str, "StoredRun"], output: "Output") -> None:
     note(f"Saved {index}")
     for file, run in tests.items():
         if run.recipe:
-            write_atomically(
-                file.with_suffix(".recipe.json"), json.dumps(run.recipe, indent=2) + "\n"
-            )
+            write_atomically(file.with_suffix(".recipe.json"), recipe_text(run.recipe))

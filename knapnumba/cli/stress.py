@@ -85,7 +85,6 @@ def stress(
 
 
 def _show(result: "StressResult") -> None:
-
     def test_of(verdict: "Verdict") -> str:
         path = None if verdict.test is None else result.tests[verdict.test].path
         return path.name if path else "-"
