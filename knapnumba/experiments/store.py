@@ -11,10 +11,11 @@ import threading
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
-from dataclasses import MISSING, dataclass, fields
+from dataclasses import MISSING, dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
+from knapnumba import __version__
 from knapnumba.experiments.grid import Job
 from knapnumba.files import check_writable
 
@@ -65,12 +66,16 @@ class StoredRun:
     finding: dict[str, str] | None
     unchecked: int = 0
     recipe: dict[str, Any] | None = None
+    # These two tell how the run came about, and not what it found.
+    version: str | None = field(default=None, compare=False)  # of knapnumba; None before 0.3
+    dropped: bool = field(default=False, compare=False)  # a race ended its cell with this run
 
 
 # The fields with a default share one JSON column, so a later one needs no new format.
-_EXTRAS = [field.name for field in fields(StoredRun) if field.default is not MISSING]
-_COLUMNS = [field.name for field in fields(StoredRun) if field.name not in _EXTRAS][1:]
+_EXTRAS = [part.name for part in fields(StoredRun) if part.default is not MISSING]
+_COLUMNS = [part.name for part in fields(StoredRun) if part.name not in _EXTRAS][1:]
 _JSON_COLUMNS = {"weights", "profits", "history", "finding"}
+_IS_THE_RUN = "cell = (SELECT id FROM cells WHERE key = ?) AND base_seed = ? AND number = ?"
 
 
 def read_store(path: str | os.PathLike[str]) -> list[StoredRun]:
@@ -107,9 +112,18 @@ class Store:
         with self._transaction():
             for job, result in finished:
                 row = {"finding": None, **result, "base_seed": job.base_seed, "number": job.number}
+                row["version"] = __version__
                 row.update({name: json.dumps(row[name]) for name in _JSON_COLUMNS})
                 extras = json.dumps({name: row[name] for name in _EXTRAS if row.get(name)})
                 self._connection.execute(statement, [*map(row.get, _COLUMNS), extras, job.cell.key])
+                self._mark(job._replace(number=job.number - 1), dropped=False)
+
+    def mark_dropped(self, last_jobs: Iterable[Job]) -> None:
+        """Record that a race ended these jobs' cells with them, unless a later run is stored."""
+        with self._transaction():
+            for job in last_jobs:
+                if self._extras(job._replace(number=job.number + 1)) is None:
+                    self._mark(job, dropped=True)
 
     def runs(self) -> dict[tuple[str, int, int], StoredRun]:
         extras = "extras" if self._version() > 1 else "'{}'"  # reading upgrades nothing
@@ -141,6 +155,18 @@ class Store:
                 for statement in (*_UPGRADES[version], f"PRAGMA user_version = {version + 1}"):
                     self._connection.execute(statement)
 
+    def _extras(self, job: Job) -> dict[str, Any] | None:
+        query = f"SELECT extras FROM runs WHERE {_IS_THE_RUN}"
+        row = self._connection.execute(query, _identity(job)).fetchone()
+        return row and json.loads(row[0])
+
+    def _mark(self, job: Job, *, dropped: bool) -> None:
+        extras = self._extras(job)
+        if extras is not None and extras.pop("dropped", False) != dropped:
+            text = json.dumps(extras | {"dropped": True} if dropped else extras)
+            statement = f"UPDATE runs SET extras = ? WHERE {_IS_THE_RUN}"
+            self._connection.execute(statement, (text, *_identity(job)))
+
     def _version(self) -> int:
         return self._execute("PRAGMA user_version")[0][0]
 
@@ -171,8 +197,9 @@ def open_store(path: Path | None, *, create: bool) -> Iterator[Store]:
         _check_header(path, may_be_new=create)
     address = path.resolve() if path else ":memory:"  # as a URI, a Windows share is refused
     try:
-        with closing(sqlite3.connect(address, _SECONDS_A_TRY, isolation_level=None)) as db:
-            store = Store(db)
+        connection = sqlite3.connect(address, timeout=_SECONDS_A_TRY, isolation_level=None)
+        with closing(connection):
+            store = Store(connection)
             if create:
                 store.upgrade()
             yield store

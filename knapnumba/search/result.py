@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from knapnumba import __version__
 from knapnumba.arrays import PROFIT, WEIGHT, Integers, Population
 from knapnumba.evaluation.batch import Finding
 from knapnumba.recipes.recipe import Recipe
@@ -53,6 +54,7 @@ class Result:
         document = {
             "format": "knapnumba-result",
             "version": RESULT_VERSION,
+            "knapnumba": __version__,
             "solver": settings["solver"],
             "type": settings["instance_type"],
             "optimizer": settings["optimizer"],

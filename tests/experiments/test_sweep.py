@@ -54,6 +54,7 @@ def test_a_store_of_format_1_opens_and_resumes(tmp_path):
     assert kn.sweep(path, runs=1, items=5, evaluations=60) == [old]
     assert timeless(kn.sweep(runs=1, items=5, evaluations=60)) == timeless([old])
     assert kn.sweep(path, runs=2, items=5, evaluations=60) == [old, kn.read_store(path)[1]]
+    assert [run.version for run in kn.read_store(path)] == [None, kn.__version__]
 
 
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
@@ -122,7 +123,7 @@ def test_a_worker_with_other_code_is_refused(monkeypatch):
 def test_ctrl_c_does_not_wait_for_a_locked_store(tmp_path, begun):
     path = tmp_path / "runs.db"
     kn.sweep(path, runs=1, evaluations=1)
-    with closing(sqlite3.connect(path, 60)) as other:
+    with closing(sqlite3.connect(path, timeout=60)) as other:
         if not begun:
             other.execute("BEGIN EXCLUSIVE")
         with start_command("sweep", *LONG[:-1], 5000, "--store", path) as sweep:
