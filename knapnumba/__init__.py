@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from knapnumba.judging.isolated import Isolated
     from knapnumba.judging.programs import Program
     from knapnumba.recipes.recipe import Recipe
+    from knapnumba.reports.report import Report, report
     from knapnumba.search.operators import crossover, mutate, select, survive
     from knapnumba.search.result import Result
     from knapnumba.search.run import evolve
@@ -41,6 +42,7 @@ __all__ = [
     "Problem",
     "Program",
     "Recipe",
+    "Report",
     "Result",
     "Solution",
     "SolverFailure",
@@ -53,6 +55,7 @@ __all__ = [
     "mutate",
     "read_instances",
     "read_store",
+    "report",
     "select",
     "solve",
     "stress",
@@ -75,6 +78,7 @@ _HOMES = {
     "instances.space": ["Space"],
     "integrations.problem": ["Problem"],
     "recipes.recipe": ["Recipe"],
+    "reports.report": ["Report", "report"],
     "search.operators": ["crossover", "mutate", "select", "survive"],
     "search.result": ["Result"],
     "search.run": ["evolve"],

@@ -1,7 +1,7 @@
 """Print knapnumba's speed as Markdown tables. Every ratio is of times taken side by side.
 
 scripts/benchmark [cells] [unrepeated] [modern] [optimum]
-                  [classes] [stress] [threads] [items] [scaling] [sweep] [embedding]
+                  [classes] [stress] [threads] [items] [scaling] [sweep] [race] [embedding]
 """
 
 import runpy
@@ -235,6 +235,29 @@ def sweep() -> Rows:
         yield [name, one, two, f"{one / two:.2f}"]
 
 
+def race(seeds: int = 3) -> Rows:
+    """Grids of 48 settings and 30 runs: the share of the runs that a race makes, by seed."""
+    yield ["solver", "type", "share of the runs", "races that kept the full sweep's best"]
+    grid: dict[str, Any] = {"runs": 30, "evaluations": 5_000, "population": [10, 20, 50, 200]}
+    grid |= {"tournament_size": [2, 8, 32], "mutation_rate": [0.02, 0.1, 0.4, 0.9]}
+    for solver, kind in [
+        ("hardknap", "uncorrelated"),
+        ("expknap", "strong"),
+        ("expknap", "subset"),
+    ]:
+        shares, kept = [], 0
+        for seed in range(seeds):
+            with tempfile.TemporaryDirectory() as folder:
+                sweep = partial(
+                    kn.sweep, Path(folder, "runs.db"), solver=solver, instance_type=kind
+                )
+                raced, full = sweep(race=True, seed=seed, **grid), sweep(seed=seed, **grid)
+            (theirs,), (ours,) = (kn.report(runs).as_dict()["problems"] for runs in (full, raced))
+            shares.append(f"{len(raced) / len(full):.0%}")
+            kept += theirs["best"] not in ours["dropped"]
+        yield [solver, kind, ", ".join(shares), f"{kept} of {seeds}"]
+
+
 def embedding() -> Rows:
     """Microseconds a call. The generation is 50 subset instances, evolved against expknap."""
     from knapnumba.integrations import deap, pygad, pymoo
@@ -280,6 +303,7 @@ SECTIONS: dict[str, Callable[[], Rows]] = {
         items,
         scaling,
         sweep,
+        race,
         embedding,
     )
 }

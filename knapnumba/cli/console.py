@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from knapnumba.instances.instance import Instance
 
 _MOST_KINDS = 24
-_ASCII = {"≥": ">=", "≠": "!=", "µ": "u"}
+_ASCII = {"≥": ">=", "≠": "!=", "µ": "u", "█": "#"}
 
 
 class _Notes:

@@ -10,7 +10,7 @@ from knapnumba.cli.console import note, printing_to_stderr, show_json
 from knapnumba.cli.progress import load_kernels, progress_display
 from knapnumba.files import check_distinct
 from knapnumba.reports.text import fitness_text
-from knapnumba.search.settings import OWN, Settings
+from knapnumba.search.settings import OWN, Settings, ignored_note
 
 if TYPE_CHECKING:
     from knapnumba.evaluation.optimum import Budget
@@ -61,23 +61,25 @@ def evolve(
         raise ValueError("--keep and --format say what to save: add --output PATH")
     if start is None:
         outputs.check_style(style)
-    target = None
+    destination = None
     if output:
         # For a program, the style is what it reads, and a .json name still asks for the result.
         wants_result = output.endswith(".json") and (command or layout is not None)
         saved = options.Style("json", None, None) if wants_result else style
-        target = outputs.planned_output(output, saved, keep, "plain" if command else "json")
-    check_distinct(target.path if target else None, plot)
+        destination = outputs.planned_output(output, saved, keep, "plain" if command else "json")
+    check_distinct(destination.path if destination else None, plot)
     draw = outputs.planned_plot(plot)
     population = None if start is None else inputs.starting_population(start, style, values)
     run = Run(Settings(**values), seed=seed, threads=threads, start=population, keep=keep)
-    if target:
-        run.settings.space.check_layout(target.style.layout)
+    if ignored := ignored_note([run.settings]):
+        note(ignored, "yellow")
+    if destination:
+        run.settings.space.check_layout(destination.style.layout)
 
     def deliver() -> None:
         result = run.result()
-        hardest, place = summary.instances_of(result), target
-        if result.finding and not target:
+        hardest, place = summary.instances_of(result), destination
+        if result.finding and not destination:
             name = _unused_name(f"{result.finding.kind}-{result.seed}")
             hardest, place = hardest[:1], outputs.Output(name, False, style)
         try:  # saved first, in case standard output is closed; shown even if saving fails

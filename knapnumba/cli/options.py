@@ -14,6 +14,7 @@ from knapnumba.limits import DEFAULT_TIMEOUT
 from knapnumba.search.settings import NAMES, OWN, Settings
 
 _FORMATS = "plain, kplib, jooken, pisinger, csv or json"
+SWEEP_STORE = Path("runs.db")
 
 Json = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
 Seed = Annotated[int | None, Option(help="Repeats a result.", show_default="drawn and shown")]

@@ -86,7 +86,7 @@ def planned_plot(path: Path | None) -> Callable[[canvas.Drawing], None]:
     check_writable(path)
 
     def save(drawing: canvas.Drawing) -> None:
-        image = drawing(image_format)
+        image = drawing.image(image_format)
         write_atomically(path, image.data)
         note(f"Saved {path}")
         if image.undrawn:

@@ -7,26 +7,37 @@ from typer import Argument, Option
 
 from knapnumba.checks import whole_number
 from knapnumba.cli import options
-from knapnumba.cli.console import note, show, show_table
+from knapnumba.cli.console import note, show, show_json, show_table
 from knapnumba.extras import require
 from knapnumba.files import check_distinct, check_writable, write_atomically
 from knapnumba.limits import MAX_COUNT
+from knapnumba.reports.text import settings_text
 
 if TYPE_CHECKING:
     from knapnumba.cli.outputs import Output
     from knapnumba.experiments.store import StoredRun
-    from knapnumba.reports.ranking import Ranking
+    from knapnumba.reports.answers import Answer
+    from knapnumba.reports.report import Report
 
 _MOST_ROWS = 12
+_NOT_PAGES = {".pdf", ".png", ".svg", ".jpg", ".jpeg", ".csv", ".json"}
 
 
 def report(
-    store: Annotated[Path, Argument(metavar="STORE", help="The file that a sweep wrote.")],
+    store: Annotated[
+        Path, Argument(metavar="STORE", help="The file that a sweep wrote.")
+    ] = options.SWEEP_STORE,
+    where: Annotated[
+        list[str] | None,
+        Option(metavar="SETTING=VALUE", help="Use only these runs, as in items=20,30. Repeatable."),
+    ] = None,
+    everything: Annotated[bool, Option("--all", help="Show every table, and every row.")] = False,
     target: Annotated[
-        str,
-        Option(metavar="FITNESS", help="What a run should reach, or a share of the best found."),
-    ] = "100%",
-    everything: Annotated[bool, Option("--all", help="Show every row of long tables.")] = False,
+        str | None,
+        Option(metavar="FITNESS", help="Count the runs that reached this, or 99% of the best."),
+    ] = None,
+    as_json: options.Json = False,
+    plot: options.Plot = None,
     csv: Annotated[Path | None, Option(metavar="FILE", help="Write a row for each run.")] = None,
     html: Annotated[
         Path | None, Option(metavar="FILE", help="Write one self-contained page with plots.")
@@ -41,33 +52,41 @@ def report(
     layout: options.Layout = None,
 ) -> None:
     """Say which settings were best, and save the hardest instances. It works during a sweep."""
-    from knapnumba.cli.outputs import planned_output
+    from knapnumba.cli.outputs import planned_output, planned_plot
     from knapnumba.experiments.store import read_store
     from knapnumba.reports.page import report_page
-    from knapnumba.reports.ranking import Ranking
-    from knapnumba.reports.samples import samples_of
+    from knapnumba.reports.panels import report_figure
+    from knapnumba.reports.report import Report
+    from knapnumba.reports.selection import runs_where
     from knapnumba.reports.spreadsheet import as_csv, run_row
     from knapnumba.reports.targets import parse_target
 
-    wanted, style = parse_target(target), options.Style(format, columns, layout)
+    wanted = None if target is None else parse_target(target)
+    style = options.Style(format, columns, layout)
     whole_number("keep", keep, 1, MAX_COUNT)
     if not output and (keep != 1 or any(style)):
         raise ValueError("--keep, --format, --columns and --layout need --output PATH")
+    if html and html.suffix.lower() in _NOT_PAGES:
+        raise ValueError(f"--html writes a web page, not {html}; for a figure, use --plot")
     runs = read_store(store)
-    check_distinct(store, csv, html, Path(output) if output else None)
+    check_distinct(store, csv, html, plot, Path(output) if output else None)
     for path in filter(None, (csv, html)):
         check_writable(path)
     if html:
         require("matplotlib", "plot")
+    draw = planned_plot(plot)
     if not runs:
         note(f"{store} has no finished run yet.")
+        if as_json:
+            show_json(Report([]).as_dict())
         return
-    ranking = Ranking(samples_of(runs), wanted)
+    runs = runs_where(runs, where or [])
+    found = Report(runs, wanted)
     if output:
-        names = ranking.settings or ["solver", "instance_type"]
+        names = found.varying or ["solver", "instance_type"]
         hardest = {
-            f"{cell.label(names)} seed={run.seed}": run
-            for cell in ranking.samples
+            f"{settings_text(cell.only(names))} seed={run.seed}": run
+            for cell in found.all_cells
             for run in cell.hardest(keep)
         }
         _save(hardest, planned_output(output, style, len(hardest), "json"))
@@ -75,28 +94,47 @@ def report(
         write_atomically(csv, as_csv(list(map(run_row, runs))))
         note(f"Saved {csv}")
     if html:
-        write_atomically(html, report_page(store.name, ranking))
+        write_atomically(html, report_page(store.name, found))
         note(f"Saved {html}")
-    _show(ranking, MAX_COUNT if everything else _MOST_ROWS)
+    draw(report_figure(found.rankings, found.growths))
+    if as_json:
+        show_json(found.as_dict())
+    else:
+        _show(found, everything=everything)
 
 
-def _show(ranking: "Ranking", most_rows: int) -> None:
-    from knapnumba.reports import tables
-    from knapnumba.reports.answers import answer, caution
+def show_answers(found: "Report") -> None:
+    """With only the tables that no answer stands for."""
+    from knapnumba.reports.tables import first_rows
 
-    for headline, sentences in (answer(ranking, cells) for cells in ranking.contests):
-        show(headline, "bold")
-        show("".join(f"  {sentence}\n" for sentence in sentences))
-    if warning := caution(ranking):
-        show(f"{warning}\n", "yellow")
-    for table in (
-        *(tables.contest_table(ranking, cells) for cells in ranking.contests),
-        *(tables.comparison_table(ranking, setting) for setting in ranking.by_setting),
-        tables.summary_table(ranking.samples)._replace(note=""),
-    ):
-        show_table(tables.first_rows(table, most_rows, ", which --all shows"))
-    if key := tables.key_to_tables(ranking):
+    sections = list(found.sections())
+    for answer, table in sections:
+        if table and not answer:
+            show_table(first_rows(table, _MOST_ROWS, ", which report --all shows"))
+    for answer, _ in sections:
+        if answer:
+            _show_answer(answer)
+
+
+def _show(found: "Report", *, everything: bool) -> None:
+    from knapnumba.reports.tables import first_rows, key_to_tables
+
+    for answer, table in found.sections():
+        if answer:
+            _show_answer(answer)
+        if table:
+            show_table(
+                table if everything else first_rows(table, _MOST_ROWS, ", which --all shows")
+            )
+    for table in found.details() if everything else ():
+        show_table(table)
+    if key := key_to_tables(found.rankings):
         show(key, "dim")
+
+
+def _show_answer(answer: "Answer") -> None:
+    show(answer.headline, "bold")
+    show("".join(f"  {sentence}\n" for sentence in answer.sentences))
 
 
 def _save(hardest: dict[str, "StoredRun"], output: "Output") -> None:

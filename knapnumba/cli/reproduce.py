@@ -34,6 +34,7 @@ def reproduce(
     """
     from knapnumba.cli.outputs import planned_plot
     from knapnumba.experiments import reproduction
+    from knapnumba.experiments.cells import cells_of
     from knapnumba.experiments.sweep import checked_workers
     from knapnumba.reports import findings, plots
 
@@ -45,15 +46,15 @@ def reproduce(
     check_distinct(store, plot)
     draw = planned_plot(plot)
     jobs = reproduction.paper_jobs(runs, evaluations, seed)
-    samples = run_jobs(jobs, store, workers, scheduler, tell_estimate)
-    if settle and (undecided := findings.undecided_cells(samples)):
+    cells = cells_of(run_jobs(jobs, store, workers, scheduler, tell_estimate))
+    if settle and (undecided := findings.undecided_cells(cells)):
         note(f"{len(undecided)} cells have undecided findings.")
         jobs = reproduction.paper_jobs(runs, evaluations, seed, undecided)
-        samples = run_jobs(jobs, store, workers, scheduler, tell_estimate)
-    show_table(findings.beside_the_paper(samples))
-    show_table(findings.verdicts(samples))
+        cells = cells_of(run_jobs(jobs, store, workers, scheduler, tell_estimate))
+    show_table(findings.beside_the_paper(cells))
+    show_table(findings.verdicts(cells))
     if evaluations != PAPER_EVALUATIONS:
         note(
             f"These runs had {evaluations:,} evaluations, so they do not test the paper.", "yellow"
         )
-    draw(plots.paper_figure(findings.of_table_1(samples)))
+    draw(plots.paper_figure(findings.of_table_1(cells)))

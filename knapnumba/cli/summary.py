@@ -9,11 +9,12 @@ from knapnumba.cli.options import flag
 from knapnumba.experiments.published import PAPER_RUNS, paper_figures, record_for
 from knapnumba.fitness.naming import AnySolver, identify
 from knapnumba.instances.instance import Instance
-from knapnumba.reports.text import counted, fitness_text
+from knapnumba.reports.text import counted, fitness_text, shown
 from knapnumba.search.result import Result
 from knapnumba.search.settings import Settings
 
 _ENDINGS = {
+    "target": "Target reached",
     "time-limit": "Time limit reached",
     "budget": "Nothing left to climb",
     "interrupted": "Interrupted",
@@ -81,8 +82,15 @@ def _context(result: Result) -> list[str]:
         f"{ending}{counted(result.evaluations, 'evaluation')} in {duration(result.seconds)}, "
         f"seed {result.seed}"
     ]
-    if len(result.settings.solvers) > 1 and result.stopped in (None, "budget", "time-limit"):
+    if len(result.settings.solvers) > 1 and result.stopped in (
+        None,
+        "target",
+        "budget",
+        "time-limit",
+    ):
         lines.insert(0, ", ".join(_count_of(solver, result) for solver in result.settings.solvers))
+    if result.settings.target and result.stopped in (None, "budget", "time-limit"):
+        lines.append(f"The target of {shown(result.settings.target)} was not reached.")
     if result.exhausted == "items":
         lines.append("The count passes 64 bits; use fewer items.")
     elif result.exhausted:

@@ -1,6 +1,7 @@
 """`knapnumba sweep`: a grid of runs into a store."""
 
 import logging
+import shlex
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -9,25 +10,28 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from knapnumba.cli import options
-from knapnumba.cli.console import note, show_table
+from knapnumba.cli.console import note
 from knapnumba.cli.progress import load_kernels, progress_display
+from knapnumba.cli.report import show_answers
 from knapnumba.extras import require
 from knapnumba.reports.text import counted
-from knapnumba.search.settings import OWN
+from knapnumba.search.settings import OWN, ignored_note
 
 if TYPE_CHECKING:
     from knapnumba.experiments.grid import Job
-    from knapnumba.reports.samples import Sample
+    from knapnumba.experiments.store import StoredRun
 
 _CONNECT_SECONDS = 10
-_MOST_SHOWN_CELLS = 200
 
 
 @options.with_settings()
 def sweep(
     runs: Annotated[int, Option(help="Runs of each combination of settings.")] = 10,
+    race: Annotated[
+        bool, Option("--race", help="Give no more runs to settings that are clearly beaten.")
+    ] = False,
     seed: options.BaseSeed = 0,
-    store: options.Store = Path("runs.db"),
+    store: options.Store = options.SWEEP_STORE,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
     command: Annotated[
@@ -45,7 +49,7 @@ def sweep(
     The same command again makes only the runs that the store lacks.
     """
     from knapnumba.experiments.sweep import plan
-    from knapnumba.reports.tables import summary_table
+    from knapnumba.reports.report import Report
 
     grid = options.parse_lists(given)
     timeouts = [] if timeout is None else timeout.split(",")
@@ -59,10 +63,14 @@ def sweep(
         raise ValueError(
             "in a sweep, --format, --columns and --layout describe a --command's input"
         )
-    samples = run_jobs(plan(grid, runs, seed), store, workers, scheduler)
-    if len(samples) <= _MOST_SHOWN_CELLS:
-        show_table(summary_table(samples))
-    note(f"For the comparisons: knapnumba report {store}")
+    jobs = plan(grid, runs, seed)
+    if ignored := ignored_note([job.cell.settings for job in jobs if not job.number]):
+        note(ignored, "yellow")
+    finished = run_jobs(jobs, store, workers, scheduler, race=race)
+    if race:
+        note(f"The race took {len(finished):,} of the {counted(len(jobs), 'run')}.")
+    note(f"For tables and figures: knapnumba report {shlex.quote(str(store))}\n")
+    show_answers(Report(finished))
 
 
 def run_jobs(
@@ -71,29 +79,30 @@ def run_jobs(
     workers: int | None,
     scheduler: str | None,
     before: Callable[[list["Job"]], None] = lambda missing: None,
-) -> list["Sample"]:
-    """Make the runs that the store lacks, with progress, and give all the jobs' runs by cell."""
+    *,
+    race: bool = False,
+) -> list["StoredRun"]:
+    """Make the runs that the store lacks, with progress, and give all the jobs' runs."""
     from knapnumba.experiments.store import open_store
     from knapnumba.experiments.sweep import checked_workers, complete
-    from knapnumba.reports.samples import samples_of
     from knapnumba.search.run import compile_for
 
     checked_workers(workers)
     with _client(scheduler) as client, open_store(path, create=True) as store:
         missing = store.missing(jobs)
         stored = len(jobs) - len(missing)
-        note(f"{counted(len(jobs), 'run')}: {stored:,} already in {path}, {len(missing):,} to make")
+        to_make = f"at most {len(missing):,}" if race and missing else f"{len(missing):,}"
+        note(f"{counted(len(jobs), 'run')}: {stored:,} already in {path}, {to_make} to make")
         if missing:
             if not client:  # once here, so that the workers all find the kernels on disk
                 load_kernels(lambda: compile_for((job.cell.settings for job in missing), 1))
             before(missing)
-            try:
-                with progress_display("runs", already=stored) as update:
-                    complete(missing, len(jobs), store, workers, client, update)
-            except KeyboardInterrupt:
-                note(f"The finished runs are in {path}; the same command makes the rest.")
-                raise
-        return samples_of(store.runs_of(jobs))
+        try:
+            with progress_display("runs", already=stored) as update:
+                return complete(jobs, store, workers, client, update, race=race)
+        except KeyboardInterrupt:
+            note(f"The finished runs are in {path}; the same command makes the rest.")
+            raise
 
 
 @contextmanager

@@ -3,6 +3,7 @@
 import os
 import platform
 import queue
+import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager, suppress
@@ -14,15 +15,17 @@ from knapnumba.checks import whole_number
 from knapnumba.evaluation.threads import usable_threads
 from knapnumba.experiments.cluster import dask_submitter
 from knapnumba.experiments.grid import Job, expand, jobs_for
+from knapnumba.experiments.race import beaten_runs, round_ends
 from knapnumba.experiments.store import Store, StoredRun, StoreError, open_store
 from knapnumba.fitness.naming import identify
 from knapnumba.limits import MAX_THREADS
 from knapnumba.search.run import Run
-from knapnumba.search.settings import Settings
+from knapnumba.search.settings import Settings, ignored_note
 from knapnumba.sources import RUN_DIGEST
 from knapnumba.workers.pool import WorkerPool
 
 SweepProgress = Callable[[int, int], object]
+Submit = Callable[..., Future[Any]]
 
 _IN_FLIGHT = 2_000  # enough to keep a cluster busy, and few enough to cancel at once
 _REPORT_SECONDS = 0.2
@@ -36,6 +39,7 @@ def sweep(
     seed: int = 0,
     workers: int | None = None,
     executor: Any = None,
+    race: bool = False,
     progress: SweepProgress | None = None,
     **settings: Any,
 ) -> list[StoredRun]:
@@ -43,14 +47,15 @@ def sweep(
 
     A setting is one value or a list of them. Runs that the `store` file already has are not
     repeated. They spread over `workers` local processes, by default one for each core, or over an
-    `executor`: a Dask client or any `concurrent.futures` executor. `progress` is called with the
-    numbers of runs done and wanted.
+    `executor`: a Dask client or any `concurrent.futures` executor. With `race`, settings that are
+    clearly beaten get no more runs. `progress` is called with the numbers of runs done and wanted.
     """
     jobs = plan(settings, runs, seed)
     checked_workers(workers)  # before a store is made
+    if note := ignored_note([job.cell.settings for job in jobs if not job.number]):
+        warnings.warn(note, stacklevel=2)
     with open_store(None if store is None else Path(store), create=True) as opened:
-        complete(opened.missing(jobs), len(jobs), opened, workers, executor, progress)
-        return opened.runs_of(jobs)
+        return complete(jobs, opened, workers, executor, progress, race=race)
 
 
 def plan(settings: dict[str, Any], runs: int, seed: int) -> list[Job]:
@@ -64,35 +69,73 @@ def checked_workers(workers: int | None) -> int:
 
 
 def complete(
-    missing: list[Job],
-    total: int,
+    jobs: list[Job],
     store: Store,
     workers: int | None,
     executor: Any,
     progress: SweepProgress | None,
+    *,
+    race: bool = False,
+) -> list[StoredRun]:
+    """Make the runs that the store lacks, and give all the jobs' runs. A sweep that is no race
+    has one round."""
+    runs = jobs[-1].number + 1
+    entered, waiting = list[Job](), jobs
+    with _submitter(workers, executor) as submit:
+        for end in round_ends(runs) if race else [runs]:
+            entrants = [job for job in waiting if job.number < end]
+            entered, waiting = entered + entrants, waiting[len(entrants) :]
+            missing, total = store.missing(entrants), len(entered) + len(waiting)
+            done = total - len(missing) - len(store.missing(waiting))
+            _make(missing, done, total, store, submit, progress)
+            if waiting:
+                waiting = _without_losers(entered, waiting, store)
+    return store.runs_of(entered)
+
+
+def _without_losers(entered: list[Job], waiting: list[Job], store: Store) -> list[Job]:
+    """The waiting jobs of the cells that stay in the race. The store is told of the others."""
+    stored, racing = store.runs(), {job.cell.key for job in waiting}
+    results = [
+        (job, stored[job.cell.key, job.base_seed, job.number])
+        for job in entered
+        if job.cell.key in racing
+    ]
+    beaten = set(map(id, beaten_runs([run for _, run in results])))
+    last_jobs = {job.cell.key: job for job, run in results if id(run) in beaten}
+    store.mark_dropped(last_jobs.values())
+    return [job for job in waiting if job.cell.key not in last_jobs]
+
+
+def _make(
+    missing: list[Job],
+    done: int,
+    total: int,
+    store: Store,
+    submit: Submit,
+    progress: SweepProgress | None,
 ) -> None:
-    """Make the runs still missing of `total`. Whatever ends this, the finished are committed."""
-    waiting, done = iter(missing), total - len(missing)
+    """Whatever ends this, the finished runs are committed."""
+    waiting = iter(missing)
     running: dict[Future[Any], Job] = {}
     ended: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()
     try:
-        with _submitter(workers, executor) as submit:
-            while True:
-                if progress:
-                    progress(done, total)
-                for job in islice(waiting, _IN_FLIGHT - len(running)):
-                    future = submit(run_job, job.cell.settings, job.seed, RUN_DIGEST)
-                    running[future] = job
-                    future.add_done_callback(ended.put)
-                if not running:
-                    return
-                # Runs that ended during the last commit share the next one.
-                finished = _take_all(ended)
-                _commit(store, running, finished)
-                for future in finished:
-                    future.result()
-                    del running[future]
-                done += len(finished)
+        while True:
+            if progress:
+                progress(done, total)
+            for job in islice(waiting, _IN_FLIGHT - len(running)):
+                future = submit(run_job, job.cell.settings, job.seed, RUN_DIGEST)
+                running[future] = job
+                future.add_done_callback(ended.put)
+            if not running:
+                return
+            # Runs that ended during the last commit share the next one.
+            finished = _take_all(ended)
+            _commit(store, running, finished)
+            for future in finished:
+                future.result()
+                del running[future]
+            done += len(finished)
     except BaseException as ending:
         if isinstance(ending, KeyboardInterrupt | StoreError):
             store.patience = _LAST_PATIENCE
@@ -123,7 +166,7 @@ def _check_solver_file(settings: Settings) -> None:
 
 
 @contextmanager
-def _submitter(workers: int | None, executor: Any) -> Iterator[Callable[..., Future[Any]]]:
+def _submitter(workers: int | None, executor: Any) -> Iterator[Submit]:
     if executor is None:
         pool = WorkerPool(checked_workers(workers))
         try:

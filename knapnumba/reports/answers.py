@@ -1,78 +1,143 @@
-"""A report's lead, in sentences: the best setting, and those that cannot be told from it."""
+"""A report's answers, in sentences."""
 
-import math
 from typing import NamedTuple
 
+from knapnumba.experiments.cells import NEVER
+from knapnumba.experiments.statistics import runs_needed
+from knapnumba.reports.across import Growth, Overall
 from knapnumba.reports.ranking import LEVEL, Ranking
-from knapnumba.reports.samples import Sample, varying
-from knapnumba.reports.statistics import runs_needed
-from knapnumba.reports.tables import p_text, reached_text, sample_figures, target_text
-from knapnumba.reports.text import counted
+from knapnumba.reports.tables import cell_figures, goal_text, p_text
+from knapnumba.reports.targets import FAILURE
+from knapnumba.reports.text import counted, fitness_text, listed, settings_text
 
-_MOST_NAMED = 5
+_MOST_NAMED = 4
 
 
 class Answer(NamedTuple):
     headline: str
     sentences: list[str]
 
+    def __str__(self) -> str:
+        return "\n  ".join([self.headline, *self.sentences])
 
-def answer(ranking: Ranking, cells: list[Sample]) -> Answer:
-    """For one of the ranking's contests."""
-    (best, *others), settings = cells, varying(cells)
-    title, sentences = ranking.title(best), [_performance(ranking, best)]
-    if not others:
-        return Answer(f"{title}: only one setting was run", sentences)
-    tests = [ranking.against_best[cell] for cell in others]
-    close = [test.second for test in tests if not test.is_significant]
-    beaten = sum(test.is_significant and test.a12 > 0.5 for test in tests)
-    if len(others) == 1:
-        relation = "It beats" if beaten else "It cannot be told from"
-        evidence = f"A12 {tests[0].a12:.2f}, p = {p_text(tests[0])}"
-        sentences.append(f"{relation} {others[0].label(settings)} ({evidence}).")
-    else:
-        if close:
-            names = [cell.label(settings) for cell in close[:_MOST_NAMED]]
-            names += [f"and {len(close) - len(names):,} more"] * (len(close) > len(names))
-            sentences.append(f"It cannot be told from {'; '.join(names)}.")
-        if beaten:
-            sentences.append(f"It beats {beaten:,} of the {len(others):,} others.")
-    if beaten == len(others):
+
+def problem_answer(ranking: Ranking) -> Answer:
+    """The best setting, and those that cannot be told from it."""
+    title, best = ranking.title, ranking.best
+    scores = {score for cell in ranking.cells for score in cell.scores}
+    if best.target and scores == {-NEVER}:
+        highest = max(max(cell.fitness) for cell in ranking.cells)
+        exact = not any(cell.has_lower_bounds for cell in ranking.cells)
+        found = f"The best found is {fitness_text(highest, exact=exact, unit=best.unit)}."
+        return Answer(f"{title}: no run reached the target of {goal_text(ranking)}", [found])
+    if not ranking.settings:
+        return Answer(f"{title}: only one setting was run", [_performance(ranking)])
+    if not ranking.tied:
         standing = "is best"
-    elif tests[0].a12 != 0.5:
+    elif len(scores) > 1:
         standing = "leads, but not clearly"
     else:
-        soonest, next_soonest = (ranking.reach[cell].evaluations or math.inf for cell in cells[:2])
-        standing = "ties on fitness" + ", and reaches the target soonest" * (soonest < next_soonest)
-    return Answer(f"{title}: {best.label(settings)} {standing}", sentences)
+        standing = "ties with the others in every run"
+    sentences = [_performance(ranking), *_rivals(ranking), _race(ranking), _caution(ranking)]
+    return Answer(f"{title}: {ranking.label(best)} {standing}", list(filter(None, sentences)))
 
 
-def caution(ranking: Ranking) -> str:
-    """Why a lack of differences may say nothing, if so."""
-    if all(found.is_significant for found in ranking.against_best.values()):
-        return ""
-    needed = runs_needed(LEVEL / ranking.tests, two_sided=True)
-    if min(len(sample.runs) for sample in ranking.samples) >= needed:
-        return ""
-    return (
-        f"Too few runs: with {counted(ranking.tests, 'comparison')}, even cells that never overlap "
-        f"may need {needed} runs each to be told apart. Sweep again with more --runs."
+def overall_answer(overall: Overall) -> Answer:
+    names, ranks = list(map(settings_text, overall.cells)), overall.mean_ranks
+    leaders = ranks.count(ranks[0])
+    standing = (
+        f"{names[0]} has the best mean rank"
+        if leaders == 1
+        else f"{listed(names[:leaders], _MOST_NAMED)} share the best mean rank"
+    )
+    text = f"With 1 for first place, its mean among {len(names):,} settings is {ranks[0]:.2f}."
+    if leaders < len(names):
+        text += f" Next is {names[leaders]}, with {ranks[leaders]:.2f}."
+    sentences = [text, "This is an order, and not a test of a difference."]
+    return Answer(f"Over {overall.problems:,} problems: {standing}", sentences)
+
+
+def growth_answer(growth: Growth) -> Answer:
+    first, last = (
+        f"{fitness_text(growth.worst[end], exact=growth.exact[end], unit=growth.unit)} "
+        f"at {counted(growth.items[end], 'item')}"
+        for end in (0, -1)
+    )
+    sentences = [f"The factor is fitted to {len(growth.items)} sizes, from {first} to {last}."]
+    bounded = [
+        f"{items:,}" for items, exact in zip(growth.items, growth.exact, strict=True) if not exact
+    ]
+    if bounded:
+        sentences.append(
+            f"It rests on lower bounds at {listed(bounded, 2 * _MOST_NAMED)} items, "
+            "so the true factor may differ."
+        )
+    return Answer(
+        f"{growth.title}: each added item multiplies the worst case found by {factor_text(growth)}",
+        sentences,
     )
 
 
-def _performance(ranking: Ranking, cell: Sample) -> str:
-    reach = ranking.reach[cell]
-    reached = reached_text(cell, reach, " of ")
-    kinds = [run.finding["kind"] for run in cell.runs if run.finding]
-    broke = "broke the solver" + f" ({', '.join(dict.fromkeys(kinds))})" * bool(kinds)
-    if reach.target is None:
-        text = f"{reached} runs {broke}"
-    else:
-        text = (
-            f"Its median is {sample_figures(cell)['median']}, and {reached} runs reached the "
-            f"target of {target_text(cell, reach)}" + f" or {broke}" * bool(kinds)
-        )
+def factor_text(growth: Growth) -> str:
+    """Near 1, it is the digits after the zeros that matter."""
+    factor, _ = growth.fit()
+    decimals = next((places for places in (2, 3, 4, 5) if abs(factor - 1) >= 10 ** (1 - places)), 6)
+    return f"{factor:,.{decimals}f}"
+
+
+def _performance(ranking: Ranking) -> str:
+    best, reach = ranking.best, ranking.reach[ranking.best]
+    runs = counted(len(best.runs), "run")
+    if not ranking.goal.is_telling:
+        return f"Its median is {cell_figures(best)['median']}, in {runs}."
+    deeds = [] if ranking.goal.fitness == FAILURE else [f"reached {goal_text(ranking)}"]
+    if kinds := dict.fromkeys(run.finding["kind"] for run in best.runs if run.finding):
+        deeds.append(f"broke the solver ({', '.join(kinds)})")
+    text = f"{reach.runs:,} of its {runs} {' or '.join(deeds) or 'broke the solver'}"
     if reach.evaluations is None:
         return f"{text}."
-    typical = "a median of " * (reach.runs > 1)
-    return f"{text}, after {typical}{counted(reach.evaluations, 'evaluation')}."
+    return f"{text}, after a median of {counted(reach.evaluations, 'evaluation')}."
+
+
+def _rivals(ranking: Ranking) -> list[str]:
+    tests = list(ranking.against_best.values())
+    if len(tests) == 1:
+        relation = "It beats" if ranking.beaten else "It cannot be told from"
+        evidence = f"A12 {tests[0].a12:.2f}, p = {p_text(tests[0])}"
+        return [f"{relation} {ranking.label(tests[0].second)} ({evidence})."]
+    sentences = []
+    if ranking.beaten:
+        sentences.append(f"It beats {len(ranking.beaten):,} of the {len(tests):,} others.")
+    if close := [ranking.label(cell) for cell in ranking.tied if not cell.was_dropped]:
+        most_named = max(_MOST_NAMED // len(ranking.settings), 1)
+        sentences.append(f"It cannot be told from {listed(close, most_named)}.")
+    if any(cell.has_lower_bounds for cell in ranking.cells):
+        sentences.append("Some counts are lower bounds, and are compared as they stand.")
+    return sentences
+
+
+def _race(ranking: Ranking) -> str:
+    if not ranking.dropped:
+        return ""
+    runs = [len(cell.runs) for cell in ranking.dropped]
+    after = [f"{runs.count(made):,} after {made:,} runs" for made in sorted(set(runs))]
+    text = f"The race dropped {counted(len(runs), 'setting')}: {listed(after, len(after))}."
+    if unproved := sum(cell.was_dropped for cell in ranking.tied):
+        text += f" The runs are too few to call {unproved:,} of them beaten."
+    return text
+
+
+def _caution(ranking: Ranking) -> str:
+    """Why a lack of differences may say nothing, if so."""
+    needed = runs_needed(LEVEL / ranking.comparisons, two_sided=True)
+    close = [cell for cell in ranking.tied if not cell.was_dropped]
+    if (
+        ranking.beaten
+        or not close
+        or min(len(cell.runs) for cell in [ranking.best, *close]) >= needed
+    ):
+        return ""
+    return (
+        f"Too few runs: among {len(ranking.cells):,} settings, even two that never overlap need "
+        f"{needed} runs each to be told apart. Sweep again with more --runs."
+    )

@@ -2,8 +2,9 @@
 
 import io
 import warnings
-from collections.abc import Callable
-from functools import cache, wraps
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache, partial, wraps
 from pathlib import Path
 from typing import Any, NamedTuple, ParamSpec
 
@@ -27,9 +28,11 @@ _STYLE = {
     "font.family": [_FONT, "sans-serif"],
     "font.size": 9,
     "legend.frameon": False,
-    "savefig.dpi": 130,
+    "pdf.fonttype": 42,  # publishers refuse the default, Type 3
+    "savefig.dpi": 200,
     "svg.fonttype": "none",  # as text, so that the viewer's fonts supply any script
 }
+_SCREEN_DPI = 100
 _AXIS_NAMES = {"millionths": "ratio of counts", "microseconds": "µs of CPU time"}
 
 
@@ -38,8 +41,29 @@ class Image(NamedTuple):
     undrawn: str  # the characters that no installed font has
 
 
+class Drawing:
+    """A figure that is not made until it is wanted."""
+
+    def __init__(self, draw: Callable[[], Any]) -> None:
+        self._draw = draw
+
+    def image(self, image_format: str) -> Image:
+        with _our_style():
+            figure = self._draw()
+            undrawn = _choose_fonts(figure)
+            return Image(_saved(figure, image_format), "" if image_format == "svg" else undrawn)
+
+    def figure(self) -> Any:
+        """The matplotlib figure. A notebook shows it even if pyplot was never imported."""
+        with _our_style():
+            figure = self._draw()
+            figure.draw_without_rendering()  # ticks take their style when they are first drawn
+            _choose_fonts(figure)
+        figure._repr_png_ = partial(_saved, figure, "png", dpi=_SCREEN_DPI)
+        return figure
+
+
 Arguments = ParamSpec("Arguments")
-Drawing = Callable[[str], Image]  # from an image format
 
 
 def image_format(path: Path) -> str:
@@ -55,18 +79,22 @@ def drawing(draw: Callable[Arguments, Any]) -> Callable[Arguments, Drawing]:
 
     @wraps(draw)
     def prepare(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Drawing:
-        def render(image_format: str) -> Image:
-            image = io.BytesIO()
-            with require("matplotlib", "plot").rc_context(_STYLE), warnings.catch_warnings():
-                warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
-                figure = draw(*args, **kwargs)
-                undrawn = _choose_fonts(figure)
-                figure.savefig(image, format=image_format)
-            return Image(image.getvalue(), "" if image_format == "svg" else undrawn)
-
-        return render
+        return Drawing(partial(draw, *args, **kwargs))
 
     return prepare
+
+
+@contextmanager
+def _our_style() -> Iterator[None]:
+    with require("matplotlib", "plot").rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
+        yield
+
+
+def _saved(figure: Any, image_format: str, **options: Any) -> bytes:
+    image = io.BytesIO()
+    figure.savefig(image, format=image_format, **options)
+    return image.getvalue()
 
 
 def new_figure(width: float, height: float) -> Any:

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
+from knapnumba.experiments.cells import CellRuns
 from knapnumba.experiments.published import PAPER_RUNS, cell_name, table_1
 from knapnumba.experiments.reproduction import TWO_ITEMS_EVALUATIONS, TWO_ITEMS_RUNS
+from knapnumba.experiments.statistics import RankSum, rank_sum, runs_needed
 from knapnumba.fitness.evaluator import evaluate
-from knapnumba.reports.samples import Sample
-from knapnumba.reports.statistics import rank_sum, runs_needed
-from knapnumba.reports.tables import sample_figures
+from knapnumba.reports.tables import cell_figures
 from knapnumba.reports.text import Table, fitness_text
 from knapnumba.search.settings import PAPER_EVALUATIONS
 
@@ -31,16 +31,21 @@ class Claim(NamedTuple):
     """That `first` is harder than `second`, or for two solvers only that they differ."""
 
     setting: str
-    first: Sample
-    second: Sample
+    first: CellRuns
+    second: CellRuns
 
     @property
     def two_sided(self) -> bool:
         return self.setting == "solver"
 
     @property
+    def test(self) -> RankSum:
+        """By the normal approximation, as in the paper."""
+        return rank_sum(self.first.fitness, self.second.fitness, exact=False)
+
+    @property
     def p(self) -> float:
-        return rank_sum(self.first.fitness, self.second.fitness, two_sided=self.two_sided)
+        return self.test.p_two_sided if self.two_sided else self.test.p_greater
 
     @property
     def was_significant(self) -> bool:
@@ -59,27 +64,26 @@ class Claim(NamedTuple):
         if self.p < SIGNIFICANCE:
             return HELD if self.was_significant else FAILED
         if not self.was_significant:
-            return (
-                HELD if runs >= runs_needed(SIGNIFICANCE, two_sided=self.two_sided) else UNDECIDED
-            )
-        opposite = rank_sum(self.second.fitness, self.first.fitness) < SIGNIFICANCE
+            needed = runs_needed(SIGNIFICANCE, two_sided=self.two_sided, exact=False)
+            return HELD if runs >= needed else UNDECIDED
+        opposite = self.test.p_less < SIGNIFICANCE
         return FAILED if runs >= PAPER_RUNS or (opposite and not self.two_sided) else UNDECIDED
 
 
-def of_table_1(samples: list[Sample]) -> list[Sample]:
-    return [sample for sample in samples if cell_name(sample.settings) in table_1()]
+def of_table_1(cells: list[CellRuns]) -> list[CellRuns]:
+    return [cell for cell in cells if cell_name(cell.settings) in table_1()]
 
 
-def undecided_cells(samples: list[Sample]) -> set[tuple[str, ...]]:
-    undecided = [claim for claim in _claims(samples) if claim.verdict == UNDECIDED]
+def undecided_cells(cells: list[CellRuns]) -> set[tuple[str, ...]]:
+    undecided = [claim for claim in _claims(cells) if claim.verdict == UNDECIDED]
     return {cell_name(cell.settings) for claim in undecided for cell in (claim.first, claim.second)}
 
 
-def beside_the_paper(samples: list[Sample]) -> Table:
+def beside_the_paper(cells: list[CellRuns]) -> Table:
     rows, figures = [], ["min", "median", "max"]
-    for sample in of_table_1(samples):
-        ours, paper = sample_figures(sample), table_1()[cell_name(sample.settings)]
-        rows.append([*cell_name(sample.settings), ours["runs"], *(ours[name] for name in figures)])
+    for cell in of_table_1(cells):
+        ours, paper = cell_figures(cell), table_1()[cell_name(cell.settings)]
+        rows.append([*cell_name(cell.settings), ours["runs"], *(ours[name] for name in figures)])
         theirs = (fitness_text(Fraction(getattr(paper, name))) for name in figures)
         rows.append(["", "", "", "paper", *theirs])
     note = f"The paper made {PAPER_RUNS} runs of {PAPER_EVALUATIONS:,} evaluations in each cell."
@@ -87,9 +91,9 @@ def beside_the_paper(samples: list[Sample]) -> Table:
     return Table("Table 1, ours and the paper's", labels, ["runs", *figures], rows, note)
 
 
-def verdicts(samples: list[Sample]) -> Table:
-    rows = [_claim_row(claim) for claim in _claims(samples)]
-    rows += [_two_items_row(one) for one in samples if one.settings["instance_type"] == "two-items"]
+def verdicts(cells: list[CellRuns]) -> Table:
+    rows = [_claim_row(claim) for claim in _claims(cells)]
+    rows += [_two_items_row(one) for one in cells if one.settings["instance_type"] == "two-items"]
     count = int(evaluate([_EXAMPLE], "expknap")[0])
     finding = f"example costs {_EXAMPLE_COUNT:,}"
     rows.append(["expknap", finding, HELD if count == _EXAMPLE_COUNT else FAILED, f"{count:,}"])
@@ -101,13 +105,13 @@ def verdicts(samples: list[Sample]) -> Table:
     return Table("The paper's findings", ["cell", "finding", "verdict"], ["evidence"], rows, note)
 
 
-def _claims(samples: list[Sample]) -> list[Claim]:
-    cells = {cell_name(sample.settings): sample for sample in of_table_1(samples)}
+def _claims(cells: list[CellRuns]) -> list[Claim]:
+    named = {cell_name(cell.settings): cell for cell in of_table_1(cells)}
     claims = [
-        Claim(setting, sample, cells[rival])
-        for name, sample in cells.items()
+        Claim(setting, cell, named[rival])
+        for name, cell in named.items()
         for setting, rival in _rivals(*name)
-        if rival in cells
+        if rival in named
     ]
     return sorted(
         claims, key=lambda claim: ("optimizer", "instance_type", "solver").index(claim.setting)
@@ -137,11 +141,11 @@ def _claim_row(claim: Claim) -> list[str]:
     return [cell, finding, claim.verdict, f"p = {claim.p:.2g}" + " (of bounds)" * bounded]
 
 
-def _two_items_row(sample: Sample) -> list[str]:
-    solver = sample.settings["solver"]
-    wanted, low = _TWO_ITEMS_COUNTS[solver], min(sample.fitness)
+def _two_items_row(cell: CellRuns) -> list[str]:
+    solver = cell.settings["solver"]
+    wanted, low = _TWO_ITEMS_COUNTS[solver], min(cell.fitness)
     if low < wanted:
-        verdict = FAILED if sample.settings["evaluations"] == TWO_ITEMS_EVALUATIONS else UNDECIDED
+        verdict = FAILED if cell.settings["evaluations"] == TWO_ITEMS_EVALUATIONS else UNDECIDED
     else:
-        verdict = HELD if len(sample.runs) >= TWO_ITEMS_RUNS else UNDECIDED
+        verdict = HELD if len(cell.runs) >= TWO_ITEMS_RUNS else UNDECIDED
     return [f"{solver} two-items", f"all reach {wanted:,}", verdict, f"least {low:,}"]

@@ -2,14 +2,23 @@
 
 import base64
 import html
+from collections.abc import Iterator
 
 from knapnumba import __version__
+from knapnumba.experiments.cells import CellRuns
 from knapnumba.reports import panels, tables
-from knapnumba.reports.answers import answer, caution
 from knapnumba.reports.canvas import Drawing
-from knapnumba.reports.ranking import Ranking
-from knapnumba.reports.samples import Sample, varying
-from knapnumba.reports.text import Table, counted, fitness_text, heading, kinds_of, printable, shown
+from knapnumba.reports.report import Report
+from knapnumba.reports.text import (
+    Table,
+    counted,
+    fitness_text,
+    heading,
+    kinds_of,
+    printable,
+    settings_text,
+    shown,
+)
 from knapnumba.search.settings import DEFAULTS
 
 _MOST_FIGURES, _MOST_KINDS, _MOST_OPEN_ROWS, _MOST_ROWS = 40, 40, 10, 5_000
@@ -46,26 +55,20 @@ summary { cursor: pointer; }
 """
 
 
-def report_page(name: str, ranking: Ranking) -> str:
-    samples, title = ranking.samples, f"knapnumba report: {name}"
-    runs = sum(len(sample.runs) for sample in samples)
-    parts = [_tag("h1", title)]
-    for headline, sentences in (answer(ranking, cells) for cells in ranking.contests):
-        parts.append(f'<p class="answer">{_tag("b", headline)}{_text(" ".join(sentences))}</p>')
-    parts += [
-        _tag("p", caution(ranking)),
-        _quiet(f"{counted(runs, 'run')} in {counted(len(samples), 'cell')}. {_shared(ranking)}"),
-        _tag("h2", "The cells, best first"),
-        *(_titled(tables.contest_table(ranking, cells)) for cells in ranking.contests),
-        _quiet(tables.key_to_tables(ranking)),
+def report_page(name: str, report: Report) -> str:
+    title, cells = f"knapnumba report: {name}", report.all_cells
+    runs = sum(len(cell.runs) for cell in cells)
+    details = list(map(_titled, report.details()))
+    parts = [
+        _tag("h1", title),
+        _quiet(f"{counted(runs, 'run')} in {counted(len(cells), 'cell')}. {_shared(cells)}"),
+        *_answers(report),
         _tag("h2", "Figures"),
-        *_figures(ranking),
-        _tag("h2", "One setting at a time" * bool(ranking.by_setting)),
-        *(_titled(tables.comparison_table(ranking, setting)) for setting in ranking.by_setting),
-        _tag("h2", "Each cell's runs"),
-        _titled(tables.summary_table(samples)),
-        _tag("h3", "The hardest instance of each cell"),
-        _folded([_hardest(sample, ranking.settings) for sample in samples]),
+        *_figures(report),
+        _tag("h2", "Details") if details else "",
+        *details,
+        _tag("h2", "The hardest instance of each cell"),
+        _folded([_hardest(cell, report.varying) for cell in cells]),
         _quiet(f"Made by knapnumba {__version__}."),
     ]
     return (
@@ -77,8 +80,18 @@ def report_page(name: str, ranking: Ranking) -> str:
     )
 
 
-def _shared(ranking: Ranking) -> str:
-    first, *others = ranking.samples
+def _answers(report: Report) -> Iterator[str]:
+    for answer, table in report.sections():
+        if answer:
+            text = _text(" ".join(answer.sentences))
+            yield f'<p class="answer">{_tag("b", answer.headline)}{text}</p>'
+        if table:
+            yield _titled(table)
+    yield _quiet(tables.key_to_tables(report.rankings))
+
+
+def _shared(cells: list[CellRuns]) -> str:
+    first, *others = cells
     shared = [
         f"{heading(name)} {shown(value)}"
         for name, value in first.settings.items()
@@ -90,29 +103,29 @@ def _shared(ranking: Ranking) -> str:
     )
 
 
-def _figures(ranking: Ranking) -> list[str]:
-    parts, overlays = [], list(panels.overlays(ranking))
-    maps = [(cells, two) for cells in ranking.contests if len(two := varying(cells)) == 2]
-    for title, cells in overlays[:_MOST_FIGURES]:
-        targets = {ranking.reach[cell].target for cell in cells}
-        curves = panels.convergence_panel(cells, targets.pop() if len(targets) == 1 else None)
-        parts += [
-            f'{_tag("h3", title)}<div class="panels">',
-            _image(f"Convergence of {title}", curves),
-            _image(f"Each run of {title}", panels.distribution_panel(cells)),
-            "</div>",
-        ]
-    for cells, settings in maps[:_MOST_FIGURES]:
-        title = f"{ranking.title(cells[0])}: every cell"
-        image = _image(title, panels.heat_map(ranking, cells, *settings))
-        parts.append(f'{_tag("h3", title)}<div class="panels">{image}</div>')
-    if max(len(overlays), len(maps)) > _MOST_FIGURES:
-        parts.append(_quiet(f"Only the first {_MOST_FIGURES} figures of each kind are drawn."))
-    return parts
+def _figures(report: Report) -> Iterator[str]:
+    rankings = report.rankings
+    growth = [(one.title, [panels.growth_panel(one)]) for one in report.growths]
+    runs = [
+        (title, [panels.convergence_panel(ranking, cells), panels.runs_panel(ranking, cells)])
+        for ranking in rankings
+        for title, cells in panels.overlays(ranking)
+    ]
+    maps = [
+        (f"{ranking.title}: every cell", [panels.heat_map_panel(ranking)])
+        for ranking in rankings
+        if len(ranking.settings) > 1
+    ]
+    for kind in (growth, runs, maps):
+        for title, drawings in kind[:_MOST_FIGURES]:
+            images = "".join(_image(title, drawing) for drawing in drawings)
+            yield f'{_tag("h3", title)}<div class="panels">{images}</div>'
+        if len(kind) > _MOST_FIGURES:
+            yield _quiet(f"Only the first {_MOST_FIGURES} of these figures are drawn.")
 
 
-def _hardest(sample: Sample, settings: list[str]) -> str:
-    (run,) = sample.hardest()
+def _hardest(cell: CellRuns, settings: list[str]) -> str:
+    (run,) = cell.hardest()
     outcome = fitness_text(run.fitness, exact=run.exact, unit=run.unit)
     if run.finding:
         outcome = f"the solver {run.finding['detail']}"
@@ -125,7 +138,7 @@ def _hardest(sample: Sample, settings: list[str]) -> str:
         f"Profits in order: {' '.join(map(str, run.profits))}",
     ]
     return _details(
-        f"{sample.label(settings or ['solver', 'instance_type'])}: {outcome}",
+        f"{settings_text(cell.only(settings or ['solver', 'instance_type']))}: {outcome}",
         _table(tables.first_rows(kinds, _MOST_KINDS, " kinds"))
         + "".join(_tag("p", line) for line in lines),
     )
@@ -165,7 +178,7 @@ def _table(table: Table) -> str:
 
 
 def _image(description: str, drawing: Drawing) -> str:
-    data = base64.b64encode(drawing("svg").data).decode()
+    data = base64.b64encode(drawing.image("svg").data).decode()
     return f'<img alt="{_text(description)}" src="data:image/svg+xml;base64,{data}">'
 
 

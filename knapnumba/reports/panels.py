@@ -1,137 +1,137 @@
-"""The page's figures. Each has one solver's scale, and is narrow enough for a phone."""
+"""A sweep's figures: narrow panels for the page, and one figure of them for a paper."""
 
 import textwrap
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from knapnumba.reports.canvas import (
-    COLOURS,
-    GREY,
-    axis_name,
-    drawing,
-    label_counts,
-    new_figure,
-    plotted,
-)
-from knapnumba.reports.plots import draw_runs, finish_strips
+from knapnumba.experiments.cells import CellRuns, in_order
+from knapnumba.reports import charts
+from knapnumba.reports.across import Growth
+from knapnumba.reports.canvas import COLOURS, drawing, new_figure
 from knapnumba.reports.ranking import Ranking
-from knapnumba.reports.samples import SOLVER, Sample, grouped, in_order, varying
-from knapnumba.reports.text import heading, printable, shown
+from knapnumba.reports.text import heading, printable, settings_text
 
-_WIDTH, _LABEL_WIDTH = 4.2, 52  # inches, and characters
-_MOST_BANDS, _MOST_TICKS, _MOST_LEVEL_TICKS = 3, 12, 4
-
-
-class Overlay(NamedTuple):
-    """Cells that a reader would compare."""
-
-    title: str
-    cells: list[Sample]
-
-
-def overlays(ranking: Ranking) -> Iterator[Overlay]:
-    """All of a solver and type if the colours suffice, or else one for each setting, with the
-    others as in the best cell. Types that have one cell each are compared with one another."""
-    for cells in ranking.contests:
-        settings = varying(cells)
-        if len(cells) > len(COLOURS):
-            for setting in settings:
-                others = [name for name in settings if name != setting]
-                best = next(cell for cell in cells if cell.heeds(setting))
-                line = in_order(_through(best, cells, setting, others), setting)
-                if len(line) > 1:
-                    held = f", at {best.label(others)}" * bool(best.label(others))
-                    drawn = _thinned(line, best)
-                    some = f" ({len(drawn)} of {len(line):,} values)" * (drawn != line)
-                    yield Overlay(f"{ranking.title(best)}: {heading(setting)}{some}{held}", drawn)
-        elif settings:
-            yield Overlay(ranking.title(cells[0]), cells)
-    for cells in grouped([best for best, *others in ranking.contests if not others], SOLVER):
-        for start in range(0, len(cells), len(COLOURS)):
-            yield Overlay(cells[0].settings["solver"], cells[start : start + len(COLOURS)])
+_PANEL_WIDTH, _PAPER_WIDTH = 4.2, 7.0  # inches: a phone's screen, and a page's text
+_GROWTH_HEIGHT, _CURVES_HEIGHT = 2.9, 3.0
+_MOST_ROWS_OF_PANELS, _MOST_STRIPS = 6, 30
 
 
 @drawing
-def distribution_panel(cells: list[Sample]) -> Any:
-    labels = _labels(cells)
-    lines = max(label.count("\n") for label in labels) + 1
-    figure = new_figure(_WIDTH, 0.9 + (0.2 + 0.26 * lines) * len(cells))
-    axes = figure.subplots()
-    for row, (cell, label, colour) in enumerate(zip(cells, labels, COLOURS, strict=False)):
-        draw_runs(axes, row, cell, colour)
-        axes.text(0.01, row - 0.24, label, transform=axes.get_yaxis_transform(), fontsize=8)
-    axes.set(title="Each run's best, and the median", xlabel=axis_name(cells[0].unit), yticks=[])
-    axes.spines.left.set_visible(False)
-    finish_strips(axes, len(cells))
+def report_figure(rankings: list[Ranking], growths: list[Growth]) -> Any:
+    """Growth first, and then a row for each problem that growth does not already show."""
+    if not rankings:
+        raise ValueError("there are no runs to draw")
+    if growths:
+        rankings = [ranking for ranking in rankings if ranking.settings]
+    families = [[one for one in growths if one.unit == unit] for unit in _units(growths)]
+    drawn = rankings[: _MOST_ROWS_OF_PANELS - len(families)]
+    heights = [_GROWTH_HEIGHT] * len(families) + list(map(_row_height, drawn))
+    figure = new_figure(_PAPER_WIDTH, sum(heights))
+    rows = iter(figure.subfigures(len(heights), squeeze=False, height_ratios=heights)[:, 0])
+    for family in families:
+        axes = next(rows).subplots()
+        charts.draw_growth(axes, family[: len(COLOURS)])
+        axes.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize=8)
+    for ranking in drawn:
+        _draw_problem(next(rows), ranking)
+    if len(drawn) < len(rankings) or any(len(family) > len(COLOURS) for family in families):
+        figure.supxlabel("Not all problems are drawn. Choose some with --where.", fontsize=8)
     return figure
 
 
 @drawing
-def convergence_panel(cells: list[Sample], target: int | None) -> Any:
-    labels, unit, has_bands = _labels(cells), cells[0].unit, len(cells) <= _MOST_BANDS
-    columns = 2 if max(map(len, labels)) < _LABEL_WIDTH // 2 else 1
-    lines = sum(label.count("\n") + 1 for label in labels) + 1
-    figure = new_figure(_WIDTH, 3 + 0.18 * lines / columns)
-    axes, ends = figure.subplots(), []
-    for cell, label, colour in zip(cells, labels, COLOURS, strict=False):
-        times = np.geomspace(1, max(2, *(run.evaluations for run in cell.runs)), 150)
-        histories = [np.array([[0, 0], *run.history]) for run in cell.runs]
-        curves = [h[np.searchsorted(h[:, 0], times, side="right") - 1, 1] for h in histories]
-        low, middle, high = np.quantile(plotted(curves, unit), [0.25, 0.5, 0.75], axis=0)
-        axes.plot(times, middle, color=colour, label=f" {label}")  # a leading _ would hide it
-        if has_bands:
-            axes.fill_between(times, low, high, color=colour, alpha=0.15, linewidth=0)
-        ends.append(middle[-1])
-    # A target far above every run would flatten the curves.
-    if target is not None and target <= 2 * max(max(cell.fitness) for cell in cells):
-        axes.axhline(plotted(target, unit), color=GREY, linestyle=":", label=" target")
-    title = "Best so far: median" + " and quartiles" * has_bands
-    axes.set(title=title, xlabel="evaluations", ylabel=axis_name(unit), xscale="log")
-    if max(ends) > 30 * min(ends) > 0:
-        axes.set_yscale("log", nonpositive="mask")
-    axes.locator_params(axis="x", numticks=6)
-    label_counts(axes.xaxis, axes.yaxis)
-    figure.legend(loc="outside lower center", ncols=columns, fontsize=8, handletextpad=0.3)
+def growth_panel(growth: Growth) -> Any:
+    figure = new_figure(_PANEL_WIDTH, _GROWTH_HEIGHT + 0.4)
+    charts.draw_growth(figure.subplots(), [growth])
+    figure.legend(loc="outside lower center", fontsize=8)
     return figure
 
 
 @drawing
-def heat_map(ranking: Ranking, cells: list[Sample], down: str, across: str) -> Any:
-    """Each cell's median, or where those are all the same, how soon it reaches the target."""
-    values = [np.median(plotted(cell.fitness, cell.unit)) for cell in cells]
-    label, colours = f"median {axis_name(cells[0].unit)}", "viridis"
-    label += " (some are lower bounds)" * any(cell.has_lower_bounds for cell in cells)
-    if len(set(values)) == 1:
-        values = [ranking.reach[cell].evaluations or np.nan for cell in cells]
-        label, colours = "evaluations to the target, as all medians are equal", "viridis_r"
-    rows, columns = (
-        list(dict.fromkeys(cell.settings.get(name) for cell in in_order(cells, name)))
-        for name in (down, across)
-    )
-    grid = np.full((len(rows), len(columns)), np.nan)
-    for cell, value in zip(cells, values, strict=True):
-        row, column = cell.values([down, across])
-        grid[rows.index(row), columns.index(column)] = value
-    figure = new_figure(_WIDTH, 1.9 + 0.22 * min(len(rows), _MOST_TICKS))
-    axes = figure.subplots()
-    scale = figure.colorbar(axes.imshow(grid, colours, aspect="auto"), label=label, location="top")
-    scale.ax.locator_params(nbins=4)
-    label_counts(scale.ax.xaxis)
-    for axis, levels in ((axes.yaxis, rows), (axes.xaxis, columns)):
-        step = -(-len(levels) // _MOST_TICKS)
-        axis.set_ticks(
-            range(0, len(levels), step), [printable(shown(level)) for level in levels[::step]]
-        )
-    axes.tick_params(axis="x", labelrotation=45 * (len(columns) > _MOST_LEVEL_TICKS))
-    axes.set(ylabel=heading(down), xlabel=heading(across))
+def runs_panel(ranking: Ranking, cells: list[CellRuns]) -> Any:
+    figure = new_figure(_PANEL_WIDTH, 1.3 + 0.3 * len(cells))
+    charts.draw_distributions(figure.subplots(), ranking, cells, COLOURS)
     return figure
 
 
-def _through(best: Sample, cells: list[Sample], setting: str, others: list[str]) -> list[Sample]:
+@drawing
+def convergence_panel(ranking: Ranking, cells: list[CellRuns]) -> Any:
+    figure = new_figure(_PANEL_WIDTH, _CURVES_HEIGHT + 0.18 * len(cells))
+    charts.draw_convergence(figure.subplots(), ranking, cells, COLOURS)
+    figure.legend(loc="outside lower center", fontsize=8)
+    return figure
+
+
+@drawing
+def heat_map_panel(ranking: Ranking) -> Any:
+    grid = charts.HeatMap(ranking)
+    figure = new_figure(max(_PANEL_WIDTH, grid.width), grid.height)
+    grid.draw(figure.subplots())
+    return figure
+
+
+def overlays(ranking: Ranking) -> Iterator[tuple[str, list[CellRuns]]]:
+    """Cells that a reader would compare, with a title: all of the problem's if the colours
+    suffice, or else those along each setting, with the other settings as in the best cell."""
+    cells = ranking.cells
+    if len(cells) <= len(COLOURS):
+        yield ranking.title, cells
+        return
+    for setting in ranking.settings:
+        others = [name for name in ranking.settings if name != setting]
+        best = next(cell for cell in cells if cell.heeds(setting))
+        line = in_order(_through(best, cells, setting, others), setting)
+        if len(line) > 1:
+            drawn, title = (
+                _thinned(line, best, len(COLOURS)),
+                f"{ranking.title}: {heading(setting)}",
+            )
+            if drawn != line:
+                title += f" ({len(drawn)} of {len(line):,} values)"
+            if held := settings_text(best.only(others)):
+                title += f", at {held}"
+            yield title, drawn
+
+
+def _units(growths: list[Growth]) -> list[str]:
+    return list(dict.fromkeys(growth.unit for growth in growths))
+
+
+def _row_height(ranking: Ranking) -> float:
+    return max(_CURVES_HEIGHT, 1.5 + 0.17 * min(len(ranking.cells), _MOST_STRIPS))
+
+
+def _draw_problem(row: Any, ranking: Ranking) -> None:
+    """Every run on the left. On the right, the grid of settings, or one setting's progress."""
+    cells, (left, right) = ranking.cells[:_MOST_STRIPS], row.subfigures(1, 2)
+    row.suptitle(textwrap.fill(printable(ranking.title), 80, max_lines=2), fontweight="bold")
+    axes = left.subplots()
+    colours = [charts.VERDICT_COLOURS[charts.standing(ranking, cell)] for cell in cells]
+    charts.draw_distributions(axes, ranking, cells, colours)
+    if len(cells) < len(ranking.cells):
+        axes.set_title(f"The first {len(cells)} of {len(ranking.cells):,} settings")
+    for name, colour in charts.VERDICT_COLOURS.items():
+        if colour in colours and ranking.settings:
+            axes.scatter([], [], s=14, color=colour, label=name)
+    if ranking.settings:
+        left.legend(loc="outside lower right", ncols=4, fontsize=8, **charts.TIGHT_LEGEND)
+    if len(ranking.settings) > 1:
+        charts.HeatMap(ranking).draw(right.subplots())
+    else:
+        colours = [colour for colour in COLOURS if colour not in charts.VERDICT_COLOURS.values()]
+        line = in_order(ranking.cells, *ranking.settings or ["optimizer"])
+        cells = _thinned(line, ranking.best, len(colours))
+        charts.draw_convergence(right.subplots(), ranking, cells, colours)
+        right.legend(loc="outside lower right", ncols=2, fontsize=8, **charts.TIGHT_LEGEND)
+
+
+def _through(
+    best: CellRuns, cells: list[CellRuns], setting: str, others: list[str]
+) -> list[CellRuns]:
     """For each value of the setting, the first cell that is otherwise like the best."""
-    line: dict[Any, Sample] = {}
+    line: dict[Any, CellRuns] = {}
     for cell in cells:
         shared = [name for name in others if cell.heeds(name) and best.heeds(name)]
         if cell.values(shared) == best.values(shared):
@@ -139,16 +139,7 @@ def _through(best: Sample, cells: list[Sample], setting: str, others: list[str])
     return list(line.values())
 
 
-def _thinned(line: list[Sample], best: Sample) -> list[Sample]:
+def _thinned(line: list[CellRuns], best: CellRuns, most: int) -> list[CellRuns]:
     """Evenly spaced cells, with the best among them."""
-    kept = {
-        best,
-        *(line[round(place)] for place in np.linspace(0, len(line) - 1, len(COLOURS) - 1)),
-    }
-    return [cell for cell in line if cell in kept or len(line) <= len(COLOURS)]
-
-
-def _labels(cells: list[Sample]) -> list[str]:
-    settings = varying(cells) or ["instance_type", "optimizer"]
-    labels = (cell.label(settings) + " (lower bounds)" * cell.has_lower_bounds for cell in cells)
-    return [textwrap.fill(printable(label), _LABEL_WIDTH, max_lines=4) for label in labels]
+    kept = {best, *(line[round(place)] for place in np.linspace(0, len(line) - 1, most - 1))}
+    return [cell for cell in line if cell in kept or len(line) <= most]

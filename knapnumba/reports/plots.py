@@ -1,10 +1,12 @@
 """The figures of `--plot`: a run, an instance, and the paper's table."""
 
 import textwrap
+from statistics import median_high
 from typing import Any
 
 import numpy as np
 
+from knapnumba.experiments.cells import NEVER, CellRuns, grouped
 from knapnumba.experiments.published import paper_figures
 from knapnumba.reports.analysis import Analysis
 from knapnumba.reports.canvas import (
@@ -17,12 +19,11 @@ from knapnumba.reports.canvas import (
     new_figure,
     plotted,
 )
-from knapnumba.reports.samples import Sample, grouped
-from knapnumba.reports.text import counted, fitness_text, kinds_of, printable
+from knapnumba.reports.text import counted, fitness_text, kinds_of, printable, settings_text
 from knapnumba.search.result import Result
 
 _MOST_POINTS, _MOST_LABELS = 5_000, 6
-_LABEL_SIZE = (0.25, 0.06)  # as shares of the axes
+_LABEL_REACH = np.array([0.11, 0.06])  # from its centre to a clear point, as shares of the axes
 
 
 @drawing
@@ -74,10 +75,10 @@ def instance_figure(analysis: Analysis) -> Any:
 
 
 @drawing
-def paper_figure(samples: list[Sample]) -> Any:
+def paper_figure(table: list[CellRuns]) -> Any:
     """Cells of the paper's table, on each solver's own scale."""
-    solvers = grouped(samples, ["solver"])
-    figure = new_figure(9, 0.5 + 0.55 * len(solvers) + 0.24 * len(samples))
+    solvers = grouped(table, ["solver"])
+    figure = new_figure(9, 0.5 + 0.55 * len(solvers) + 0.24 * len(table))
     figure.suptitle("Our runs (dots) and median (black), on the paper's range and median (orange)")
     for axes, cells in zip(
         figure.subplots(len(solvers), squeeze=False)[:, 0], solvers, strict=True
@@ -87,20 +88,33 @@ def paper_figure(samples: list[Sample]) -> Any:
             if paper := paper_figures(cell.settings):
                 axes.barh(row, paper.max - paper.min, 0.7, paper.min, color="#f6d5b3", zorder=0)
                 axes.scatter(paper.median, row, marker="|", s=230, color=ORANGE, zorder=0.5)
-        axes.set_yticks(
-            range(len(cells)), [cell.label(["instance_type", "optimizer"]) for cell in cells]
-        )
+        labels = [settings_text(cell.only(["instance_type", "optimizer"])) for cell in cells]
+        axes.set_yticks(range(len(cells)), labels)
         axes.set_title(cells[0].settings["solver"], loc="left")
         finish_strips(axes, len(cells))
     axes.set_xlabel("operations")
     return figure
 
 
-def draw_runs(axes: Any, row: int, cell: Sample, colour: str) -> None:
-    values = plotted(cell.fitness, cell.unit)
-    exact = np.array([run.exact or not cell.has_lower_bounds for run in cell.runs])
+def draw_runs(axes: Any, row: int, cell: CellRuns, colour: str) -> None:
+    """What the cell is ranked by. A run that missed its target needs more than it made."""
+    if cell.target:
+        exact = np.array(cell.scores) != -NEVER
+        values = np.array([run.evaluations for run in cell.runs])
+    else:
+        exact = np.array([run.exact or not cell.has_lower_bounds for run in cell.runs])
+        values = plotted(cell.fitness, cell.unit)
     draw_strip(axes, row, values, exact, colour)
-    axes.scatter(np.median(values), row, marker="|", s=130, color="black")
+    if np.isfinite(median := ranked_median(cell)):
+        axes.scatter(median, row, marker="|", s=110, color="black")
+
+
+def ranked_median(cell: CellRuns) -> float:
+    """Of the fitness, or of the evaluations to the target, which for most runs may be infinite."""
+    if not cell.target:
+        return float(np.median(plotted(cell.fitness, cell.unit)))
+    needed = -median_high(cell.scores)
+    return np.inf if needed == NEVER else needed
 
 
 def draw_strip(axes: Any, row: int, values: Any, exact: Any, colour: str) -> None:
@@ -130,12 +144,26 @@ def _draw_items(axes: Any, weights: Any, profits: Any) -> None:
     shown_kinds = np.array(kinds[:: len(kinds) // _MOST_POINTS + 1]).reshape(-1, 3)
     copies, kind_weights, kind_profits = shown_kinds.T
     axes.scatter(kind_weights, kind_profits, s=np.minimum(22 * copies, 500), color=BLUE, alpha=0.6)
-    labelled: list[Any] = []
-    for count, *point in sorted(kinds, reverse=True)[:_MOST_LABELS]:
-        near = np.ptp(shown_kinds[:, 1:], axis=0) * _LABEL_SIZE
-        if count > 1 and not any((abs(other - point) < near).all() for other in labelled):
-            axes.annotate(f"{count:,} copies", point, xytext=(12, -8), textcoords="offset points")
-            labelled.append(np.array(point))
     axes.set(title=title, xlabel="weight", ylabel="profit")
     axes.margins(0.1)
     label_counts(axes.xaxis, axes.yaxis)
+    to_axes = axes.transLimits.transform
+    axes.autoscale_view()
+    taken = to_axes(shown_kinds[:, 1:])
+    for count, *point in sorted(kinds, reverse=True)[:_MOST_LABELS]:
+        place = _free_place(to_axes(point), taken) if count > 1 else None
+        if place is not None:
+            axes.text(
+                *place, f"{count:,} copies", ha="center", va="center", transform=axes.transAxes
+            )
+            taken = np.vstack([taken, place + np.outer([-1, 1], _LABEL_REACH * (1, 0))])  # its ends
+
+
+def _free_place(point: Any, taken: Any) -> Any:
+    """A label's centre beside `point`, inside the axes and clear of all that is `taken`."""
+    for side in ((1, 0), (-1, 0), (0, -1), (0, 1)):
+        place = point + 1.15 * _LABEL_REACH * side
+        is_inside = (abs(place - 0.5) < 0.55 - _LABEL_REACH).all()
+        if is_inside and not (abs(taken - place) <= _LABEL_REACH).all(axis=1).any():
+            return place
+    return None

@@ -1,102 +1,93 @@
-"""Which settings are best: each solver and type's cells in order, and tests between cells."""
+"""One problem's cells in order, and the tests that say which of them differ."""
 
-import math
-from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
-from fractions import Fraction
+from functools import cached_property
 from itertools import combinations, pairwise
+from math import comb
 from typing import NamedTuple
 
-from knapnumba.reports.samples import GENETIC_ONLY, SOLVER, Sample, grouped, in_order, varying
-from knapnumba.reports.statistics import holm, rank_sums
-from knapnumba.reports.targets import BEST_FOUND, Target, reaches
+from knapnumba.experiments.cells import CellRuns, best_first, grouped, in_order, varying
+from knapnumba.experiments.race import round_ends
+from knapnumba.experiments.statistics import rank_sum
+from knapnumba.reports.targets import Target, goal_for, reach_of
+from knapnumba.reports.text import settings_text
+from knapnumba.search.settings import GENETIC_ONLY
 
 LEVEL = 0.05
-_CONTEST = (*SOLVER, "instance_type")
 
 _MOST_VALUES_IN_PAIRS = 200  # past this, a setting's values meet only their neighbours
 
-Pair = tuple[Sample, Sample]
-
 
 class Comparison(NamedTuple):
-    first: Sample
-    second: Sample
+    first: CellRuns
+    second: CellRuns
     a12: float
-    p: float  # two-sided, and adjusted for all the comparisons of the ranking
+    p: float  # two-sided, and corrected for all the comparisons of the problem
 
     @property
-    def is_significant(self) -> bool:
-        return self.p < LEVEL
+    def first_wins(self) -> bool:
+        return self.p < LEVEL and self.a12 > 0.5
 
-    def reversed(self) -> "Comparison":
+    def better_first(self) -> "Comparison":
+        if self.a12 >= 0.5:
+            return self
         return Comparison(self.second, self.first, 1 - self.a12, self.p)
 
 
 class Ranking:
-    """All that a report says of a sweep.
+    """All that a report says of one problem. It depends on that problem's runs alone.
 
     Attributes:
-        settings: those that vary.
-        contests: the cells of each solver and type, the best first.
-        reach: for each cell.
-        by_setting: the comparisons of cells that differ in only that setting, the better first.
-        against_best: each other cell's comparison with the best of its contest, which is first.
-        tests: how many distinct pairs those two hold.
+        cells: the best first, and those that a race dropped last.
+        settings: the search settings that vary.
+        comparisons: how many the p-values are corrected for, by Bonferroni's method.
+        against_best: each other cell's comparison with the best.
+        beaten, tied: the other cells, by whether the best is shown to be better.
+        goal: the fitness that `reach` is about.
+        reach: how often and how soon each cell gets there.
     """
 
-    def __init__(self, samples: list[Sample], target: Target = BEST_FOUND) -> None:
-        self.samples, self.settings = samples, varying(samples)
-        self.reach = reaches(samples, target)
-        self.contests = list(map(self._best_first, grouped(samples, _CONTEST)))
-        lines = {setting: list(self._pairs_in(setting)) for setting in self.settings}
-        leads = [(best, other) for best, *others in self.contests for other in others]
-        made = _compare([*leads, *(pair for pairs in lines.values() for pair in pairs)])
-        self.tests = len(made)
-        self.against_best = {other: made[frozenset((best, other))] for best, other in leads}
-        self.by_setting = {
-            setting: [
-                found if found.a12 >= 0.5 else found.reversed()
-                for found in (made[frozenset(pair)] for pair in pairs)
-            ]
-            for setting, pairs in lines.items()
-            if pairs
+    def __init__(self, title: str, cells: list[CellRuns], target: Target | None = None) -> None:
+        self.title, self.settings = title, varying(cells)
+        self.cells = sorted(best_first(cells), key=lambda cell: cell.was_dropped)
+        self.best, *others = self.cells
+        self.dropped = [cell for cell in others if cell.was_dropped]
+        # The data chose the best, so any pair might have been tested. A race also looked earlier.
+        self.comparisons = comb(len(cells), 2)
+        if self.dropped:
+            *looks, _ = round_ends(max(len(cell.runs) for cell in cells))
+            self.comparisons += len(looks) * len(others)
+        self.against_best = {cell: self._compare(self.best, cell) for cell in others}
+        self.beaten = [cell for cell in others if self.against_best[cell].first_wins]
+        self.tied = [cell for cell in others if not self.against_best[cell].first_wins]
+        self.goal = goal_for(cells, target)
+        self.reach = {cell: reach_of(cell, self.goal) for cell in cells}
+
+    def label(self, cell: CellRuns) -> str:
+        return settings_text(cell.only(self.settings or ["optimizer"]))
+
+    def verdict(self, cell: CellRuns) -> str:
+        if cell is self.best:
+            return "best"
+        return "beaten" if self.against_best[cell].first_wins else "tied"
+
+    @cached_property
+    def by_setting(self) -> dict[str, list[Comparison]]:
+        """The comparisons of cells that differ in only that setting."""
+        found = {
+            setting: [self._compare(*pair).better_first() for pair in self._pairs_in(setting)]
+            for setting in self.settings
         }
+        return {setting: comparisons for setting, comparisons in found.items() if comparisons}
 
-    def title(self, sample: Sample) -> str:
-        """Its solver and type."""
-        solver, versus, kind = sample.values(["solver", "versus", "instance_type"])
-        hashes = sample.label(name for name in self.settings if name.endswith("_hash"))
-        return f"{solver}{f' over {versus}' if versus else ''} on {kind} {hashes}".rstrip()
+    def _compare(self, first: CellRuns, second: CellRuns) -> Comparison:
+        test = rank_sum(first.scores, second.scores)
+        return Comparison(first, second, test.a12, min(test.p_two_sided * self.comparisons, 1.0))
 
-    def _best_first(self, cells: list[Sample]) -> list[Sample]:
-        """By the mean rank of their runs, which agrees with the test. Where cells share a
-        ceiling, the one that gets there soonest is first."""
-        pooled = sorted(score for cell in cells for score in cell.scores)
-
-        def merit(cell: Sample) -> tuple[Fraction, float]:
-            ranks = sum(bisect_left(pooled, s) + bisect_right(pooled, s) for s in cell.scores)
-            return Fraction(ranks, len(cell.runs)), -(self.reach[cell].evaluations or math.inf)
-
-        return sorted(cells, key=merit, reverse=True)
-
-    def _pairs_in(self, setting: str) -> Iterator[Pair]:
+    def _pairs_in(self, setting: str) -> Iterator[tuple[CellRuns, CellRuns]]:
         free = {setting, *(GENETIC_ONLY if setting == "optimizer" else ())}
-        for line in grouped(self.samples, [name for name in self.settings if name not in free]):
+        for line in grouped(self.cells, [name for name in self.settings if name not in free]):
             line = in_order(line, setting)
             is_long = len({cell.values([setting]) for cell in line}) > _MOST_VALUES_IN_PAIRS
             pairs = pairwise(line) if is_long else combinations(line, 2)
             yield from ((a, b) for a, b in pairs if a.values([setting]) != b.values([setting]))
-
-
-def _compare(pairs: list[Pair]) -> dict[frozenset[Sample], Comparison]:
-    """Each pair once, in the order in which it first comes."""
-    distinct: dict[frozenset[Sample], Pair] = {}
-    for pair in pairs:
-        distinct.setdefault(frozenset(pair), pair)
-    tests = rank_sums([(a.scores, b.scores) for a, b in distinct.values()], two_sided=True)
-    adjusted = holm([test.p for test in tests])
-    return {
-        key: Comparison(*pair, test.a12, p)
-        for (key, pair), test, p in zip(distinct.items(), tests, adjusted, strict=True)
-    }

@@ -5,29 +5,28 @@ import io
 from typing import Any
 
 from knapnumba.experiments.store import StoredRun
+from knapnumba.reports.records import outcome_record
 from knapnumba.reports.text import heading
 
-_RUN_COLUMNS = ["seed", "fitness", "exact", "unit", "lower_bounds", "seconds", "stopped"]
+# Last, after the settings that only some runs have, which scripts may read by position.
+_LAST_COLUMNS = ("unchecked", "target", "version")
 
 
 def run_row(run: StoredRun) -> dict[str, Any]:
     return {
         **{heading(name): run.settings[name] for name in ("solver", "instance_type", "optimizer")},
-        **{name: getattr(run, name) for name in _RUN_COLUMNS},
-        "evaluations_made": run.evaluations,
-        "finding": run.finding and run.finding["kind"],
-        "base_seed": run.base_seed,
-        "run": run.number,
+        **outcome_record(run),
         **{heading(name): value for name, value in run.settings.items()},
         "unchecked": run.unchecked,
+        "version": run.version,
     }
 
 
 def as_csv(rows: list[dict[str, Any]]) -> str:
     text = io.StringIO()
     columns = dict.fromkeys(name for row in rows for name in row)
-    # Last, after the settings that only some runs have, which scripts may read by position.
-    writer = csv.DictWriter(text, sorted(columns, key=lambda name: name == "unchecked"))
+    first = [name for name in columns if name not in _LAST_COLUMNS]
+    writer = csv.DictWriter(text, first + [name for name in _LAST_COLUMNS if name in columns])
     writer.writeheader()
     writer.writerows({name: _inert(value) for name, value in row.items()} for row in rows)
     return text.getvalue()

@@ -1,19 +1,22 @@
 """A sweep's tables as cells of plain text, for the terminal and the page."""
 
+import math
 import statistics
 from collections import Counter
 from fractions import Fraction
 
+from knapnumba.experiments.cells import CellRuns, varying
+from knapnumba.reports.across import Growth, Overall
 from knapnumba.reports.ranking import LEVEL, Comparison, Ranking
-from knapnumba.reports.samples import Sample, varying
-from knapnumba.reports.targets import Reach
-from knapnumba.reports.text import Table, counted, fitness_text, heading, shown
+from knapnumba.reports.targets import FAILURE
+from knapnumba.reports.text import Table, counted, fitness_text, heading, settings_text, shown
+
+_BAR_WIDTH = 32
 
 
-def sample_figures(sample: Sample) -> dict[str, str]:
-    exact, unit, runs = not sample.has_lower_bounds, sample.unit, f"{len(sample.runs):,}"
-    # A run that broke its solver at once has the fitness 0, which is a bound but no time.
-    values = [Fraction(run.fitness) for run in sample.runs if run.history or unit != "microseconds"]
+def cell_figures(cell: CellRuns) -> dict[str, str]:
+    exact, unit, runs = not cell.has_lower_bounds, cell.unit, f"{len(cell.runs):,}"
+    values = list(map(Fraction, cell.measured))
     if not values:
         return {"runs": runs, **dict.fromkeys(["min", "max", "median", "mean", "deviation"], "-")}
     figures = {
@@ -32,48 +35,29 @@ def sample_figures(sample: Sample) -> dict[str, str]:
     return {"runs": runs, **texts, "deviation": deviation}
 
 
-def summary_table(samples: list[Sample]) -> Table:
-    settings = varying(samples) or ["solver", "instance_type", "optimizer"]
-    figures = [sample_figures(sample) for sample in samples]
-    return _table("Best fitness of a run", samples, settings, figures)._replace(
-        note=" ".join(caveats(samples))
-    )
-
-
-def caveats(samples: list[Sample]) -> list[str]:
-    notes, runs = [], [run for sample in samples for run in sample.runs]
-    if any(sample.has_lower_bounds for sample in samples):
-        notes.append("≥ marks a cell in which some run's count is only a lower bound.")
-    findings = Counter((run.settings["solver"], run.finding["kind"]) for run in runs if run.finding)
-    notes += [
-        f"{counted(n, 'run')} ended early on a {kind} of {solver}."
-        for (solver, kind), n in findings.items()
-    ]
-    if unchecked := sum(run.unchecked for run in runs):
-        notes.append(f"{counted(unchecked, 'answer')} went unchecked, as no optimum was proved.")
-    return notes
-
-
-def contest_table(ranking: Ranking, cells: list[Sample]) -> Table:
-    """One solver and type, the best cell first."""
-    targets = {cell: target_text(cell, ranking.reach[cell]) for cell in cells}
-    is_shared = len(set(targets.values())) == 1
+def ranking_table(ranking: Ranking) -> Table:
+    """One problem, the best cell first. Its answer serves as its title."""
     figures = []
-    for cell in cells:
-        reach, found = ranking.reach[cell], ranking.against_best.get(cell)
-        figures.append(
-            {
-                "median": sample_figures(cell)["median"],
-                "A12": f"{found.a12:.2f}" if found else "-",
-                "p": p_text(found) if found else "-",
-                **({} if is_shared else {"target": targets[cell]}),
-                "reached": reached_text(cell, reach),
-                "evaluations to target": shown(reach.evaluations),
-                "seconds a run": _seconds_text(statistics.mean(run.seconds for run in cell.runs)),
-            }
-        )
-    title = ranking.title(cells[0]) + f", target {targets[cells[0]]}" * is_shared
-    return _table(title, cells, varying(cells), figures)
+    for cell in ranking.cells:
+        reach, found, own = ranking.reach[cell], ranking.against_best.get(cell), cell_figures(cell)
+        row = {} if cell.target else {name: own[name] for name in ("runs", "median", "max")}
+        if ranking.goal.is_telling:
+            row = {name: text for name, text in row.items() if name == "median"}
+            row["reached"] = f"{reach.runs:,}/{own['runs']}"
+            row["median evaluations"] = shown(reach.evaluations)
+        row["A12"], row["p"] = (f"{found.a12:.2f}", p_text(found)) if found else ("-", "-")
+        row["verdict"] = ranking.verdict(cell)
+        if cell.was_dropped:
+            row["verdict"] = "dropped, beaten" if row["verdict"] == "beaten" else "dropped"
+        figures.append(row)
+    return _table("", ranking.cells, ranking.settings, figures)
+
+
+def summary_table(cells: list[CellRuns]) -> Table:
+    """In the order given, so it may hold several problems."""
+    settings = varying(cells) or ["solver", "instance_type", "optimizer"]
+    figures = [cell_figures(cell) | {"seconds": _seconds_text(cell)} for cell in cells]
+    return _table("The best fitness of each run, and its mean time", cells, settings, figures)
 
 
 def comparison_table(ranking: Ranking, setting: str) -> Table:
@@ -82,27 +66,59 @@ def comparison_table(ranking: Ranking, setting: str) -> Table:
     rows = [
         [
             *(shown((found.second.settings | found.first.settings).get(name)) for name in others),
-            f"{shown(found.first.settings.get(setting))} {'>' if found.is_significant else '~'} "
+            f"{shown(found.first.settings.get(setting))} {'>' if found.first_wins else '~'} "
             + shown(found.second.settings.get(setting)),
             f"{found.a12:.2f}",
             p_text(found),
         ]
         for found in sorted(ranking.by_setting[setting], key=lambda found: (found.p, -found.a12))
     ]
-    differing = sum(found.is_significant for found in ranking.by_setting[setting])
-    pairs = counted(len(rows), "pair")
-    title = f"Changing only {heading(setting)}: a difference in {differing:,} of {pairs}"
+    differing = sum(found.first_wins for found in ranking.by_setting[setting])
+    title = (
+        f"{ranking.title}, changing only {heading(setting)}: "
+        f"a difference (>) in {differing:,} of {counted(len(rows), 'pair')}"
+    )
     return Table(title, [*map(heading, others), heading(setting)], ["A12", "p"], rows)
 
 
-def key_to_tables(ranking: Ranking) -> str:
-    notes = caveats(ranking.samples)
-    if ranking.tests:
+def overall_table(overall: Overall) -> Table:
+    ranked = zip(overall.cells, overall.mean_ranks, strict=True)
+    rows = [[settings_text(cell), f"{rank:.2f}"] for cell, rank in ranked]
+    return Table("", ["setting"], ["mean rank"], rows)
+
+
+def growth_table(growth: Growth) -> Table:
+    """Its bars have a log scale, from the power of ten below the least value."""
+    start = math.ceil(math.log10(min(growth.worst))) - 1
+    scale = _BAR_WIDTH / (math.log10(max(growth.worst)) - start)
+    rows = [
+        [
+            f"{items:,}",
+            "█" * math.ceil(scale * (math.log10(worst) - start) - 1e-9),
+            fitness_text(worst, exact=exact, unit=growth.unit),
+        ]
+        for items, worst, exact in zip(growth.items, growth.worst, growth.exact, strict=True)
+    ]
+    return Table("", ["items", "log scale"], ["worst case found"], rows)
+
+
+def key_to_tables(rankings: list[Ranking]) -> str:
+    cells = [cell for ranking in rankings for cell in ranking.cells]
+    notes, runs = [], [run for cell in cells for run in cell.runs]
+    if any(cell.has_lower_bounds for cell in cells):
+        notes.append("≥ marks a cell in which some run's count is only a lower bound.")
+    findings = Counter((run.settings["solver"], run.finding["kind"]) for run in runs if run.finding)
+    notes += [
+        f"{counted(n, 'run')} ended early on a {kind} of {solver}."
+        for (solver, kind), n in findings.items()
+    ]
+    if unchecked := sum(run.unchecked for run in runs):
+        notes.append(f"{counted(unchecked, 'answer')} went unchecked, as no optimum was proved.")
+    if any(ranking.settings for ranking in rankings):
         notes.append(
-            "A12 is the chance that a run of the better cell beats a run of the other; 0.5 is no "
-            "difference. p is from the two-sided rank-sum test, corrected by Holm's method for "
-            f"{counted(ranking.tests, 'comparison')}. Cells differ (>) where p < {LEVEL}, and "
-            "otherwise cannot be told apart (~)."
+            "A12 is the chance that a run of the best setting beats a run of this one. p is from "
+            "the rank-sum test, corrected for all pairs of settings in the problem. A setting is "
+            f"beaten where p < {LEVEL}."
         )
     return " ".join(notes)
 
@@ -116,26 +132,24 @@ def first_rows(table: Table, most: int, rest: str) -> Table:
 
 
 def p_text(found: Comparison) -> str:
-    bounded = found.first.has_lower_bounds or found.second.has_lower_bounds
-    return f"{found.p:.2g}" + " (of bounds)" * bounded
+    is_bounded = found.first.has_lower_bounds or found.second.has_lower_bounds
+    return f"{found.p:.2g} (of bounds)" if is_bounded else f"{found.p:.2g}"
 
 
-def reached_text(cell: Sample, reach: Reach, of: str = "/") -> str:
-    return f"{reach.runs:,}{of}{len(cell.runs):,}"
-
-
-def target_text(cell: Sample, reach: Reach) -> str:
-    if reach.target is None:
+def goal_text(ranking: Ranking) -> str:
+    goal = ranking.goal
+    if goal.fitness == FAILURE:
         return "a failure"
-    return fitness_text(reach.target, exact=reach.exact, unit=cell.unit)
+    return fitness_text(goal.fitness, exact=goal.exact, unit=ranking.best.unit)
 
 
-def _seconds_text(seconds: float) -> str:
+def _seconds_text(cell: CellRuns) -> str:
+    seconds = statistics.mean(run.seconds for run in cell.runs)
     return f"{seconds:,.{3 if seconds < 1 else 1}f}"
 
 
 def _table(
-    title: str, cells: list[Sample], settings: list[str], figures: list[dict[str, str]]
+    title: str, cells: list[CellRuns], settings: list[str], figures: list[dict[str, str]]
 ) -> Table:
     rows = [
         [*map(shown, cell.values(settings)), *values.values()]

@@ -1,35 +1,35 @@
 """How often, and how soon, a cell's runs reach a target."""
 
 import re
-from dataclasses import fields
 from fractions import Fraction
 from math import ceil
-from statistics import median
+from statistics import median_low
 from typing import NamedTuple
 
-from knapnumba.experiments.store import StoredRun
-from knapnumba.instances.space import Space
+from knapnumba.experiments.cells import NEVER, CellRuns, evaluations_to, hardness
 from knapnumba.limits import MAX_COUNT, RATIO_SCALE
-from knapnumba.reports.samples import SOLVER, Sample, grouped, score
 
-_PROBLEM = (*SOLVER, *(part.name for part in fields(Space)))
+FAILURE = MAX_COUNT  # the goal that only a run which breaks its solver reaches
 
 
 class Target(NamedTuple):
-    """A fitness, or a share of the best that was found."""
+    """As the user asks for it: a fitness, or a share of the best that was found."""
 
     value: Fraction
     is_share: bool
 
 
-BEST_FOUND = Target(Fraction(1), is_share=True)
+class Goal(NamedTuple):
+    """A target as the fitness that it means in one problem."""
+
+    fitness: int
+    exact: bool  # if not, it comes from a lower bound
+    is_telling: bool  # somebody asked for it, or the cells share it as their ceiling
 
 
 class Reach(NamedTuple):
-    target: int | None  # None is breaking the solver
-    exact: bool  # if not, the target comes from a lower bound
-    runs: int  # that reached it
-    evaluations: int | None  # the median among those
+    runs: int  # that reached the goal
+    evaluations: int | None  # the median; None if most runs never got there
 
 
 def parse_target(text: str) -> Target:
@@ -47,26 +47,23 @@ def parse_target(text: str) -> Target:
     return Target(Fraction(digits) / (100 if is_share else 1), is_share)
 
 
-def reaches(samples: list[Sample], target: Target) -> dict[Sample, Reach]:
-    """The best found is that of the same solver on instances of the same type and size."""
-    found = {}
-    for rivals in grouped(samples, _PROBLEM):
-        best = max((run for sample in rivals for run in sample.runs), key=score)
-        scale = best.fitness if target.is_share else RATIO_SCALE if best.unit == "millionths" else 1
-        fitness = None if best.finding and target.is_share else ceil(target.value * scale)
-        exact = best.exact or not target.is_share
-        for sample in rivals:
-            spent = [when for run in sample.runs if (when := _when(run, fitness)) is not None]
-            found[sample] = Reach(
-                fitness, exact, len(spent), ceil(median(spent)) if spent else None
-            )
-    return found
+def goal_for(cells: list[CellRuns], target: Target | None) -> Goal:
+    """By default, the target that the runs had, or else the best that they found."""
+    if target is None and cells[0].target:
+        return Goal(cells[0].target, exact=True, is_telling=True)
+    best = max((run for cell in cells for run in cell.runs), key=hardness)
+    if target and not target.is_share:
+        scale = RATIO_SCALE if best.unit == "millionths" else 1
+        return Goal(ceil(target.value * scale), exact=True, is_telling=True)
+    if best.finding:
+        return Goal(FAILURE, exact=True, is_telling=True)
+    if target:
+        return Goal(ceil(target.value * best.fitness), best.exact, is_telling=True)
+    at_the_ceiling = sum(median_low(cell.fitness) == best.fitness for cell in cells)
+    return Goal(best.fitness, best.exact, is_telling=at_the_ceiling > 1)
 
 
-def _when(run: StoredRun, target: int | None) -> int | None:
-    """Breaking the solver reaches every target."""
-    if target is None:
-        return run.evaluations if run.finding else None
-    if run.fitness < target and not run.finding:  # a time in the history may have been noise
-        return None
-    return next((made for made, fitness in run.history if fitness >= target), run.evaluations)
+def reach_of(cell: CellRuns, goal: Goal) -> Reach:
+    needed = [evaluations_to(goal.fitness, run) for run in cell.runs]
+    typical = median_low(needed)
+    return Reach(len(needed) - needed.count(NEVER), None if typical == NEVER else typical)

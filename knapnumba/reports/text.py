@@ -34,6 +34,22 @@ def shown(value: Any) -> str:
     return f"{value:,}" if isinstance(value, int) else str(value)
 
 
+def settings_text(settings: dict[str, Any]) -> str:
+    """A name speaks for itself, and other values need their setting."""
+    return " ".join(
+        shown(value)
+        if name in ("solver", "instance_type", "optimizer")
+        else f"{heading(name)}={shown(value)}"
+        for name, value in settings.items()
+    )
+
+
+def listed(names: list[str], most: int) -> str:
+    """As in "a, b and c", or "a, b and 7 more"."""
+    *others, last = names if len(names) <= most else [*names[:most], f"{len(names) - most:,} more"]
+    return f"{', '.join(others)} and {last}" if others else last
+
+
 def fitness_text(fitness: int | Fraction, *, exact: bool = True, unit: str = "operations") -> str:
     """A lower bound or a time never looks like an exact count."""
     digits = f"{round(fitness):,}"

@@ -42,7 +42,8 @@ class Result:
     evaluations: int  # those really made
     lower_bounds: int  # how many of them gave only a lower bound
     seconds: float
-    stopped: str | None  # why early: "time-limit", "budget", "interrupted", "finding" or "error"
+    # Why it ended early: "target", "time-limit", "budget", "interrupted", "finding" or "error".
+    stopped: str | None
     finding: Finding | None
     unchecked: int = 0  # with `check`, the answers for which no optimum was proved
     exhausted: str | None = None  # the setting that kept `fitness` a lower bound

@@ -3,6 +3,7 @@
 import math
 import secrets
 import time
+import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from importlib import import_module
@@ -32,9 +33,9 @@ from knapnumba.recipes.recipe import Recipe
 from knapnumba.search import OPTIMIZERS
 from knapnumba.search.proposal import Proposal
 from knapnumba.search.result import Result, Scored
-from knapnumba.search.settings import NAMES, Settings
+from knapnumba.search.settings import NAMES, Settings, ignored_note, target_fitness
 from knapnumba.search.tally import Tally
-from knapnumba.solvers.contract import EXHAUSTED
+from knapnumba.solvers.contract import EXHAUSTED, FAILED, PENDING, STOPPED
 
 _SHARE_FOR_TIMING = 0.1  # of a time limit, past it
 _MOST_KEPT = 10_000
@@ -69,6 +70,8 @@ def evolve(
     """
     check_names(settings)
     checked = Settings(solver=solver, instance_type=instance_type, optimizer=optimizer, **settings)
+    if note := ignored_note([checked]):
+        warnings.warn(note, stacklevel=2)
     run = Run(checked, seed=seed, threads=threads, start=start, keep=keep)
     run.execute(progress)
     return run.result()
@@ -122,6 +125,7 @@ class Run:
                 "within these limits; change the type, max_weight or max_profit"
             )
         self._evaluator = settings.evaluator(threads)
+        self._target = target_fitness(settings.target, settings.versus)
         finalists = referee.FINALISTS if runs_outside(settings.solver) else 1
         self._tally = Tally(max(self._keep, finalists))
         self._batch: Batch | None = None  # the one in hand, until the tally has it
@@ -192,6 +196,8 @@ class Run:
         proposed = next(optimizer)
         while True:
             batch = self._evaluate(proposed)
+            if self._up_to_target(batch):
+                return "target"
             if self._tally.evaluations == self.settings.evaluations:
                 return None
             if self._proposal and self._tally.best_status in EXHAUSTED:
@@ -223,14 +229,31 @@ class Run:
             capacities = self.settings.space.capacities(population)
         batch = self._batch = new_batch(population, capacities)
         try:
-            all_exact = self._engine.fill(batch, self._watch)
+            all_exact = self._engine.fill(
+                batch, lambda: self._watch() or bool(self._up_to_target(batch))
+            )
         finally:  # what shrinking and timing check afterwards is no evaluation
             self._unchecked = self._checker.unchecked if self._checker else 0
+        batch = self._up_to_target(batch) or batch
         self._tally, self._batch = (
             self._tally.after(batch, self._proposal, all_exact=all_exact),
             None,
         )
         return batch
+
+    def _up_to_target(self, batch: Batch) -> Batch | None:
+        """The rows up to the first that reaches the target, once all of them are finished.
+
+        Leaving out the later rows makes the result the same at any number of threads.
+        """
+        if self._target is None or (self._proposal and self._proposal.is_trial):
+            return None
+        batch = batch.snapshot()
+        reached = np.flatnonzero(batch.counts >= self._target)
+        if not len(reached):
+            return None
+        head = Batch._make(part[: reached[0] + 1] for part in batch)
+        return None if np.isin(head.statuses, (PENDING, STOPPED, FAILED)).any() else head
 
     def _current_tally(self) -> Tally:
         if self._batch is None:

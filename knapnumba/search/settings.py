@@ -5,13 +5,22 @@ Importing this module does not load NumPy or Numba, so that `--help` is quick.
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
+from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from knapnumba.checks import one_of, real_number, whole_number
 from knapnumba.instances.types import PAPER_LIMIT, TYPES
-from knapnumba.limits import DEFAULT_MAX_MEMORY, DEFAULT_MAX_WORK, MAX_COUNT, MAX_POPULATION_ITEMS
+from knapnumba.limits import (
+    DEFAULT_MAX_MEMORY,
+    DEFAULT_MAX_WORK,
+    MAX_COUNT,
+    MAX_POPULATION_ITEMS,
+    RATIO_SCALE,
+)
 from knapnumba.search import OPTIMIZERS
 from knapnumba.solvers import SOLVERS
 
@@ -50,6 +59,9 @@ class Settings:
         f"Instances to evaluate: {PAPER_EVALUATIONS}, or {PROGRAM_EVALUATIONS} for a program.",
     )
     time_limit: float | None = _setting(None, SEARCH, "End a run after this many seconds.")
+    target: float | None = _setting(
+        None, SEARCH, "End a run when it reaches this fitness, or with --versus this ratio."
+    )
 
     items: int = _setting(20, INSTANCES, "Items in an instance.")
     max_weight: int = _setting(PAPER_LIMIT, INSTANCES, "Largest weight; R in Pisinger's classes.")
@@ -94,6 +106,10 @@ class Settings:
         values["evaluations"] = whole_number("evaluations", self.evaluations, 1, MAX_COUNT)
         if self.time_limit is not None:
             values["time_limit"] = real_number("time_limit", self.time_limit, 0.001, 1e9)
+        if self.target is not None and self.versus is None:
+            values["target"] = whole_number("target", self.target, 1, MAX_COUNT)
+        elif self.target is not None:
+            values["target"] = real_number("target", self.target, 1 / RATIO_SCALE, 1e12)
         for part in (self.space, self.evaluator(None)):
             values.update({name: value for name, value in vars(part).items() if name in NAMES})
         if isinstance(self.capacity, str) and self.optimizer != "recipe":
@@ -110,7 +126,10 @@ class Settings:
         from knapnumba.fitness.naming import details_of
 
         values = {name: getattr(self, name) for name in NAMES}
-        del values["versus"]  # present only if set, as in the stores from before it existed
+        # These are present only if set, as in the stores from before they existed.
+        del values["versus"]
+        if self.target is None:
+            del values["target"]
         for role, (name, digest) in self.identities.items():
             values[role] = name
             if digest:
@@ -157,6 +176,30 @@ DEFAULTS: dict[str, Any] = {setting.name: setting.default for setting in fields(
     "evaluations": PAPER_EVALUATIONS,
     "max_profit": PAPER_LIMIT,
 }
+GENETIC_ONLY = tuple(one.name for one in fields(Settings) if one.metadata["group"] == GENETIC)
+SEARCH_SETTINGS = ("optimizer", *GENETIC_ONLY)  # all the others state the problem
+
+
+def target_fitness(target: float | None, versus: object) -> int | None:
+    """The target as a fitness, which for a ratio is in millionths."""
+    scale = 1 if versus is None else RATIO_SCALE
+    return None if target is None else math.ceil(Fraction(str(target)) * scale)
+
+
+def ignored_note(cells: Sequence[Settings]) -> str | None:
+    """What to tell someone who changed genetic settings that none of these runs will use."""
+    optimizers = sorted({cell.optimizer for cell in cells})
+    ignored = [
+        name
+        for name in GENETIC_ONLY
+        if any(getattr(cell, name) != DEFAULTS[name] for cell in cells)
+    ]
+    if not ignored or "genetic" in optimizers:
+        return None
+    return (
+        f"Only the genetic optimizer uses {' and '.join(ignored)}, "
+        f"which {' or '.join(optimizers)} search ignores."
+    )
 
 
 def changed_settings(settings: dict[str, Any]) -> dict[str, Any]:

@@ -189,7 +189,7 @@ def test_an_edited_solver_is_a_new_cell_and_a_report_runs_no_code(cli, tmp_path)
         (tmp_path / "mine.py").write_text(f"open('ran', 'w')\ndef cost(w, p, c): return {count}")
         cli("sweep --solver mine.py:cost --runs 1 --evaluations 5")
     (tmp_path / "ran").unlink()
-    assert "solver_hash" in cli("report runs.db").stdout
+    assert "solver hash" in cli("report runs.db").stdout
     assert [run.fitness for run in kn.read_store("runs.db")] == [1, 2]
     assert not (tmp_path / "ran").exists()
 

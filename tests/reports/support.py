@@ -1,8 +1,6 @@
 """Stored runs made to order."""
 
 from knapnumba.experiments.store import StoredRun
-from knapnumba.reports.ranking import Ranking
-from knapnumba.reports.samples import samples_of
 from knapnumba.search.settings import DEFAULTS
 
 
@@ -13,7 +11,3 @@ def runs(values, exact=True, at=1, unit="operations", **settings):
         StoredRun(DEFAULTS | settings, 0, number, number, value, exact, *fixed, [[at, value]], None)
         for number, value in enumerate(values)
     ]
-
-
-def ranked(stored, *target):
-    return Ranking(samples_of(stored), *target)

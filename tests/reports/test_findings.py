@@ -1,7 +1,7 @@
 import pytest
 
+from knapnumba.experiments.cells import cells_of
 from knapnumba.reports.findings import undecided_cells, verdicts
-from knapnumba.reports.samples import samples_of
 from tests.reports.support import runs
 
 
@@ -18,10 +18,8 @@ from tests.reports.support import runs
     ],
 )
 def test_a_verdict_on_a_finding(solver, genetic, random, verdict):
-    samples = samples_of(
-        runs(genetic, solver=solver) + runs(random, solver=solver, optimizer="random")
-    )
-    assert verdicts(samples).rows[0][2] == verdict
+    cells = cells_of(runs(genetic, solver=solver) + runs(random, solver=solver, optimizer="random"))
+    assert verdicts(cells).rows[0][2] == verdict
 
 
 def test_reproduce_runs_all_cells_and_settles_only_the_undecided(cli, tmp_path, monkeypatch):
@@ -33,7 +31,7 @@ def test_reproduce_runs_all_cells_and_settles_only_the_undecided(cli, tmp_path, 
     assert "70 already" in cli("reproduce --runs 3 --evaluations 100").stderr
 
     undecided = {("hardknap", "strong", "random")}
-    monkeypatch.setattr("knapnumba.reports.findings.undecided_cells", lambda samples: undecided)
+    monkeypatch.setattr("knapnumba.reports.findings.undecided_cells", lambda cells: undecided)
     settled = cli("reproduce --runs 3 --evaluations 100 --settle")
     assert "105 already in reproduce.db, 97 to make" in settled.stderr
 
@@ -41,7 +39,7 @@ def test_reproduce_runs_all_cells_and_settles_only_the_undecided(cli, tmp_path, 
 def test_only_the_cells_of_undecided_findings_need_more_runs():
     stored = runs(range(10, 20)) + runs(range(10), optimizer="random")
     stored += runs(range(10), optimizer="random", instance_type="strong")
-    assert undecided_cells(samples_of(stored)) == {
+    assert undecided_cells(cells_of(stored)) == {
         ("expknap", "subset", "random"),
         ("expknap", "strong", "random"),
     }

@@ -1,120 +1,229 @@
 from dataclasses import replace
+from itertools import product
 
+import numpy as np
 import pytest
 
-from knapnumba.reports.answers import answer, caution
-from knapnumba.reports.statistics import rank_sum
-from knapnumba.reports.tables import comparison_table, contest_table, summary_table
+import knapnumba as kn
+from knapnumba.experiments.race import beaten_runs, round_ends
+from knapnumba.experiments.statistics import rank_sum
+from knapnumba.reports.tables import comparison_table, key_to_tables, ranking_table, summary_table
 from knapnumba.reports.targets import parse_target
 from knapnumba.reports.text import shown
-from tests.reports.support import ranked, runs
+from tests.reports.support import runs
 
 LOW, HIGH = range(100, 110), range(200, 210)
 
 
-def answers(stored):
-    ranking = ranked(stored)
-    return [answer(ranking, cells) for cells in ranking.contests]
+def answers(stored, **options):
+    return [answer for answer, _ in kn.report(stored, **options).sections() if answer]
 
 
-def test_each_solver_and_type_gets_its_best_setting_and_those_close_to_it():
+def ranked(stored, **options):
+    (ranking,) = kn.report(stored, **options).rankings
+    return ranking
+
+
+def problems(stored):
+    return kn.report(stored).as_dict()["problems"]
+
+
+def test_each_problem_gets_its_best_setting_and_those_close_to_it():
     stored = runs(LOW, mutation_rate=0.1) + runs(HIGH, mutation_rate=0.5)
     stored += runs(range(199, 209), mutation_rate=0.9)
     stored += runs(HIGH, solver="combo") + runs(LOW, solver="combo", mutation_rate=0.5)
-    expknap, combo = answers(stored)
+    expknap, combo, _ = answers(stored)
     assert expknap.headline == "expknap on subset: mutation_rate=0.5 leads, but not clearly"
     assert expknap.sentences[1:] == [
-        "It cannot be told from mutation_rate=0.9.",
         "It beats 1 of the 2 others.",
+        "It cannot be told from mutation_rate=0.9.",
     ]
     assert combo.headline == "combo on subset: mutation_rate=0.1 is best"
-    assert combo.sentences[1].startswith("It beats mutation_rate=0.5 (A12 1.00, p = 0.0011")
+    assert combo.sentences[1] == "It beats mutation_rate=0.5 (A12 1.00, p = 1.1e-05)."
+    assert [problems(stored)[0][key] for key in ("best", "tied", "beaten")] == [
+        {"mutation_rate": 0.5},
+        [{"mutation_rate": 0.9}],
+        [{"mutation_rate": 0.1}],
+    ]
 
 
-def test_every_pair_is_tested_once_and_all_count_in_the_correction():
+def grid_of(values):
+    return [run for cell, own in enumerate(values.tolist()) for run in runs(own, population=cell)]
+
+
+def raced(stored, most):
+    made = []
+    for end in round_ends(most):
+        so_far = [run for run in stored if run.number < end]
+        beaten = {run.settings["population"] for run in beaten_runs(so_far) if end < most}
+        left = [run for run in so_far if run.settings["population"] in beaten]
+        made += [replace(run, dropped=run.number == end - 1) for run in left]
+        stored = [run for run in stored if run.settings["population"] not in beaten]
+    return made + stored
+
+
+@pytest.mark.parametrize(
+    ("cells", "size", "levels", "race", "grids"),
+    [
+        (27, 30, 10**9, False, 200),
+        (81, 100, 10**9, False, 40),
+        (9, 12, 3, False, 200),
+        (3, 30, 10**9, True, 400),
+        (9, 18, 3, True, 200),
+    ],
+)
+def test_cells_from_one_distribution_differ_in_at_most_one_report_of_twenty(
+    cells, size, levels, race, grids
+):
+    rng, false_reports = np.random.default_rng(1), 0
+    for _ in range(grids):
+        stored = grid_of(rng.integers(0, levels, (cells, size)))
+        false_reports += bool(ranked(raced(stored, size) if race else stored).beaten)
+    assert false_reports <= 0.05 * grids
+
+
+@pytest.mark.parametrize("race", [False, True])
+def test_a_true_winner_is_found(race):
+    rng = np.random.default_rng(2)
+    for winner in range(20):
+        values = rng.normal(10**6, 10**4, (27, 30)).astype(int)
+        values[winner] += 2 * 10**4
+        stored = grid_of(values)
+        ranking = ranked(raced(stored, 30) if race else stored)
+        assert ranking.best.settings["population"] == winner
+        assert len({*ranking.beaten, *ranking.dropped}) == 26
+
+
+def test_all_pairs_count_in_the_correction():
     stored = [
         run
-        for population in (10, 20)
-        for rate in (0.1, 0.2, 0.3)
+        for cell in product((10, 20), (0.1, 0.2, 0.3))
         for run in runs(
-            HIGH if (population, rate) == (20, 0.3) else LOW,
-            population=population,
-            mutation_rate=rate,
+            HIGH if cell == (20, 0.3) else LOW, population=cell[0], mutation_rate=cell[1]
         )
     ]
     ranking = ranked(stored)
-    assert {name: len(found) for name, found in ranking.by_setting.items()} == {
-        "population": 3,
-        "mutation_rate": 6,
-    }
-    assert ranking.tests == 3 + 6 + 2  # the best also meets the two that differ in both
     assert [found.p for found in ranking.against_best.values()] == pytest.approx(
-        [11 * rank_sum(HIGH, LOW, two_sided=True)] * 5
+        [15 * rank_sum(HIGH, LOW).p_two_sided] * 5
     )
     assert comparison_table(ranking, "population").rows == [
-        ["0.3", "20 > 10", "1.00", "0.002"],
+        ["0.3", "20 > 10", "1.00", "0.00016"],
         ["0.1", "10 ~ 20", "0.50", "1"],
         ["0.2", "10 ~ 20", "0.50", "1"],
     ]
 
 
-def test_a_setting_that_follows_from_another_is_no_second_difference():
-    wider = runs(HIGH, max_weight=10**5, max_profit=10**5)
-    assert list(ranked(runs(LOW) + wider).by_setting) == ["max_weight"]
-    program = runs(HIGH, solver="./a", solver_hash="f00", format="plain", timeout=2)
-    assert list(ranked(runs(LOW) + program).by_setting) == ["solver"]
-    edited = [replace(run, settings=run.settings | {"solver_hash": "ba5"}) for run in program]
-    assert [one.headline[:30] for one in answers(program + edited)] == [
-        "./a on subset solver_hash=f00:",
-        "./a on subset solver_hash=ba5:",
+@pytest.mark.parametrize(
+    "other",
+    [
+        {"solver": "combo"},
+        {"instance_type": "strong"},
+        {"items": 30},
+        {"max_weight": 99},
+        {"capacity": 0.3},
+        {"evaluations": 9},
+        {"time_limit": 1.0},
+        {"max_work": 9},
+        {"target": 5},
+    ],
+    ids=str,
+)
+def test_a_problems_verdict_rests_on_its_own_runs(other):
+    own = runs(LOW) + runs(range(105, 115), mutation_rate=0.5)
+    strangers = [run for size in range(2, 9) for run in runs(HIGH, population=size, **other)]
+    _, shared = problems(strangers + own)
+    assert [shared] == problems(own)
+    assert shared["beaten"] == [{"mutation_rate": 0.1}]
+
+
+def test_the_best_over_all_problems_has_the_best_mean_rank_among_settings_that_all_have():
+    places = {10: [3, 2, 1], 14: [2, 3, 1], 18: [3, 1, 1]}
+    stored = runs([10**9], items=18, population=99) + runs([1], items=22)
+    for items, values in places.items():
+        for population, value in enumerate(values):
+            stored += runs([value * 10**items // 10**9], items=items, population=population)
+    overall = kn.report(stored).as_dict()["overall"]
+    assert (overall["problems"], overall["best"]) == (3, {"population": 0})
+    assert [one["mean_rank"] for one in overall["figures"]] == pytest.approx(
+        [4 / 3, 5.5 / 3, 8.5 / 3]
+    )
+    assert kn.report(runs(LOW) + runs(LOW, population=9)).as_dict()["overall"] is None
+
+
+def test_growth_is_the_fitted_factor_for_an_item_and_tells_of_lower_bounds():
+    def sizes(exact):
+        return [run for n in (10, 14, 12) for run in runs([1, 5 * 3**n], exact or n < 14, items=n)]
+
+    (growth,) = kn.report(sizes(True) + runs([7], solver="combo")).as_dict()["growth"]
+    assert (growth["items"], growth["factor"]) == ([10, 12, 14], pytest.approx(3))
+    assert "multiplies the worst case found by 3.00" in str(kn.report(sizes(True)))
+    assert "bound" not in str(kn.report(sizes(True)))
+    assert "rests on lower bounds at 14 items" in str(kn.report(sizes(False)))
+    assert not kn.report(runs([5], target=5) + runs([6], target=5, items=9)).growths
+
+
+def test_cells_with_a_target_are_ranked_by_the_evaluations_that_they_need():
+    stored = runs(HIGH, at=800, target=100) + runs(LOW, at=30, target=100, population=8)
+    stored += runs([99] * 8 + [999] * 2, at=2, target=100, population=9)
+    ranking = ranked(stored)
+    assert [row[:3] for row in ranking_table(ranking).rows] == [
+        ["8", "10/10", "30"],
+        ["50", "10/10", "800"],
+        ["9", "2/10", "-"],
     ]
+    missed = runs(LOW, target=500) + runs(HIGH, target=500, population=8)
+    assert str(kn.report(missed)) == (
+        "expknap on subset: no run reached the target of 500\n  The best found is 209."
+    )
+
+
+def test_a_setting_that_follows_from_another_is_no_second_difference():
+    def titles(stored):
+        return [ranking.title for ranking in kn.report(stored).rankings]
+
+    wider = runs(HIGH, max_weight=10**5, max_profit=10**5)
+    assert titles(runs(LOW) + wider)[1] == "expknap on subset, max_weight=100,000"
+    program = runs(HIGH, solver="./a", solver_hash="f00", format="plain", timeout=2)
+    assert titles(runs(LOW) + program) == ["expknap on subset", "./a on subset"]
+    edited = [replace(run, settings=run.settings | {"solver_hash": "ba5"}) for run in program]
+    assert titles(program + edited) == [f"./a on subset, solver_hash={x}" for x in ("f00", "ba5")]
 
 
 def test_a_cell_stored_before_a_setting_existed_has_its_default():
     old = runs(LOW)
     for run in old:
-        del run.settings["elite_fraction"]
+        del run.settings["elite_fraction"], run.settings["target"]
     assert ranked(old + runs(HIGH, population=8)).settings == ["population"]
 
 
 def test_times_are_not_compared_with_counts():
-    assert not ranked(runs(LOW) + runs(HIGH, False, unit="microseconds", solver="./a")).tests
+    assert len(problems(runs(LOW) + runs(HIGH, False, unit="microseconds", population=8))) == 2
 
 
 def test_a_long_line_of_values_meets_only_its_neighbours():
-    stored = [run for items in range(300, 0, -1) for run in runs([items], items=items)]
-    pairs = ranked(stored).by_setting["items"]
+    stored = [run for size in range(300, 0, -1) for run in runs([size], population=size)]
+    pairs = ranked(stored).by_setting["population"]
     assert [found.first.fitness[0] - found.second.fitness[0] for found in pairs] == [1] * 299
 
 
-def test_at_a_shared_ceiling_the_soonest_leads():
+def test_at_a_shared_ceiling_the_soonest_is_first():
     stored = runs([9] * 5, at=800) + runs([9] * 5, at=30, population=8)
     ((headline, sentences),) = answers(stored)
-    assert headline.endswith("population=8 ties on fitness, and reaches the target soonest")
-    assert "5 of 5 runs reached the target of 9, after a median of 30 evaluations" in sentences[0]
-
-
-def test_breaking_the_solver_outranks_any_count():
-    broke = [
-        replace(run, finding={"kind": "timeout"}) for run in runs(LOW, False, optimizer="adaptive")
-    ]
-    ((headline, sentences),) = answers(runs(HIGH) + broke)
-    assert headline.endswith("adaptive is best")
-    assert "10 of 10 runs" in sentences[0]
+    assert headline.endswith("population=8 ties with the others in every run")
+    assert sentences[0] == "5 of its 5 runs reached 9, after a median of 30 evaluations."
 
 
 @pytest.mark.parametrize(
     ("target", "rows"),
     [
-        ("100%", [["209", "1/10", "7"], ["109", "1/10", "3"]]),
-        ("97.5%", [["204", "6/10", "7"], ["107", "3/10", "3"]]),
+        ("100%", [["1/10", "-"], ["0/10", "-"]]),
+        ("50%", [["10/10", "7"], ["5/10", "3"]]),
         ("2.05e2", [["5/10", "7"], ["0/10", "-"]]),
     ],
 )
-def test_a_target_is_a_fitness_or_a_share_of_the_best_at_that_size(target, rows):
-    ranking = ranked(runs(LOW, at=3, items=10) + runs(HIGH, at=7), parse_target(target))
-    table = contest_table(ranking, ranking.contests[0])
-    assert [row[4:] for row in table.rows] == [[*row, "0.100"] for row in rows]
+def test_a_reports_target_is_a_fitness_or_a_share_of_the_best(target, rows):
+    ranking = ranked(runs(LOW, at=3, population=10) + runs(HIGH, at=7), target=target)
+    assert [row[2:4] for row in ranking_table(ranking).rows] == rows
 
 
 @pytest.mark.parametrize("text", ["", "%", "-1", "0", "nan", "inf", "1e999", "best", "5%%", "1,5"])
@@ -123,21 +232,26 @@ def test_other_targets_are_refused(text):
         parse_target(text)
 
 
+def test_a_target_may_be_written_as_a_report_prints_it():
+    values = [parse_target(text).value for text in ("3,000", "1,048,576", "2.5x")]
+    assert values == [3000, 2**20, 2.5]
+
+
 def test_too_few_runs_are_pointed_out():
-    assert "4 runs each" in caution(ranked(runs(LOW[:3]) + runs(HIGH[:3], items=9)))
-    assert not caution(ranked(runs(LOW[:4]) + runs(LOW[:4], items=9)))
+    assert "4 runs each" in str(kn.report(runs(LOW[:3]) + runs(HIGH[:3], population=9)))
+    assert "Too few" not in str(kn.report(runs(LOW[:4]) + runs(LOW[:4], population=9)))
 
 
 def test_tables_show_only_what_varies_and_mark_lower_bounds():
-    ranking = ranked(runs([1, 2, 9]) + runs([1000], exact=False, optimizer="random"))
-    summary, contest = summary_table(ranking.samples), contest_table(ranking, ranking.contests[0])
+    stored = runs([1, 2, 9]) + runs([1000], exact=False, optimizer="random")
+    summary = summary_table(kn.report(stored).all_cells)
     assert summary.labels == ["optimizer"]
     assert summary.rows == [
-        ["genetic", "3", "1", "9", "2", "4", "4.4"],
-        ["random", "1", "≥1,000", "≥1,000", "≥1,000", "≥1,000", "-"],
+        ["genetic", "3", "1", "9", "2", "4", "4.4", "0.100"],
+        ["random", "1", "≥1,000", "≥1,000", "≥1,000", "≥1,000", "-", "0.100"],
     ]
-    assert contest.title.endswith("target ≥1,000")
-    assert contest.rows[1][3].endswith("(of bounds)")
+    assert "reached ≥1,000" in str(kn.report(stored, target="100%"))
+    assert ranking_table(ranked(stored)).rows[1][-2].endswith("(of bounds)")
 
 
 def test_values_are_written_as_people_write_them():
@@ -151,29 +265,24 @@ def broken_at_once(**settings):
 
 
 def test_runs_that_measured_nothing_take_their_solvers_unit():
-    timed = {"exact": False, "unit": "microseconds"}
-    stored = broken_at_once(items=40) + broken_at_once(items=8)[:1]
-    ranking = ranked(stored + runs(LOW, items=8, **timed))
-    ((best, other),) = ranking.contests
-    assert (best.settings["items"], best.unit, other.unit) == (40, "microseconds", "microseconds")
-    assert [row[:3] for row in summary_table([best, other]).rows] == [
+    stored = broken_at_once(population=40) + broken_at_once(population=8)[:1]
+    ranking = ranked(stored + runs(LOW, False, unit="microseconds", population=8))
+    assert [row[:3] for row in summary_table(ranking.cells).rows] == [
         ["40", "4", "-"],
         ["8", "11", "~100 µs"],
     ]
 
 
-def test_once_a_run_breaks_the_solver_that_is_the_target():
+def test_breaking_the_solver_outranks_any_count_and_is_then_the_target():
     stored = runs(HIGH) + broken_at_once(optimizer="random")
-    ranking = ranked(stored)
-    (cells,) = ranking.contests
-    assert answer(ranking, cells).sentences[0] == (
-        "4 of 4 runs broke the solver (crash), after a median of 1 evaluation."
+    ((headline, sentences),), ranking = answers(stored), ranked(stored)
+    assert headline.endswith("random is best")
+    assert (
+        sentences[0] == "4 of its 4 runs broke the solver (crash), after a median of 1 evaluation."
     )
-    assert [ranking.reach[cell].runs for cell in cells] == [4, 0]
-    assert contest_table(ranking, cells).title.endswith("target a failure")
-    assert "4 runs ended early on a crash of expknap." in summary_table(cells).note
-    ranking = ranked(stored, parse_target("205"))
-    assert "of 205 or broke the solver (crash)" in answer(ranking, ranking.contests[0]).sentences[0]
+    assert [ranking.reach[cell].runs for cell in ranking.cells] == [4, 0]
+    assert "4 runs ended early on a crash of expknap." in key_to_tables([ranking])
+    assert "reached 205 or broke the solver (crash)" in str(kn.report(stored, target=205))
 
 
 def test_settings_that_an_optimizer_ignores_do_not_split_its_runs():
@@ -182,8 +291,8 @@ def test_settings_that_an_optimizer_ignores_do_not_split_its_runs():
         stored += runs(LOW, mutation_rate=rate)
         stored += runs(HIGH, mutation_rate=rate, optimizer="adaptive")
     ranking = ranked(stored)
-    assert [len(cell.runs) for cell in ranking.contests[0]] == [20, 10, 10]
-    assert answers(stored)[0].headline == "expknap on subset: adaptive is best"
+    assert [len(cell.runs) for cell in ranking.cells] == [20, 10, 10]
+    assert problems(stored)[0]["best"] == {"optimizer": "adaptive"}
     assert [row[:2] for row in comparison_table(ranking, "optimizer").rows] == [
         ["0.2", "adaptive > genetic"],
         ["0.5", "adaptive > genetic"],
@@ -191,9 +300,7 @@ def test_settings_that_an_optimizer_ignores_do_not_split_its_runs():
     assert len(ranking.by_setting["mutation_rate"]) == 1
 
 
-def test_a_target_may_be_written_as_a_report_prints_it():
-    assert [parse_target(text).value for text in ("3,000", "1,048,576", "2.5x")] == [
-        3000,
-        2**20,
-        2.5,
-    ]
+@pytest.mark.parametrize("given", [5, [5], None])
+def test_what_is_no_store_and_no_runs_is_refused(given):
+    with pytest.raises(TypeError, match="path of a store, or the runs"):
+        kn.report(given)

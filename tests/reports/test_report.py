@@ -6,6 +6,7 @@ import io
 import json
 import warnings
 from html.parser import HTMLParser
+from itertools import product
 from xml.etree import ElementTree
 
 import pytest
@@ -17,12 +18,14 @@ from rich.console import Console
 import knapnumba as kn
 from knapnumba.cli.console import plain
 from knapnumba.cli.fitting import fitted
-from knapnumba.reports import panels
+from knapnumba.reports import panels, plots
+from knapnumba.reports.canvas import new_figure
 from knapnumba.reports.page import report_page
 from knapnumba.reports.spreadsheet import as_csv, run_row
 from knapnumba.reports.text import Table
-from tests.reports.support import ranked, runs
+from tests.reports.support import runs
 
+SCALARS = {int, float, bool, str, type(None)}
 SWEEP = "sweep --solver hardknap,expknap --mutation-rate 0.1,1/3 --runs 3 --evaluations 200"
 
 
@@ -46,7 +49,6 @@ def test_report_leads_with_the_answer_and_writes_its_files(cli, tmp_path):
     cli(SWEEP)
     shown = cli("report runs.db --csv runs.csv --html runs.html").stdout
     assert shown.startswith("hardknap on subset: mutation_rate=")
-    assert "Holm's method for 4 comparisons" in shown
     rows = rows_of(tmp_path / "runs.csv")
     assert len(rows) == 12
     assert list(rows[0])[:5] == ["solver", "type", "optimizer", "seed", "fitness"]
@@ -89,29 +91,99 @@ def test_a_saved_test_has_its_recipe_beside_it(cli, tmp_path):
     cli("generate --recipe hard/01.recipe.json")
 
 
-def test_long_tables_are_cut_unless_all_is_asked_for(cli):
-    cli("sweep --items 4 --population 2,3,4,5,6,7 --runs 1 --evaluations 9")
-    cut, whole = (cli(f"report runs.db {option}").stdout for option in ("", "--all"))
-    assert "And 3 more" in cut
-    assert len(whole.splitlines()) - len(cut.splitlines()) == 2
+def test_a_large_grids_report_is_short_unless_all_is_asked_for(cli):
+    grid = "--population 2,3,4 --tournament-size 2,4,8 --mutation-rate 0.1,0.2,0.3"
+    swept = cli(f"sweep --items 4 {grid} --runs 2 --evaluations 9").stdout
+    cut, whole = (cli(f"report {option}").stdout for option in ("", "--all"))
+    assert cut.startswith(swept)
+    assert "And 15 more" in cut
+    assert len(cut.splitlines()) <= 24
+    assert "And 15 more" not in whole
+    assert "changing only population: a difference (>) in 0 of 27 pairs" in whole
+
+
+def test_where_chooses_runs_for_every_output(cli, tmp_path):
+    cli(SWEEP)
+
+    def chosen(where):
+        cli(f"report {where} --csv runs.csv")
+        rows = rows_of(tmp_path / "runs.csv")
+        return len(rows), {row["solver"] for row in rows}
+
+    assert chosen("--where solver=expknap --where mutation-rate=1/3") == (3, {"expknap"})
+    assert chosen("--where mutation_rate=0.1,1/3 --where type=subset")[0] == 12
+    assert chosen("--where solver=expknap --where solver=hardknap --where check=no")[0] == 12
+    assert chosen("--where max_weight=10,000 --where evaluations=2e2")[0] == 12
+    for where, cause in [
+        ("solver=combo", "no run has solver=combo; the runs have hardknap and expknap"),
+        ("itemz=20", "did you mean items"),
+        ("items", "takes SETTING=VALUE"),
+        ("items=1/0", "no run has items=1/0"),
+    ]:
+        assert cause in cli(f"report --where {where}", code=2).stderr
+
+
+def test_json_is_the_python_report_and_a_figure_has_any_format(cli, tmp_path):
+    cli(SWEEP)
+    document = json.loads(cli("report --json --plot figure.svg").stdout)
+    assert document == kn.report(tmp_path / "runs.db").as_dict()
+    assert "hardknap on subset" in (tmp_path / "figure.svg").read_text()
+    cli("report --plot figure.pdf")
+    assert b"/Type3" not in (tmp_path / "figure.pdf").read_bytes()
+    assert "for a figure, use --plot" in cli("report --html a.pdf", code=2).stderr
+    assert not (tmp_path / "a.pdf").exists()
+
+
+def test_runs_and_cells_make_data_frames():
+    pandas = pytest.importorskip("pandas")
+    stored = runs([1, 3]) + runs([5, 9], mutation_rate=0.5) + runs([99], optimizer="random")
+    found = kn.report(stored)
+    for rows, column in [(found.runs, "fitness"), (found.cells, "median")]:
+        assert {type(value) for row in rows for value in row.values()} <= SCALARS
+        means = pandas.DataFrame(rows).groupby("mutation_rate")[column].mean()
+        assert means.to_dict() == {0.1: 2, 0.5: 7}
+
+
+def test_the_figure_numbers_its_heat_map_and_shows_growth_on_a_log_scale():
+    stored = [
+        run
+        for items, population, rate in product([5, 6], [10, 20], [0.1, 0.5])
+        for run in runs(
+            [1000 * items + population], items=items, population=population, mutation_rate=rate
+        )
+    ]
+    growth, _, heat_map, *_ = kn.report(stored).plot().axes
+    assert growth.get_yscale() == "log"
+    assert sorted(text.get_text() for text in heat_map.texts) == ["5,010"] * 2 + ["5,020"] * 2
+
+
+def test_no_label_covers_an_item():
+    figure = new_figure(5, 4)
+    weights = [100] * 9 + [112, 120, 128] + [200] * 2
+    plots._draw_items(axes := figure.subplots(), weights, [50] * 12 + [90] * 2)
+    figure.draw_without_rendering()
+    points = axes.transData.transform(axes.collections[0].get_offsets())
+    assert [text.get_text() for text in axes.texts] == ["9 copies", "2 copies"]
+    assert not any(text.get_window_extent().count_contains(points) for text in axes.texts)
 
 
 def test_a_large_grid_is_drawn_through_its_best_cell():
     stored = [
         run
-        for population in range(2, 14)
-        for items in (5, 6, 7)
-        for run in runs([100 - abs(population - 5) + items], population=population, items=items)
+        for population, size in product(range(2, 14), (2, 4, 8))
+        for run in runs(
+            [100 - abs(population - 5) + size], population=population, tournament_size=size
+        )
     ]
-    by_items, by_population = panels.overlays(ranked(stored))
-    assert [cell.values(["items", "population"]) for cell in by_items.cells] == [
-        (5, 5),
-        (6, 5),
-        (7, 5),
+    (title, by_population), (_, by_size) = panels.overlays(*kn.report(stored).rankings)
+    assert [cell.values(["population", "tournament_size"]) for cell in by_size] == [
+        (5, 2),
+        (5, 4),
+        (5, 8),
     ]
-    assert by_population.title == "expknap on subset: population (8 of 12 values), at items=7"
-    assert by_items.cells[-1] in by_population.cells
-    assert {"items", "population"} <= parsed(report_page("", ranked(stored)))[2][-1]
+    assert title == "expknap on subset: population (8 of 12 values), at tournament_size=8"
+    assert by_size[-1] in by_population
+    assert {"population", "108"} <= parsed(report_page("", kn.report(stored)))[2][-1]
 
 
 @pytest.mark.parametrize("name", ['=<script>alert(1)</script> "$\\bad{$', "_求解器\x1b\udcff"])
@@ -121,10 +193,10 @@ def test_a_solvers_name_stays_text_in_the_page_and_the_spreadsheet(name):
     row = list(csv.DictReader(io.StringIO(as_csv(list(map(run_row, stored))))))[2]
     assert row["solver"] == "'" * name.startswith("=") + name
     with warnings.catch_warnings(action="error", category=UserWarning):
-        tags, texts, figures = parsed(report_page(name, ranked(stored)).encode().decode())
+        tags, texts, figures = parsed(report_page(name, kn.report(stored)).encode().decode())
     visible = name.replace("\x1b\udcff", "\\x1b\\udcff")
     assert visible in texts
-    assert any(visible in text for text in figures[0])
+    assert any(visible in text for figure in figures for text in figure)
     assert not {"script", "link"} & tags
 
 
@@ -175,15 +247,15 @@ def test_any_table_fits_and_keeps_its_figures_whole(labels, figures, width):
 def test_settings_that_few_runs_have_follow_the_others_in_the_spreadsheet():
     stored = runs([1]) + runs([2], solver="mine.py:count", solver_hash="abc")
     header = as_csv(list(map(run_row, stored))).splitlines()[0]
-    assert header.endswith(",max_work,max_memory,check,solver_hash,unchecked")
+    assert header.endswith(",max_work,max_memory,check,solver_hash,unchecked,target,version")
 
 
 def test_the_genetic_settings_are_drawn_though_another_optimizer_is_best():
     stored = runs([99], optimizer="adaptive")
     for population in range(2, 12):
         stored += runs([population], population=population)
-    by_optimizer, by_population = panels.overlays(ranked(stored))
-    assert [cell.fitness for cell in by_optimizer.cells] == [[99], [11]]
-    assert by_population.title.endswith("population (7 of 10 values), at genetic")
-    convergence = parsed(report_page("", ranked(stored)))[2][:4:2]
+    (_, by_optimizer), (title, _) = panels.overlays(*kn.report(stored).rankings)
+    assert [cell.fitness for cell in by_optimizer] == [[99], [11]]
+    assert title.endswith("population (7 of 10 values), at genetic")
+    convergence = parsed(report_page("", kn.report(stored, target="100%")))[2][:4:2]
     assert ["target" in texts for texts in convergence] == [True, False]  # 99 is far above 11

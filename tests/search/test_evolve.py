@@ -1,13 +1,18 @@
+import time
+from functools import partial
+
 import numpy as np
 import pytest
 
 import knapnumba as kn
 from knapnumba.evaluation.batch import new_batch
-from knapnumba.reports.statistics import rank_sum
+from knapnumba.experiments.statistics import rank_sum
 from knapnumba.search import OPTIMIZERS
 from knapnumba.search.tally import Tally
 from knapnumba.solvers.contract import EXACT, PENDING
 from tests.support import data_rows, hopeless
+
+pytestmark = pytest.mark.filterwarnings("ignore:Only the genetic optimizer")
 
 every_optimizer = pytest.mark.parametrize("optimizer", OPTIMIZERS)
 
@@ -20,7 +25,7 @@ def test_short_runs_are_like_those_of_the_papers_program(row):
     ours = [
         kn.evolve(*cell, evaluations=int(row["evaluations"]), seed=s).fitness for s in range(200)
     ]
-    assert rank_sum(ours, list(map(int, row["best_of_each_run"].split())), two_sided=True) > 0.001
+    assert rank_sum(ours, list(map(int, row["best_of_each_run"].split()))).p_two_sided > 0.001
 
 
 def test_the_headline_run_reaches_the_papers_worst():
@@ -192,3 +197,42 @@ def test_a_search_with_huge_values_stays_in_its_type(optimizer, kind, items, lar
     if kind == "circle":
         for weight, profit in seen[0].tolist():
             assert 9 * profit**2 <= 4 * weight * (4 * largest - weight) < 9 * (profit + 1) ** 2
+
+
+@pytest.mark.parametrize("optimizer", ["genetic", "random", "adaptive", "recipe"])
+def test_a_target_ends_the_same_run_at_the_evaluation_that_reaches_it(optimizer):
+    run = partial(kn.evolve, "hardknap", "uncorrelated", optimizer, evaluations=3000, seed=1)
+    history = run().history.tolist()
+    made, fitness = history[-2]
+    for threads in (1, 2):
+        result = run(target=fitness, threads=threads)
+        assert (result.stopped, result.evaluations, result.fitness) == ("target", made, fitness)
+        assert result.history.tolist() == history[:-1]
+    missed = run(target=history[-1][1] + 1)
+    assert (missed.stopped, missed.history.tolist()) == (None, history)
+
+
+def test_a_target_does_not_wait_for_the_rest_of_a_slow_batch():
+    calls = []
+
+    def slow(weights, profits, capacity):
+        time.sleep(0.01)
+        return calls.append(1) or len(calls)
+
+    assert kn.evolve(slow, optimizer="random", evaluations=1000, target=3).evaluations == 3
+    assert len(calls) < 500
+
+
+def test_with_versus_the_target_is_a_ratio():
+    result = kn.evolve("simplebranch", versus="hardknap", items=12, target=2.5, seed=1)
+    assert result.stopped == "target"
+    assert result.history[-2, 1] < 2_500_000 <= result.fitness
+
+
+def test_a_genetic_setting_that_no_run_uses_is_pointed_out(cli):
+    for command in ("evolve", "sweep --runs 1"):
+        given = f"{command} --evaluations 9 --population 10 --optimizer"
+        assert "Only the genetic optimizer uses population" in cli(f"{given} adaptive").stderr
+        assert "Only the genetic" not in cli(f"{given} genetic").stderr
+    with pytest.warns(UserWarning, match="which random search ignores"):
+        kn.evolve(optimizer="random", mutation_rate=0.5, evaluations=9)

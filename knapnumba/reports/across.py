@@ -1,0 +1,83 @@
+"""What several problems say together: the best setting over all of them, and growth with size."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from statistics import mean
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from knapnumba.experiments.cells import CellRuns, mean_ranks, problem_of, varying
+from knapnumba.reports.ranking import Ranking
+from knapnumba.search.settings import SEARCH_SETTINGS
+
+
+class Overall(NamedTuple):
+    """The search settings that were run on all the problems that compare any."""
+
+    problems: int
+    cells: list[dict[str, Any]]  # the best first
+    mean_ranks: list[float]  # 1 is first in every problem
+
+
+class Growth(NamedTuple):
+    """The hardest instance found at each number of items, in problems otherwise the same."""
+
+    title: str
+    settings: dict[str, Any]
+    unit: str
+    items: list[int]
+    worst: list[int]
+    exact: list[bool]  # False for a lower bound
+
+    def fit(self) -> tuple[float, float]:
+        """The factor for each added item and the value at none, by least squares on logarithms."""
+        slope, intercept = np.polyfit(self.items, np.log(np.array(self.worst, float)), 1)
+        return float(np.exp(slope)), float(np.exp(intercept))
+
+
+def overall_ranks(rankings: list[Ranking]) -> Overall | None:
+    problems = [
+        {cell.values(SEARCH_SETTINGS): cell for cell in ranking.cells}
+        for ranking in rankings
+        if ranking.settings
+    ]
+    if len(problems) < 2:
+        return None
+    shared = [key for key in problems[0] if all(key in problem for problem in problems)]
+    if len(shared) < 2:
+        return None
+    places = [_places([problem[key] for key in shared]) for problem in problems]
+    cells = [problems[0][key] for key in shared]
+    ranked = sorted(
+        zip(map(mean, zip(*places, strict=True)), cells, strict=True), key=lambda pair: pair[0]
+    )
+    names = varying(cells)
+    return Overall(
+        len(problems), [cell.only(names) for _, cell in ranked], [rank for rank, _ in ranked]
+    )
+
+
+def _places(cells: list[CellRuns]) -> list[float]:
+    from scipy.stats import rankdata  # takes half a second, which most reports need not pay
+
+    return rankdata([-float(rank) for rank in mean_ranks(cells).values()]).tolist()
+
+
+def growths(rankings: list[Ranking], title_of: Callable[[dict[str, Any]], str]) -> list[Growth]:
+    """Runs that ended at a target say nothing of the worst case, and 0 has no logarithm."""
+    families: dict[Any, list[tuple[int, int, bool]]] = defaultdict(list)
+    for ranking in rankings:
+        settings, cells = problem_of(ranking.best.settings), ranking.cells
+        items, worst = settings.pop("items"), max(max(cell.fitness) for cell in cells)
+        is_bound = any(cell.has_lower_bounds for cell in cells)
+        is_bound |= any(run.finding for cell in cells for run in cell.runs)
+        if worst and not ranking.best.target:
+            families[ranking.best.unit, *settings.items()].append((items, worst, not is_bound))
+    return [
+        Growth(
+            title_of(dict(settings)), dict(settings), unit, *map(list, zip(*points, strict=True))
+        )
+        for (unit, *settings), unsorted in families.items()
+        if len(points := sorted(unsorted)) > 1
+    ]

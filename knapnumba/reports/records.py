@@ -1,0 +1,118 @@
+"""A report as plain values: flat rows for a data frame, and the JSON document."""
+
+import statistics
+from typing import Any
+
+from knapnumba import __version__
+from knapnumba.experiments.cells import CellRuns, problem_of
+from knapnumba.experiments.store import StoredRun
+from knapnumba.reports.across import Growth, Overall
+from knapnumba.reports.ranking import Ranking
+from knapnumba.reports.targets import FAILURE
+from knapnumba.search.settings import NAMES, SEARCH_SETTINGS
+
+REPORT_VERSION = 1
+
+Record = dict[str, Any]
+
+_OUTCOME = ("seed", "fitness", "exact", "unit", "lower_bounds", "seconds", "stopped")
+
+
+def outcome_record(run: StoredRun) -> Record:
+    return {
+        **{name: getattr(run, name) for name in _OUTCOME},
+        "evaluations_made": run.evaluations,
+        "finding": run.finding and run.finding["kind"],
+        "base_seed": run.base_seed,
+        "run": run.number,
+    }
+
+
+def run_records(ranking: Ranking) -> list[Record]:
+    return [
+        _settings(cell) | outcome_record(run) | {"unchecked": run.unchecked, "version": run.version}
+        for cell in ranking.cells
+        for run in cell.runs
+    ]
+
+
+def cell_records(ranking: Ranking) -> list[Record]:
+    return [_settings(cell) | _figures(ranking, cell) for cell in ranking.cells]
+
+
+def document(rankings: list[Ranking], overall: Overall | None, growths: list[Growth]) -> Record:
+    return {
+        "format": "knapnumba-report",
+        "version": REPORT_VERSION,
+        "knapnumba": __version__,
+        "problems": list(map(_problem, rankings)),
+        "overall": overall and _overall(overall),
+        "growth": list(map(_growth, growths)),
+    }
+
+
+def _settings(cell: CellRuns) -> Record:
+    """A setting that the optimizer ignores is None, so that grouping by it leaves the cell out."""
+    return dict.fromkeys(NAMES) | cell.settings
+
+
+def _figures(ranking: Ranking, cell: CellRuns) -> Record:
+    values, found, reach = cell.measured, ranking.against_best.get(cell), ranking.reach[cell]
+    summaries: Record = {
+        "min": min,
+        "max": max,
+        "median": statistics.median,
+        "mean": statistics.fmean,
+    }
+    return {
+        "verdict": ranking.verdict(cell),
+        "dropped": cell.was_dropped,
+        "runs": len(cell.runs),
+        **{name: summary(values) if values else None for name, summary in summaries.items()},
+        "deviation": statistics.stdev(values) if len(values) > 1 else None,
+        "exact": all(run.exact for run in cell.runs),
+        "unit": cell.unit,
+        "a12": found and found.a12,
+        "p": found and found.p,
+        "goal": None if ranking.goal.fitness == FAILURE else ranking.goal.fitness,
+        "reached": reach.runs,
+        "median_evaluations": reach.evaluations,
+        "mean_seconds": statistics.fmean(run.seconds for run in cell.runs),
+    }
+
+
+def _problem(ranking: Ranking) -> Record:
+    def named(cells: list[CellRuns]) -> list[Record]:
+        return [cell.only(ranking.settings) for cell in cells]
+
+    shared = [name for name in SEARCH_SETTINGS if name not in ranking.settings]
+    return {
+        "settings": problem_of(ranking.best.settings),
+        "best": ranking.best.only(ranking.settings),
+        "tied": named(ranking.tied),
+        "beaten": named(ranking.beaten),
+        "dropped": named(ranking.dropped),
+        "shared": {
+            name: value for cell in ranking.cells for name, value in cell.only(shared).items()
+        },
+        "comparisons": ranking.comparisons,
+        "figures": [
+            {"cell": cell.only(ranking.settings), **_figures(ranking, cell)}
+            for cell in ranking.cells
+        ],
+    }
+
+
+def _overall(overall: Overall) -> Record:
+    ranked = zip(overall.cells, overall.mean_ranks, strict=True)
+    return {
+        "problems": overall.problems,
+        "best": overall.cells[0],
+        "figures": [{"cell": cell, "mean_rank": rank} for cell, rank in ranked],
+    }
+
+
+def _growth(growth: Growth) -> Record:
+    factor, _ = growth.fit()
+    figures = {name: value for name, value in growth._asdict().items() if name != "title"}
+    return figures | {"factor": factor}
