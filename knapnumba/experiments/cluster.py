@@ -1,6 +1,7 @@
 """Running a sweep's runs through a Dask client, with errors that say what happened and where."""
 
-import pickle
+import inspect
+import platform
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Future
 from contextlib import contextmanager
@@ -9,15 +10,23 @@ from typing import Any
 from knapnumba.sources import RUN_DIGEST
 from knapnumba.workers.pool import dumps
 
+_PYTHON = ".".join(platform.python_version_tuple()[:2])
+
 
 @contextmanager
 def dask_submitter(client: Any) -> Iterator[Callable[..., Future[Any]]]:
     from distributed import KilledWorker
 
-    executor, task = client.get_executor(pure=False), _task(RUN_DIGEST)
+    executor = client.get_executor(pure=False)
     address = getattr(client.scheduler, "address", "")
+
+    def submit(*call: Any) -> Future[Any]:
+        names = {"scope": {}, "arguments": (_PYTHON, RUN_DIGEST, dumps(call))}
+        return executor.submit(eval, _TASK, names)
+
     try:
-        yield lambda *call: executor.submit(task, dumps(call))
+        _check_scheduler(client, address)
+        yield submit
     except KilledWorker as error:
         worker = error.last_worker
         raise RuntimeError(
@@ -33,33 +42,51 @@ def dask_submitter(client: Any) -> Iterator[Callable[..., Future[Any]]]:
         ) from None
 
 
-def _task(digest: str) -> Callable[[bytes], Any]:
-    """A nested function travels as code, so it runs on a worker with any knapnumba, or none.
-    The call stays pickled until then, so the scheduler needs neither the package nor a solver."""
+def _check_scheduler(client: Any, address: str) -> None:
+    theirs = ".".join(client.sync(client.scheduler.versions)["host"]["python"].split(".")[:2])
+    if theirs != _PYTHON:
+        raise RuntimeError(
+            f"the Dask scheduler at {address} has Python {theirs}, and this sweep has Python "
+            f"{_PYTHON}. Restart it with Python {_PYTHON}."
+        )
 
-    def knapnumba_run(call: bytes) -> Any:
-        from distributed import get_worker
 
-        worker = get_worker()
-        name = f"Dask worker {worker.name}"
-        name += f" at {worker.address}" * (worker.name != worker.address)
-        try:
-            from knapnumba.sources import RUN_DIGEST as theirs
-        except ImportError:
-            theirs = ""
-        if theirs != digest:
-            raise RuntimeError(
-                f"{name} does not have this version of knapnumba, so its counts could differ. "
-                "Install the same code there and restart it, or stop it."
-            )
-        try:
-            function, *arguments = pickle.loads(call)
-            return function(*arguments)
-        except Exception as error:
-            if type(error) in (ValueError, RuntimeError) and not hasattr(error, "__notes__"):
-                error.args = (f"{name}: {error}",)
-            else:
-                error.add_note(f"on {name}")
-            raise
+def _run(python: str, digest: str, call: bytes) -> object:
+    """Travels as source text, so it runs on any Python, with any knapnumba or none, and can use
+    nothing else of this module. The call stays pickled until the worker has passed the checks."""
+    import pickle
+    import platform
 
-    return knapnumba_run
+    from distributed import get_worker
+
+    worker = get_worker()
+    name = f"Dask worker {worker.name}"
+    if worker.name != worker.address:
+        name += f" at {worker.address}"
+    if (theirs := ".".join(platform.python_version_tuple()[:2])) != python:
+        raise RuntimeError(
+            f"{name} has Python {theirs}, and this sweep has Python {python}. "
+            f"Restart it with Python {python}, or stop it."
+        )
+    try:
+        from knapnumba.sources import RUN_DIGEST as theirs
+    except ImportError:
+        theirs = ""
+    if theirs != digest:
+        raise RuntimeError(
+            f"{name} does not have this version of knapnumba, so its counts could differ. "
+            "Install the same code there and restart it, or stop it."
+        )
+    try:
+        function, *arguments = pickle.loads(call)
+        return function(*arguments)
+    except Exception as error:
+        if type(error) in (ValueError, RuntimeError) and not hasattr(error, "__notes__"):
+            error.args = (f"{name}: {error}",)
+        else:
+            error.add_note(f"on {name}")
+        raise
+
+
+# A pickled function holds bytecode, which another Python misreads. `eval` is pickled by its name.
+_TASK = f"exec({inspect.getsource(_run)!r}, scope) or scope['_run'](*arguments)"

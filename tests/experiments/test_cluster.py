@@ -13,20 +13,28 @@ from tests.support import ENVIRONMENT, ROOT, start_command, wait_until
 
 LOCAL = ["--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0"]
 
+PYTHON = f"Python 3.{sys.version_info.minor}"
+# Poses as Python 3.99, which dies of our bytecode.
+OTHER_PYTHON = """--preload=import os, platform, cloudpickle, distributed.versions as versions
+platform.python_version_tuple = lambda: ("3", "99", "0")
+versions.get_system_info = lambda: {"python": "3.99.0.final.0"}
+cloudpickle.cloudpickle._make_function = lambda *_: os._exit(1)
+"""
+
 
 class Cluster:
-    def __init__(self, folder):
+    def __init__(self, folder, *options):
         self.folder, self.processes = folder, []
         (folder / "bare" / "knapnumba").mkdir(parents=True)
         (folder / "bare" / "knapnumba" / "__init__.py").write_text("raise ImportError")
         file = folder / "scheduler.json"
-        options = "--port=0", f"--scheduler-file={file}"
+        options += "--port=0", f"--scheduler-file={file}"
         self.scheduler = self._start("scheduler", *options, cwd=folder / "bare")
         wait_until(lambda: file.exists() and file.read_text().endswith("}"))
         self.address = json.loads(file.read_text())["address"]
 
-    def add_worker(self, name, cwd=ROOT):
-        options = "--nthreads=1", "--no-nanny", f"--name={name}"
+    def add_worker(self, name, cwd=ROOT, *options):
+        options += "--nthreads=1", "--no-nanny", f"--name={name}"
         return self._start("worker", self.address, *options, cwd=cwd)
 
     def sweep(self, *options):
@@ -43,9 +51,9 @@ class Cluster:
 
 
 @pytest.fixture
-def cluster(tmp_path):
+def cluster(tmp_path, request):
     """Its scheduler cannot import the package."""
-    cluster = Cluster(tmp_path)
+    cluster = Cluster(tmp_path, *getattr(request, "param", ()))
     yield cluster
     for process in cluster.processes:
         process.kill()
@@ -82,6 +90,22 @@ def test_a_worker_with_other_code_is_refused_by_name(cluster, tmp_path, code):
     assert message.startswith("Dask worker stranger at tcp://127.0.0.1:")
     assert "does not have this version" in message
     assert stored(tmp_path / "runs.db") == 0
+
+
+def test_a_late_worker_with_another_python_is_refused_by_name(cluster, tmp_path):
+    cluster.add_worker("first")
+    sweep = cluster.sweep(*LONG[:-1], 1000)
+    wait_until(lambda: stored(tmp_path / "runs.db") >= 1)
+    cluster.add_worker("late", ROOT, OTHER_PYTHON)
+    message = error_of(sweep)
+    assert message.startswith("Dask worker late at tcp://127.0.0.1:")
+    assert f"has Python 3.99, and this sweep has {PYTHON}" in message
+
+
+@pytest.mark.parametrize("cluster", [[OTHER_PYTHON]], indirect=True)
+def test_a_scheduler_with_another_python_is_refused(cluster):
+    cause = f"scheduler at {cluster.address} has Python 3.99, and this sweep has {PYTHON}"
+    assert cause in error_of(cluster.sweep())
 
 
 def test_a_missing_or_different_solver_file_names_its_worker(cluster, tmp_path, monkeypatch):
