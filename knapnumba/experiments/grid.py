@@ -3,6 +3,7 @@
 import hashlib
 import json
 import math
+import re
 from collections.abc import Iterable, Mapping
 from itertools import product
 from typing import Any, NamedTuple
@@ -24,6 +25,11 @@ class Cell(NamedTuple):
     described: dict[str, Any]  # as stored
     key: str
 
+    @property
+    def seed_key(self) -> str:
+        """The key without the hash of the code that a program reaches, as it was before 0.3."""
+        return re.sub(r'(_hash": "\w+)-\w+', r"\1", self.key)
+
 
 class Job(NamedTuple):
     """One run of a cell."""
@@ -34,7 +40,7 @@ class Job(NamedTuple):
 
     @property
     def seed(self) -> int:
-        identity = f"{self.base_seed} {self.cell.key} {self.number}"
+        identity = f"{self.base_seed} {self.cell.seed_key} {self.number}"
         return int.from_bytes(hashlib.sha256(identity.encode()).digest()[:_SEED_BYTES])
 
 

@@ -14,6 +14,7 @@ from knapnumba.checks import real_number
 from knapnumba.instances.constraints import Case
 from knapnumba.instances.formats import check_format
 from knapnumba.instances.instance import Instance
+from knapnumba.judging.dependencies import code_files
 from knapnumba.judging.endings import Ending, answer_in, counter_in
 from knapnumba.judging.loading import short_digest, source_digest
 from knapnumba.judging.usage import Limits
@@ -62,10 +63,21 @@ def writer_for(program: Program) -> Callable[[Sequence[Instance]], str]:
 
 
 def program_digest(program: Program) -> str:
-    """Covers the executable, and every argument that names a file, such as a script."""
+    """A hash of the files that the command names. If it reaches more code, such as a class or a
+    module, a dash and a hash of that follow. Stores and seeds rely on the first part."""
+    digest = short_digest(*(source_digest(file).encode() for file in _named_files(program)))
+    reached = sorted(source_digest(file).encode() for file in reached_files(program))
+    return f"{digest}-{short_digest(*reached)}" if reached else digest
+
+
+def reached_files(program: Program) -> set[Path]:
+    """The code that the command runs, though it is neither the executable nor an argument."""
+    return code_files(_arguments(program)) - {file.resolve() for file in _named_files(program)}
+
+
+def _named_files(program: Program) -> list[Path]:
     name, *rest = _arguments(program)
-    files = [shutil.which(name) or name, *filter(os.path.isfile, rest)]
-    return short_digest(*(source_digest(Path(file)).encode() for file in files))
+    return [Path(file) for file in (shutil.which(name) or name, *filter(os.path.isfile, rest))]
 
 
 def _arguments(program: Program) -> list[str]:
