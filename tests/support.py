@@ -12,7 +12,8 @@ import numpy as np
 ROOT = Path(__file__).parents[1]
 EXAMPLES = ROOT / "scripts" / "examples"
 COMMAND = [sys.executable, "-m", "knapnumba"]
-ENVIRONMENT = {**os.environ, "PYTHONPATH": str(ROOT)}
+# A process with a full disk would leave half a .pyc file in the environment that all tests share.
+ENVIRONMENT = {**os.environ, "PYTHONPATH": str(ROOT), "PYTHONDONTWRITEBYTECODE": "1"}
 
 
 def data_rows(name):

@@ -1,6 +1,11 @@
+"""These also run on the newest Python (scripts/test-newest), so they compile only one solver."""
+
+import warnings
+
 import pytest
 
 import knapnumba as kn
+from knapnumba.experiments import reproduction
 from knapnumba.extras import require
 from knapnumba.files import check_writable, write_atomically
 from tests.support import ROOT, run_python
@@ -11,6 +16,23 @@ def test_every_public_name_loads_and_is_documented():
     for name in kn.__all__:
         assert getattr(kn, name).__doc__
         assert f"`{name}`" in manual or f"`{name}(" in manual
+
+
+def test_the_main_commands_run(cli, monkeypatch):
+    jobs = reproduction.paper_jobs(2, 100, 0)
+    jobs = [job for job in jobs if job.cell.settings.solver == "simplebranch"]
+    monkeypatch.setattr(reproduction, "paper_jobs", lambda *_: jobs)
+    options = "--solver simplebranch --items 8 --evaluations 100"
+    assert "operations" in cli(f"evolve {options}").stdout
+    cli(f"sweep {options} --mutation-rate 0.1,0.5 --runs 2 --workers 1")
+    assert "mutation_rate" in cli("report runs.db --csv runs.csv").stdout
+    assert "p = " in cli("reproduce --workers 1").stdout
+
+
+@pytest.mark.parametrize("kind", [DeprecationWarning, PendingDeprecationWarning, FutureWarning])
+def test_a_deprecated_call_in_the_package_fails_a_test(kind):
+    with pytest.raises(kind):
+        warnings.warn_explicit("old", kind, "store.py", 1, "knapnumba.experiments.store")
 
 
 def test_help_loads_no_heavy_package():

@@ -44,6 +44,7 @@ class Cluster:
     def _start(self, role, *options, cwd):
         words = [sys.executable, "-m", f"distributed.cli.dask_{role}", *options, *LOCAL]
         environment = ENVIRONMENT | {"DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES": "1"}
+        environment["PYTHONDONTWRITEBYTECODE"] = ""  # no other test compiles Dask's modules
         self.processes.append(
             subprocess.Popen(words, env=environment, cwd=cwd, stderr=subprocess.DEVNULL)
         )
