@@ -235,9 +235,9 @@ def sweep() -> Rows:
         yield [name, one, two, f"{one / two:.2f}"]
 
 
-def race(seeds: int = 3) -> Rows:
-    """Grids of 48 settings and 30 runs: the share of the runs that a race makes, by seed."""
-    yield ["solver", "type", "share of the runs", "races that kept the full sweep's best"]
+def race() -> Rows:
+    """Grids of 48 cells and 30 runs of 5,000 evaluations: what a race makes of the full sweep."""
+    yield ["solver", "type", "share of the runs", "cells tied with the best", "the best was kept"]
     grid: dict[str, Any] = {"runs": 30, "evaluations": 5_000, "population": [10, 20, 50, 200]}
     grid |= {"tournament_size": [2, 8, 32], "mutation_rate": [0.02, 0.1, 0.4, 0.9]}
     for solver, kind in [
@@ -245,17 +245,12 @@ def race(seeds: int = 3) -> Rows:
         ("expknap", "strong"),
         ("expknap", "subset"),
     ]:
-        shares, kept = [], 0
-        for seed in range(seeds):
-            with tempfile.TemporaryDirectory() as folder:
-                sweep = partial(
-                    kn.sweep, Path(folder, "runs.db"), solver=solver, instance_type=kind
-                )
-                raced, full = sweep(race=True, seed=seed, **grid), sweep(seed=seed, **grid)
-            (theirs,), (ours,) = (kn.report(runs).as_dict()["problems"] for runs in (full, raced))
-            shares.append(f"{len(raced) / len(full):.0%}")
-            kept += theirs["best"] not in ours["dropped"]
-        yield [solver, kind, ", ".join(shares), f"{kept} of {seeds}"]
+        with tempfile.TemporaryDirectory() as folder:
+            sweep = partial(kn.sweep, Path(folder, "runs.db"), solver=solver, instance_type=kind)
+            raced, full = sweep(race=True, **grid), sweep(**grid)
+        (ours,), (theirs,) = (kn.report(runs).as_dict()["problems"] for runs in (raced, full))
+        kept = "no" if theirs["best"] in ours["dropped"] else "yes"
+        yield [solver, kind, f"{len(raced) / len(full):.0%}", len(theirs["tied"]), kept]
 
 
 def embedding() -> Rows:

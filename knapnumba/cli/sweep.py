@@ -2,6 +2,7 @@
 
 import logging
 import shlex
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -123,6 +124,7 @@ def _client(address: str | None) -> Iterator[Any]:
 
 def _connect(distributed: Any, address: str) -> Any:
     try:
-        return distributed.Client(address, timeout=_CONNECT_SECONDS)
+        with warnings.catch_warnings(action="ignore"):  # we refuse other versions by name
+            return distributed.Client(address, timeout=_CONNECT_SECONDS)
     except OSError:
         raise OSError(f"no Dask scheduler answers at {address}") from None

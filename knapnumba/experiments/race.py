@@ -12,11 +12,11 @@ from knapnumba.experiments.store import StoredRun
 
 _FIRST_ROUND = 5  # the fewest runs that can give a p below the level
 _LEVEL = 0.01
-_GROWTH, _SHORTEST_LAST_ROUND = 1.5, 0.2
+_GROWTH, _SHORTEST_LAST_ROUND = 1.25, 0.1
 
 
 def round_ends(runs: int) -> Iterator[int]:
-    """How many runs a cell has after each round: 5, 8, 12, 18 and so on, and last `runs`."""
+    """How many runs a cell has after each round: 5, 6, 8, 10, 12, 15 and so on, and last `runs`."""
     end = _FIRST_ROUND
     while end <= runs * (1 - _SHORTEST_LAST_ROUND):
         yield end

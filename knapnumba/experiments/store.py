@@ -7,11 +7,10 @@ after a crash and on a network drive. Values are numbers and JSON: opening a sto
 import json
 import os
 import sqlite3
-import subprocess
 import threading
 import time
 from collections.abc import Iterable, Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager
 from dataclasses import MISSING, dataclass, field, fields
 from pathlib import Path
 from typing import Any
@@ -21,7 +20,7 @@ from knapnumba.experiments.grid import Cell, Job
 from knapnumba.files import check_writable
 from knapnumba.judging.programs import Program, reached_files
 
-STORE_VERSION = 2
+STORE_VERSION = 3
 _APPLICATION_ID = int.from_bytes(b"KNAP")
 _LOCK_SECONDS, _SECONDS_A_TRY = 120.0, 0.1
 
@@ -43,7 +42,11 @@ _SCHEMA = (
     f"PRAGMA application_id = {_APPLICATION_ID}",
 )
 # What takes a store from each version to the next.
-_UPGRADES = (_SCHEMA, ("ALTER TABLE runs ADD COLUMN extras TEXT NOT NULL DEFAULT '{}'",))
+_UPGRADES = (
+    _SCHEMA,
+    ("ALTER TABLE runs ADD COLUMN extras TEXT NOT NULL DEFAULT '{}'",),
+    ("CREATE TABLE upgrade AS SELECT :last_written AS last_written",),
+)
 
 
 @dataclass(frozen=True)
@@ -151,30 +154,24 @@ class Store:
         wanted = set(map(_identity, jobs))
         return [run for identity, run in self.runs().items() if identity in wanted]
 
-    def upgrade(self, path: Path | None) -> None:
+    def upgrade(self, last_written: float) -> None:
         """Bring a new or older store to today's format, in one transaction."""
         with self._transaction():
             for version in range(self._version(), STORE_VERSION):
                 for statement in (*_UPGRADES[version], f"PRAGMA user_version = {version + 1}"):
-                    self._connection.execute(statement)
-            # Keep the file's age for `_adopt`, before a write or a copy makes it look younger.
-            if path and self._execute("""SELECT 1 FROM cells WHERE key LIKE '%"format":%'"""):
-                statement = "CREATE TABLE IF NOT EXISTS origin AS SELECT ? AS time"
-                self._connection.execute(statement, [_earliest_time(path)])
+                    self._connection.execute(statement, {"last_written": last_written})
 
     def _adopt(self, cells: Iterable[Cell]) -> None:
-        """Before 0.3, a key left out the classes and modules that a program reaches. Such a cell
-        gets today's key only if none of them has changed since the store began."""
-        if not self._execute("SELECT 1 FROM sqlite_master WHERE name = 'origin'"):
-            return
-        ((began,),) = self._execute("SELECT time FROM origin")
+        """Before format 3, a key left out the classes and modules that a program reaches. Such a
+        cell gets today's key only if none of them has changed since its runs were written."""
+        ((last_written,),) = self._execute("SELECT last_written FROM upgrade")
         keys = {key for (key,) in self._execute("SELECT key FROM cells")}
         for cell in cells:
             if cell.key not in keys and cell.seed_key in keys:
                 programs = [part for part in cell.settings.solvers if isinstance(part, Program)]
                 files = [file for program in programs for file in reached_files(program)]
                 # Unlike mtime, ctime also shows an older build that was moved into place.
-                if all(file.stat().st_ctime < began for file in files):
+                if all(file.stat().st_ctime < last_written for file in files):
                     self._connection.execute(
                         "UPDATE cells SET key = ?, settings = ? WHERE key = ?",
                         (cell.key, json.dumps(cell.described), cell.seed_key),
@@ -220,13 +217,14 @@ def open_store(path: Path | None, *, create: bool) -> Iterator[Store]:
         if create:
             check_writable(path)
         _check_header(path, may_be_new=create)
+    last_written = path.stat().st_mtime if path and path.exists() else 0.0
     address = path.resolve() if path else ":memory:"  # as a URI, a Windows share is refused
     try:
         connection = sqlite3.connect(address, timeout=_SECONDS_A_TRY, isolation_level=None)
         with closing(connection):
             store = Store(connection)
             if create:
-                store.upgrade(path)
+                store.upgrade(last_written)
             yield store
     except sqlite3.OperationalError as error:
         raise OSError(f"cannot use {path}: {error}. The runs already in it are safe.") from None
@@ -236,18 +234,6 @@ def open_store(path: Path | None, *, create: bool) -> Iterator[Store]:
 
 def _identity(job: Job) -> tuple[str, int, int]:
     return job.cell.key, job.base_seed, job.number
-
-
-def _earliest_time(path: Path) -> float:
-    """When the file was created, if the system tells, or last written, if that is earlier."""
-    status = path.stat()
-    created = getattr(status, "st_birthtime", 0.0)
-    if not created:
-        with suppress(OSError, ValueError):  # Linux knows it, but Python does not ask
-            words = ["stat", "--format=%.9W", str(path.resolve())]
-            told = subprocess.run(words, capture_output=True, check=False).stdout
-            created = float(told.replace(b",", b"."))
-    return min(created or status.st_mtime, status.st_mtime)
 
 
 def _check_header(path: Path, *, may_be_new: bool) -> None:

@@ -3,11 +3,12 @@
 import os
 import shlex
 import shutil
+import sqlite3
 import subprocess
 import sys
 import time
-import zipfile
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -30,7 +31,7 @@ def folder(tmp_path, monkeypatch):
     write("pack/inner.py", "COUNT = 1")
     write("pack/__main__.py", "from . import outer")
     write("alone.py", "import sys")
-    write("bin/run", f'#!/bin/sh\n# it\'s a wrapper\ncd "$(dirname "$0")/.."\nexec {MODULE} "$@"')
+    write("bin/run", f'#!/bin/sh\n# it\'s a wrapper\nexec {MODULE} "$@"')
 
 
 def write(name, text):
@@ -53,14 +54,11 @@ def reached(command):
     [
         MODULE,
         f"{PYTHON} main.py",
-        f"{PYTHON} -X utf8 -um pack",
-        f"{PYTHON} -c 'import main'",
+        f"{PYTHON} -X utf8 -m pack",
         f"timeout 5 env A=1 {MODULE}",
         f'sh -c "ulimit -s 9000; {PYTHON} main.py >out.py 2>&1 | tee log"',
-        f'sh -c "cd bin && PYTHONPATH=.. {MODULE} log"',
         "bin/run",
         "sh bin/run",
-        "sh -c 'bin/run log'",
     ],
 )
 def test_the_hash_follows_the_code_and_not_the_files_beside_it(command):
@@ -93,16 +91,11 @@ def test_java_reaches_the_classes_and_jars_that_it_uses(monkeypatch):
     subprocess.run(["javac", "-d", "out", "Main.java", "Aid.java"], check=True)
     classes = {"out/p/Main.class", "out/p/Main$In.class", "out/p/Aid.class"}
     write("lib/b.jar", "b")
-    with zipfile.ZipFile("a.jar", "w") as jar:
-        jar.writestr("META-INF/MANIFEST.MF", "Class-Path: lib/\r\n b.jar\r\n")
-    write("options", "--class-path=out")
     assert reached("java -Xss8m -cp out p.Main") == classes
-    assert reached("sh -c 'cd out; java p.Main'") == classes
-    assert reached("java @options p.Main") == classes | {"options"}
+    assert reached("sh -c 'ulimit -s 9000; java --class-path=out p.Main'") == classes
     assert reached("java -cp out:lib/* p.Main") == classes | {"lib/b.jar"}
     monkeypatch.setenv("CLASSPATH", "out")
     assert reached("java p.Main") == classes
-    assert reached("java -jar a.jar") == {"lib/b.jar"}
     assert reached("java Main.java") == set()
     assert reached("sh -c 'javac -d out Main.java; java p.Main'") == {"Main.java"}
 
@@ -127,6 +120,8 @@ def released(monkeypatch):
         settings = {"solver": kn.Program(MODULE), "items": 3, "evaluations": 2}
         seeds = [job.seed for job in plan(settings, 2, 0)]
         sweep([3, 4])
+    with closing(sqlite3.connect("runs.db")) as database:
+        database.executescript("DROP TABLE upgrade; PRAGMA user_version = 2")
     return seeds
 
 

@@ -29,9 +29,9 @@ def race():
     return sweep(race=True)
 
 
-def test_rounds_grow_by_half_and_end_with_the_runs():
-    assert list(round_ends(30)) == [5, 8, 12, 18, 30]
-    assert [list(round_ends(runs)) for runs in (1, 5, 10)] == [[1], [5], [5, 8, 10]]
+def test_rounds_grow_by_a_quarter_and_end_with_the_runs():
+    assert list(round_ends(30)) == [5, 6, 8, 10, 12, 15, 19, 24, 30]
+    assert [list(round_ends(runs)) for runs in (1, 5, 10)] == [[1], [5], [5, 6, 8, 10]]
 
 
 def test_a_race_makes_some_of_the_sweeps_runs_and_the_sweep_fills_in_the_rest(tmp_path):

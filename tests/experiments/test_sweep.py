@@ -45,10 +45,11 @@ def test_the_same_sweep_again_makes_only_what_is_missing(tmp_path):
     assert kn.read_store(path) == more
 
 
-def test_a_store_of_format_1_opens_and_resumes(tmp_path):
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_store_of_an_older_format_opens_and_resumes(tmp_path, version):
     path = tmp_path / "old.db"
     with closing(sqlite3.connect(path)) as database:
-        database.executescript((ROOT / "tests" / "data" / "store-1.sql").read_text())
+        database.executescript((ROOT / "tests" / "data" / f"store-{version}.sql").read_text())
     before, (old,) = path.read_bytes(), kn.read_store(path)
     assert path.read_bytes() == before
     assert kn.sweep(path, runs=1, items=5, evaluations=60) == [old]
@@ -153,7 +154,7 @@ def test_other_files_are_refused_untouched(tmp_path):
     text, foreign, newer = (tmp_path / name for name in ("notes.txt", "other.db", "newer.db"))
     text.write_text("my notes")
     kn.sweep(newer, runs=1, evaluations=1)
-    for path, statement in [(foreign, "CREATE TABLE runs (x)"), (newer, "PRAGMA user_version = 3")]:
+    for path, statement in [(foreign, "CREATE TABLE runs (x)"), (newer, "PRAGMA user_version = 4")]:
         with closing(sqlite3.connect(path)) as database:
             database.execute(statement)
     for path, cause in [
