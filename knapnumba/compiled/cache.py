@@ -19,7 +19,7 @@ import llvmlite
 import numba
 
 from knapnumba.files import check_writable, write_atomically
-from knapnumba.sources import KERNEL_DIGEST, PACKAGE, read_kernel_digest
+from knapnumba.sources import PACKAGE, is_unedited, kernel_digest
 
 _SETTINGS = ("BOUNDSCHECK", "DEBUGINFO_DEFAULT", "LOOP_VECTORIZE", "OPT", "SLP_VECTORIZE")
 _SEAL_BYTES = 32
@@ -32,6 +32,7 @@ class KernelCache:
     cache_path = None  # for `dispatcher.stats`
 
     def __init__(self, function: Callable[..., Any]) -> None:
+        self._module = function.__module__
         self._name = f"{function.__module__.partition('.')[2]}.{function.__name__}"
 
     def load_overload(self, signature: Any, context: Any) -> Any:
@@ -51,11 +52,11 @@ class KernelCache:
             from numba.core.serialize import dumps
 
             # After an edit, this process may hold a mixture of old and new modules.
-            if read_kernel_digest() != KERNEL_DIGEST or compiled.library.has_dynamic_globals:
+            if not is_unedited(self._module) or compiled.library.has_dynamic_globals:
                 return
             path = self._path(signature, compiled.target_context)
-            for entry in path.parent.glob("*.kernel"):
-                if KERNEL_DIGEST not in entry.name:
+            for entry in path.parent.glob(f"{self._name}.*.kernel"):
+                if kernel_digest(self._module) not in entry.name:
                     entry.unlink(missing_ok=True)
             content = dumps(compiled._reduce())
             write_atomically(path, _seal(path, content) + content)
@@ -70,7 +71,7 @@ class KernelCache:
         versions = sys.version, numba.__version__, llvmlite.__version__
         settings = [getattr(numba.config, name, None) for name in _SETTINGS]
         build = repr((signature, context.codegen().magic_tuple(), versions, settings))
-        return folder / f"{self._name}.{KERNEL_DIGEST}.{_short_hash(build)}.kernel"
+        return folder / f"{self._name}.{kernel_digest(self._module)}.{_short_hash(build)}.kernel"
 
 
 @cache

@@ -1,10 +1,13 @@
 """The disk cache never gives old code, and damage to it costs only a recompile."""
 
+import ast
+import re
 import shutil
 from pathlib import Path
 
 import pytest
 
+from knapnumba.sources import dependencies
 from tests.support import ROOT, run_python
 
 SAMPLE = """
@@ -87,3 +90,34 @@ def test_bytecode_cut_by_a_full_disk_is_read_from_its_source_again(package):
     for _ in range(2):
         run_python(code, package.parent, **writing)
     assert compiled.stat().st_size == len(whole)
+
+
+def test_only_an_edit_to_what_a_kernel_imports_compiles_it_again(package):
+    total, _ = sample(package)
+    for name in ("instances/formats/table.py", "solvers/expknap/walk.py", "search/run.py"):
+        (package / name).write_text((package / name).read_text() + "# edited\n")
+    assert sample(package) == (total, True)
+
+
+def test_a_kernels_key_covers_every_module_that_its_code_can_come_from():
+    """Python's own parser is the twin of the pattern that finds them."""
+    files = {
+        ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
+        for path in (ROOT / "knapnumba").rglob("*.py")
+    }
+
+    def imported(module):
+        for node in ast.walk(ast.parse(files[module].read_text())):
+            if isinstance(node, ast.Import):
+                yield from (alias.name for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                assert not node.level, module
+                yield from (node.module, *(f"{node.module}.{alias.name}" for alias in node.names))
+
+    kernels = [name for name, path in files.items() if re.search(r"@\w*kernel\n", path.read_text())]
+    assert len(kernels) > 10
+    for kernel in kernels:
+        covered = dependencies(kernel)
+        assert not any(".formats" in module for module in covered), kernel
+        for module in covered - {"knapnumba"}:
+            assert set(imported(module)) & files.keys() <= covered, (kernel, module)
