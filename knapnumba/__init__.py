@@ -4,10 +4,12 @@ The names in `__all__` are the public surface. They load on first use, since imp
 takes longer than `knapnumba --help` should.
 """
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from knapnumba import bytecode, forks  # noqa: F401  # forks' hook must be in place before any fork
+from knapnumba.public import ReleasedPaths
 
 if TYPE_CHECKING:
     from knapnumba.evaluation.batch import SolverFailure
@@ -31,6 +33,7 @@ if TYPE_CHECKING:
     from knapnumba.stressing.report import StressResult
 
 bytecode.forgive_damage(__path__[0])
+sys.meta_path.append(ReleasedPaths())
 
 __version__ = "0.3.0"
 
@@ -64,26 +67,31 @@ __all__ = [
     "write_instances",
 ]
 
+# Beside the public names, these are the parts of public objects that their pickles name.
 _HOMES = {
-    "evaluation.batch": ["SolverFailure"],
-    "fitness.evaluator": ["Evaluator", "LowerBoundWarning", "evaluate"],
+    "evaluation.batch": ["BrokenSolver", "Counts", "Finding", "SolverFailure"],
     "evaluation.solution": ["Solution", "solve"],
-    "judging.isolated": ["Isolated"],
-    "judging.programs": ["Program"],
-    "experiments.store": ["read_store"],
+    "experiments.store": ["StoredRun", "read_store"],
     "experiments.sweep": ["sweep"],
+    "fitness.evaluator": ["Evaluator", "LowerBoundWarning", "evaluate"],
     "instances.features": ["features"],
-    "instances.formats": ["read_instances", "write_instances"],
+    "instances.formats.reading": ["read_instances"],
+    "instances.formats.writing": ["write_instances"],
     "instances.instance": ["Instance"],
     "instances.space": ["Space"],
+    "instances.types": ["Rule"],
     "integrations.problem": ["Problem"],
+    "judging.isolated": ["Isolated"],
+    "judging.programs": ["Program"],
+    "recipes.genes": ["Genes", "Group"],
     "recipes.recipe": ["Recipe"],
     "reports.report": ["Report", "report"],
     "search.operators": ["crossover", "mutate", "select", "survive"],
-    "search.result": ["Result"],
-    "search.run": ["evolve"],
-    "stressing.campaign": ["stress"],
-    "stressing.report": ["StressResult"],
+    "search.result": ["Result", "Scored"],
+    "search.run": ["Progress", "evolve"],
+    "search.settings": ["Settings"],
+    "stressing.campaign": ["StressProgress", "stress"],
+    "stressing.report": ["StressResult", "Test", "Verdict"],
 }
 
 

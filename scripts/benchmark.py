@@ -1,7 +1,7 @@
 """Print knapnumba's speed as Markdown tables. Every ratio is of times taken side by side.
 
-scripts/benchmark [cells] [unrepeated] [modern] [optimum]
-                  [classes] [stress] [threads] [items] [scaling] [sweep] [race] [embedding]
+scripts/benchmark [cells] [unrepeated] [modern] [optimum] [classes] [stress]
+                  [threads] [items] [scaling] [sweep] [race] [embedding] [compiled]
 """
 
 import runpy
@@ -17,6 +17,7 @@ from typing import Any
 from unittest.mock import patch
 
 import numpy as np
+from numba import njit
 
 import knapnumba as kn
 from knapnumba.evaluation.optimum import compile_optimum
@@ -285,6 +286,26 @@ def embedding() -> Rows:
         ]
 
 
+def compiled() -> Rows:
+    """Random uncorrelated instances for expknap, on one thread: microseconds each."""
+    yield ["one batch", "one at a time, in njit", "ratio"]
+
+    @njit
+    def one_at_a_time(evaluator: kn.Evaluator, population: np.ndarray) -> int:
+        total = 0
+        for row in range(len(population)):
+            total += evaluator.measure(population[row : row + 1]).counts[0]
+        return total
+
+    population = kn.Space().sample(100_000, np.random.default_rng(1))
+    evaluator = kn.Evaluator("expknap", threads=1)
+    if one_at_a_time(evaluator, population) != evaluator(population).sum():
+        sys.exit("compiled code and Python disagree")
+    works = partial(evaluator, population), partial(one_at_a_time, evaluator, population)
+    batch, single = (seconds * 1e6 / len(population) for seconds in best_times(*works, repeats=7))
+    yield [f"{batch:.2f}", f"{single:.2f}", f"{single / batch:.2f}"]
+
+
 SECTIONS: dict[str, Callable[[], Rows]] = {
     section.__name__: section
     for section in (
@@ -300,6 +321,7 @@ SECTIONS: dict[str, Callable[[], Rows]] = {
         sweep,
         race,
         embedding,
+        compiled,
     )
 }
 

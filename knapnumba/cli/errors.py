@@ -7,7 +7,7 @@ from typing import Any
 
 import typer
 
-from knapnumba.cli.console import note
+from knapnumba.display.terminal import note
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from knapnumba.cli import options
-from knapnumba.cli.console import note, printing_to_stderr, show_json
-from knapnumba.cli.progress import load_kernels, progress_display
+from knapnumba.cli.compiling import load_kernels
+from knapnumba.cli.console import printing_to_stderr, show_json
+from knapnumba.display.terminal import note
 from knapnumba.files import check_distinct
-from knapnumba.reports.text import fitness_text
 from knapnumba.search.settings import OWN, Settings, ignored_note
 
 if TYPE_CHECKING:
@@ -46,7 +46,7 @@ def evolve(
 ) -> None:
     """Search for the instance that costs a solver the most operations."""
     from knapnumba.cli import inputs, outputs, summary
-    from knapnumba.reports.plots import run_figure
+    from knapnumba.search.figure import run_figure
     from knapnumba.search.run import Run, compile_for
 
     values = options.parse_settings(given)
@@ -69,7 +69,7 @@ def evolve(
         destination = outputs.planned_output(output, saved, keep, "plain" if command else "json")
     check_distinct(destination.path if destination else None, plot)
     draw = outputs.planned_plot(plot)
-    population = None if start is None else inputs.starting_population(start, style, values)
+    population = None if start is None else inputs.starting_instances(start, style, values)
     run = Run(Settings(**values), seed=seed, threads=threads, start=population, keep=keep)
     if ignored := ignored_note([run.settings]):
         note(ignored, "yellow")
@@ -103,6 +103,8 @@ def evolve(
 
 
 def _execute(run: "Run") -> None:
+    from knapnumba.search.run import progress_bar
+
     needs_advice = run.settings.optimizer == "genetic"
 
     def advise_once(unit: str) -> None:
@@ -113,14 +115,9 @@ def _execute(run: "Run") -> None:
 
     def report(progress: "Progress") -> None:
         advise_once(progress.unit)
-        best = fitness_text(progress.fitness, exact=progress.exact, unit=progress.unit)
-        remark = f"best {best}" * (progress.fitness > 0)
-        searching = progress.phase == "searching"
-        update(
-            progress.evaluations, run.settings.evaluations, remark if searching else progress.phase
-        )
+        show_progress(progress)
 
-    with progress_display("evaluations", time_limit=run.settings.time_limit) as update:
+    with progress_bar(run.settings) as show_progress:
         run.execute(report)
     if run.has_result():  # a short run may have reported no progress
         advise_once(run.result().unit)

@@ -8,7 +8,7 @@ from rich.cells import cell_len
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from knapnumba.reports.text import Table
+from knapnumba.display.text import Table
 
 _GAP = 2
 _FIGURES_WORTH_A_TABLE = 2

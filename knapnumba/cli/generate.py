@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from knapnumba.cli import options
-from knapnumba.cli.console import note
-from knapnumba.cli.progress import load_kernels
+from knapnumba.cli.compiling import load_kernels
+from knapnumba.display.terminal import note
 from knapnumba.instances.types import FAMILIES, Jooken
 
 if TYPE_CHECKING:
@@ -85,11 +85,10 @@ def generate(
 def _draw(file: str, count: int, seed: int, **sizes: Any) -> list["Instance"]:
     import numpy as np
 
-    from knapnumba.cli.inputs import path_of
     from knapnumba.instances.families import checked_count, named_instances
     from knapnumba.recipes.recipe import Recipe
 
-    recipe = Recipe.load(path_of(file))
+    recipe = Recipe.load(file)
     count = checked_count(count, max(sizes.get("items", recipe.space.items), 1))
     population, capacities = recipe.draw(count, np.random.default_rng(seed), **sizes)
     return named_instances("recipe", seed, population, capacities.tolist())

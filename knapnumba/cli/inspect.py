@@ -7,12 +7,13 @@ from typer import Argument, Option
 
 from knapnumba.checks import whole_number
 from knapnumba.cli import options
-from knapnumba.cli.console import note, show, show_items, show_json, show_table
-from knapnumba.cli.progress import load_kernels
+from knapnumba.cli.compiling import load_kernels
+from knapnumba.cli.console import show, show_json, show_table
 from knapnumba.cli.solve import FILE_HELP, describe
+from knapnumba.display.terminal import note
+from knapnumba.display.text import Table, counted, fitness_text, kinds_of
 from knapnumba.files import check_distinct, check_writable, write_atomically
 from knapnumba.limits import MAX_SEED
-from knapnumba.reports.text import Table, counted, fitness_text, kinds_of
 
 if TYPE_CHECKING:
     from knapnumba.instances.instance import Instance
@@ -92,7 +93,9 @@ def _write_table(path: Path, instances: list["Instance"], budget: dict[str, Any]
 def _show_structure(analysis: "Analysis") -> None:
     instance, item = analysis.instance, analysis.break_item
     show(instance.name, "bold")
-    show_items(instance)
+    from knapnumba.display.items import items_table
+
+    show_table(items_table(instance))
     correlation = "undefined" if analysis.correlation is None else f"{analysis.correlation:.4f}"
     show(f"Correlation of weight and profit: {correlation}")
     if item is None:

@@ -7,11 +7,12 @@ from typer import Argument, Option
 
 from knapnumba.checks import whole_number
 from knapnumba.cli import options
-from knapnumba.cli.console import note, show, show_json, show_table
+from knapnumba.cli.console import show, show_json, show_table
+from knapnumba.display.terminal import note
+from knapnumba.display.text import first_rows, settings_text
 from knapnumba.extras import require
 from knapnumba.files import check_distinct, check_writable, write_atomically
 from knapnumba.limits import MAX_COUNT
-from knapnumba.reports.text import settings_text
 
 if TYPE_CHECKING:
     from knapnumba.cli.outputs import Output
@@ -59,9 +60,7 @@ def report(
     from knapnumba.reports.report import Report
     from knapnumba.reports.selection import runs_where
     from knapnumba.reports.spreadsheet import as_csv, run_row
-    from knapnumba.reports.targets import parse_target
 
-    wanted = None if target is None else parse_target(target)
     style = options.Style(format, columns, layout)
     whole_number("keep", keep, 1, MAX_COUNT)
     if not output and (keep != 1 or any(style)):
@@ -78,10 +77,10 @@ def report(
     if not runs:
         note(f"{store} has no finished run yet.")
         if as_json:
-            show_json(Report([]).as_dict())
+            show_json(Report([], target).as_dict())
         return
     runs = runs_where(runs, where or [])
-    found = Report(runs, wanted)
+    found = Report(runs, target)
     if output:
         names = found.varying or ["solver", "instance_type"]
         hardest = {
@@ -105,8 +104,6 @@ def report(
 
 def show_answers(found: "Report") -> None:
     """With only the tables that no answer stands for."""
-    from knapnumba.reports.tables import first_rows
-
     sections = list(found.sections())
     for answer, table in sections:
         if table and not answer:
@@ -117,7 +114,7 @@ def show_answers(found: "Report") -> None:
 
 
 def _show(found: "Report", *, everything: bool) -> None:
-    from knapnumba.reports.tables import first_rows, key_to_tables
+    from knapnumba.reports.tables import key_to_tables
 
     for answer, table in found.sections():
         if answer:

@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from knapnumba.cli import options
-from knapnumba.cli.console import duration, note, show_table
+from knapnumba.cli.console import show_table
 from knapnumba.cli.sweep import run_jobs
+from knapnumba.display.terminal import note
+from knapnumba.display.text import duration
 from knapnumba.files import check_distinct
 from knapnumba.search.settings import PAPER_EVALUATIONS
 

@@ -7,9 +7,10 @@ from typer import Argument, Option
 
 from knapnumba.checks import one_of
 from knapnumba.cli import options
-from knapnumba.cli.console import note, show, show_json
-from knapnumba.cli.progress import load_kernels
-from knapnumba.reports.text import counted
+from knapnumba.cli.compiling import load_kernels
+from knapnumba.cli.console import show, show_json
+from knapnumba.display.terminal import note
+from knapnumba.display.text import counted
 from knapnumba.solvers import SOLVERS
 
 if TYPE_CHECKING:

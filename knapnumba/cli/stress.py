@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from knapnumba.cli import options
-from knapnumba.cli.console import duration, note, show, show_json, show_table
-from knapnumba.cli.progress import load_kernels, progress_display
-from knapnumba.reports.text import Table, counted
+from knapnumba.cli.compiling import load_kernels
+from knapnumba.cli.console import show, show_json, show_table
+from knapnumba.display.terminal import note
+from knapnumba.display.text import Table, counted, duration
 from knapnumba.stressing import defaults
 
 if TYPE_CHECKING:
-    from knapnumba.stressing.campaign import StressProgress
     from knapnumba.stressing.report import StressResult, Verdict
 
 _PROBLEM = "The problem"
@@ -69,11 +69,8 @@ def stress(
     load_kernels(campaign.prepare)
     note(f"{counted(len(programs), 'program')}, up to {duration(time_limit)}, seed {campaign.seed}")
 
-    def report(progress: "StressProgress") -> None:
-        update(progress.broken, len(programs), counted(progress.runs, "run"))
-
     try:
-        with progress_display("broken", time_limit=time_limit, is_steady=False) as update:
+        with campaign.progress_bar() as report:
             campaign.execute(report)
     finally:
         if result := getattr(campaign, "result", None):

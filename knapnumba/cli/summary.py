@@ -4,12 +4,13 @@ import textwrap
 from dataclasses import replace
 
 from knapnumba.arrays import PROFIT, WEIGHT
-from knapnumba.cli.console import duration, show, show_items
+from knapnumba.cli.console import show, show_table
 from knapnumba.cli.options import flag
-from knapnumba.experiments.published import PAPER_RUNS, paper_figures, record_for
+from knapnumba.display.items import items_table
+from knapnumba.display.text import counted, duration, fitness_text, shown
 from knapnumba.fitness.naming import AnySolver, identify
 from knapnumba.instances.instance import Instance
-from knapnumba.reports.text import counted, fitness_text, shown
+from knapnumba.search.published import PAPER_RUNS, paper_figures, record_for
 from knapnumba.search.result import Result
 from knapnumba.search.settings import Settings
 
@@ -26,9 +27,8 @@ _MOST_LISTED = 60
 
 
 def headline(settings: Settings, seed: int) -> str:
-    solvers = " over ".join(name for name, _ in settings.identities.values())
     return (
-        f"{solvers} on {settings.instance_type}, "
+        f"{settings.title}, "
         f"{counted(settings.items, 'item')}, {settings.optimizer} search, seed {seed}"
     )
 
@@ -50,7 +50,7 @@ def show_result(result: Result) -> None:
         )
         show(textwrap.indent(f"{result.recipe}\n", "  "))
     else:
-        show_items(best)
+        show_table(items_table(best))
     if len(best.weights) <= _MOST_LISTED:  # the order affects the count
         show(f"Weights in order: {' '.join(map(str, best.weights))}")
         if (best.weights != best.profits).any():

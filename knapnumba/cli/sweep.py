@@ -11,11 +11,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from knapnumba.cli import options
-from knapnumba.cli.console import note
-from knapnumba.cli.progress import load_kernels, progress_display
+from knapnumba.cli.compiling import load_kernels
 from knapnumba.cli.report import show_answers
+from knapnumba.display.progress import progress_display
+from knapnumba.display.terminal import note
+from knapnumba.display.text import counted
 from knapnumba.extras import require
-from knapnumba.reports.text import counted
 from knapnumba.search.settings import OWN, ignored_note
 
 if TYPE_CHECKING:
@@ -99,7 +100,7 @@ def run_jobs(
                 load_kernels(lambda: compile_for((job.cell.settings for job in missing), 1))
             before(missing)
         try:
-            with progress_display("runs", already=stored) as update:
+            with progress_display("runs") as update:
                 return complete(jobs, store, workers, client, update, race=race)
         except KeyboardInterrupt:
             note(f"The finished runs are in {path}; the same command makes the rest.")

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from knapnumba.arrays import Integers, Population
+from knapnumba.public import public
 from knapnumba.solvers.contract import PENDING
 
 # Called now and then during a long batch. Answering True leaves the rest of it unfinished.
@@ -31,6 +33,14 @@ class Batch(NamedTuple):
         return self._replace(counts=self.counts.copy(), statuses=statuses)
 
 
+@public
+class Counts(NamedTuple):
+    """What `Evaluator.measure` gives: two arrays of shape (individuals,)."""
+
+    counts: Integers
+    exact: NDArray[np.bool_]  # where False, the count is a lower bound, or a program's CPU time
+
+
 def new_batch(population: Population, capacities: Integers) -> Batch:
     statuses = np.empty(len(population), np.int64)
     statuses.fill(PENDING)
@@ -48,6 +58,7 @@ class Engine(Protocol):
         """Fill in the counts and statuses, and tell whether all the counts are exact."""
 
 
+@public
 @dataclass(frozen=True, eq=False)
 class Finding:
     """An instance on which a user's solver failed."""
@@ -60,9 +71,25 @@ class Finding:
     cpu_seconds: float = 0.0
     memory: int = 0  # bytes
 
+    def __repr__(self) -> str:
+        return f"<Finding on {len(self.instance):,} items: {self.kind}, {self.detail}>"
 
+
+@public
 class SolverFailure(RuntimeError):
-    """A user's solver timed out, crashed or answered wrongly. `finding` has the instance."""
+    """Your own solver timed out, crashed or answered wrongly.
+
+    Attributes:
+        finding: It has the `kind` and `detail` of the failure, the `instance` as an array
+            (items, 2), and its `capacity`.
+
+    Examples:
+        >>> try:
+        ...     kn.evaluate([[(4, 9), (3, 5)]], kn.Program("false"))
+        ... except kn.SolverFailure as failure:
+        ...     failure.finding
+        <Finding on 2 items: crash, exited with code 1>
+    """
 
     def __init__(self, finding: Finding) -> None:
         super().__init__(finding)
@@ -72,5 +99,6 @@ class SolverFailure(RuntimeError):
         return f"the solver {self.finding.detail}"
 
 
+@public
 class BrokenSolver(SolverFailure):
     """It fails the simplest instances too, so this is an error and no discovery."""

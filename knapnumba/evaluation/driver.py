@@ -33,9 +33,11 @@ from knapnumba.solvers.contract import (
 from knapnumba.solvers.ordering import order_by_efficiency
 
 # Places in `Memory.signals`. Those that are polled are a cache line from those that are counted.
-STOP, PAUSE, DEFERRED, CRAMPED, NEXT_ROW, WORK, INEXACT, _SIGNALS = 0, 1, 2, 3, 16, 17, 18, 32
+STOP, PAUSE, DEFERRED, CRAMPED, NEXT_ROW, WORK, INEXACT, SIGNALS = 0, 1, 2, 3, 16, 17, 18, 32
 
-_WEIGHTS, _PROFITS, _ORIGINS, _CHOSEN = range(4)
+_WEIGHTS, _PROFITS, _ORIGINS, _CHOSEN, ITEM_ROWS = range(5)
+
+WORDS_PER_MIB = 2**17
 
 _WORK_PER_ITEM = 8  # loading, sorting and hashing
 _WORK_WORTH_CACHING = 400
@@ -68,19 +70,26 @@ class Memory(NamedTuple):
 def allocate(workers: int, items: int, store_words: int, *, cache: bool) -> Memory:
     width = items + SPARE_COLUMNS
     return Memory(
-        np.zeros((workers, 4, width), np.int64),
+        np.zeros((workers, ITEM_ROWS, width), np.int64),
         np.zeros((workers, SCRATCH_ROWS * width), np.int64),
-        _on_a_cache_line(workers, LANE_WORDS, np.int32),
-        _on_a_cache_line(workers, store_words, np.int64),
+        on_a_cache_line(workers, LANE_WORDS, np.int32),
+        on_a_cache_line(workers, store_words, np.int64),
         allocate_repeats(items, enabled=cache),
-        np.zeros(_SIGNALS, np.int64),
+        np.zeros(SIGNALS, np.int64),
     )
 
 
-def _on_a_cache_line(rows: int, columns: int, kind: type) -> np.ndarray:
+def on_a_cache_line(rows: int, columns: int, kind: type) -> np.ndarray:
     spare: np.ndarray = np.zeros(rows * columns + 16, kind)
     return spare[-spare.ctypes.data % 64 // spare.itemsize :][: rows * columns].reshape(
         rows, columns
+    )
+
+
+def memory_refused(store_words: int) -> ValueError:
+    return ValueError(
+        f"cannot get {store_words // WORDS_PER_MIB:,} MiB of memory for one evaluation; "
+        "lower max_memory"
     )
 
 
@@ -90,11 +99,11 @@ def chosen_by(memory: Memory, worker: int) -> Integers:
 
 
 def drain_in_parallel(workers: int, plan: Plan, batch: Batch, memory: Memory, quota: int) -> None:
-    _call_on_threads(_drain_address(), workers, plan, batch, memory, quota)
+    _call_on_threads(drain_address(), workers, plan, batch, memory, quota)
 
 
 @cache
-def _drain_address() -> int:
+def drain_address() -> int:
     plan = Plan._make([0] * len(Plan._fields))
     batch = new_batch(np.ones((1, 1, 2), np.int64), np.ones(1, np.int64))
     example = 0, plan, batch, allocate(1, 1, 1, cache=False), 0

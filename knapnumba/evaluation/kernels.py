@@ -17,6 +17,7 @@ from knapnumba.evaluation.driver import (
     NEXT_ROW,
     PAUSE,
     STOP,
+    WORDS_PER_MIB,
     WORK,
     Plan,
 )
@@ -25,8 +26,6 @@ from knapnumba.evaluation.threads import parallel_turn, run_watched, usable_thre
 from knapnumba.limits import MAX_COUNT
 from knapnumba.solvers import FOR_THE_OPTIMUM, SOLVERS
 from knapnumba.solvers.contract import FAILED
-
-WORDS_PER_MIB = 2**17
 
 _QUOTA = 5_000_000  # work between looks at the clock and at Ctrl-C: some tens of milliseconds
 _FIRST_WORDS = 3 * WORDS_PER_MIB  # a store that is enough at the paper's sizes
@@ -95,10 +94,7 @@ class KernelEngine:
                 own = driver.allocate(workers, self._items, self._store_words, cache=False)
             except MemoryError:
                 if workers == 1:
-                    raise ValueError(
-                        f"cannot get {self._store_words // WORDS_PER_MIB:,} MiB of memory for "
-                        "one evaluation; lower max_memory"
-                    ) from None
+                    raise driver.memory_refused(self._store_words) from None
                 workers = self._threads = workers // 2
             else:
                 held = self._memory = own._replace(repeats=held.repeats, signals=held.signals)

@@ -9,7 +9,8 @@ import numpy as np
 
 from knapnumba.arrays import Integers
 from knapnumba.evaluation.batch import Watch, never, new_batch
-from knapnumba.evaluation.kernels import WORDS_PER_MIB, KernelEngine, plan_for
+from knapnumba.evaluation.driver import WORDS_PER_MIB
+from knapnumba.evaluation.kernels import KernelEngine, plan_for
 from knapnumba.limits import DEFAULT_MAX_MEMORY, DEFAULT_MAX_WORK, MAX_COUNT
 from knapnumba.solvers import FOR_THE_OPTIMUM
 from knapnumba.solvers.contract import EXACT, PENDING, SATURATED, STOPPED

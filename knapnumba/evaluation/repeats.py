@@ -5,6 +5,7 @@ only forgets. Threads share it through a lock in each entry, and skip an entry t
 """
 
 import numpy as np
+from numba.extending import register_jitable
 
 from knapnumba.arrays import Integers
 from knapnumba.compiled.draws import scramble
@@ -13,12 +14,24 @@ from knapnumba.compiled.machine import atomic_swap, scale_bits
 from knapnumba.solvers.contract import PENDING, Outcome, Task, Workspace
 
 _LOCK, _HASH, _CAPACITY, _COUNT, _STATUS, _ITEMS = range(6)
-_MOST_ENTRIES, _MOST_WORDS = 4096, 2**19
+_MOST_ENTRIES, MOST_WORDS = 4096, 2**19
 
 
 def allocate_repeats(items: int, *, enabled: bool) -> Integers:
+    return np.zeros(table_shape(MOST_WORDS if enabled else 0, items), np.int64)
+
+
+@register_jitable
+def table_shape(words: int, items: int) -> tuple[int, int]:
+    """The entries that fit so many words, and the width of each."""
     width = _ITEMS + 2 * items
-    return np.zeros((min(_MOST_ENTRIES, _MOST_WORDS // width) * enabled, width), np.int64)
+    return min(_MOST_ENTRIES, words // width), width
+
+
+@inlined
+def forget(repeats: Integers) -> None:
+    for entry in range(len(repeats)):
+        repeats[entry, _LOCK] = repeats[entry, _HASH] = 0
 
 
 @inlined

@@ -18,23 +18,44 @@ from knapnumba.limits import (
     MAX_MEMORY,
     MAX_TOTAL,
 )
+from knapnumba.public import abridged, public
 from knapnumba.solvers import METHODS, SOLVERS
 from knapnumba.solvers.contract import EXACT, EXHAUSTED
 
 
+@public
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """A packing, and what it cost the solver."""
+    """A packing, and what it cost the solver. `solve` gives one.
+
+    Attributes:
+        profit, weight: The packing's totals.
+        chosen: The indices of its items, as an int64 array.
+        optimal: If False, the packing is the best found, and not proved.
+        operations: The solver's count.
+        exact: If False, `operations` is a lower bound.
+        exhausted: The budget that ran out, "max_work" or "max_memory", or None.
+
+    Examples:
+        >>> kn.solve([4, 3, 5], [9, 5, 8], 8)
+        Solution(profit=14, weight=7, chosen=[0, 1], optimal=True, operations=3, exact=True)
+    """
 
     profit: int
     weight: int
-    chosen: Integers  # indices in input order
-    optimal: bool  # if not, the packing is the best found, not proved
+    chosen: Integers
+    optimal: bool
     operations: int
-    exact: bool  # if not, `operations` is a lower bound
-    exhausted: str | None  # the budget that ran out: "max_work" or "max_memory"
+    exact: bool
+    exhausted: str | None
+
+    def __repr__(self) -> str:
+        values = vars(self) | {"chosen": abridged(self.chosen), "exhausted": None}
+        shown = (f"{name}={value}" for name, value in values.items() if value is not None)
+        return f"Solution({', '.join(shown)})"
 
 
+@public
 def solve(
     weights: ArrayLike,
     profits: ArrayLike,
@@ -45,13 +66,25 @@ def solve(
     max_work: int = DEFAULT_MAX_WORK,
     max_memory: int = DEFAULT_MAX_MEMORY,
 ) -> Solution:
-    """Solve a 0-1 knapsack instance. A capacity of None is half the total weight.
-
-    With no `solver` the count is ExpKnap's, and if that runs out of budget, the cheapest sure
-    method finds the optimum.
+    """Solve one 0-1 knapsack instance.
 
     An item without profit is left out and one without weight is packed, before the solver
-    starts; the count is that of the other items.
+    starts. The count is that of the other items.
+
+    Args:
+        weights, profits: Whole numbers, each of shape (items,).
+        capacity: By default, half the total weight.
+        solver: A built-in solver's name. Without one the count is ExpKnap's, and if that runs out
+            of budget, the cheapest exact method finds the optimum.
+        method, max_work, max_memory: As for `Evaluator`.
+
+    Returns:
+        A `Solution`, with the optimum, its items and the count.
+
+    Examples:
+        >>> solution = kn.solve(weights=[4, 3, 5], profits=[9, 5, 8], capacity=8)
+        >>> solution.profit, solution.chosen
+        (14, array([0, 1]))
     """
     weights = as_integers(weights, "weights", 0, MAX_TOTAL)
     profits = as_integers(profits, "profits", 0, MAX_TOTAL)

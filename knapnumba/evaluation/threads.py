@@ -1,7 +1,6 @@
 """Using Numba's threads without harming the host program."""
 
 import threading
-import warnings
 from collections.abc import Callable
 
 import numba
@@ -9,6 +8,7 @@ import numba
 from knapnumba.checks import whole_number
 from knapnumba.evaluation.batch import WATCH_SECONDS, Watch
 from knapnumba.limits import MAX_THREADS
+from knapnumba.public import warn_caller
 
 # The workqueue layer aborts when two threads enter it, so one caller at a time runs in parallel.
 parallel_turn = threading.Lock()
@@ -51,6 +51,6 @@ def run_watched(work: Callable[[], object], watch: Watch, stop: Callable[[], Non
             done.wait(_SECONDS_TO_STOP)
     if not done.is_set():
         message = "a call of the solver has not ended, and keeps a thread busy until it does"
-        warnings.warn(message, RuntimeWarning, stacklevel=1)
+        warn_caller(message, RuntimeWarning)
     if errors:
         raise errors[0]

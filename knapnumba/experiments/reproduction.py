@@ -6,8 +6,8 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from knapnumba.experiments.grid import Job, expand, jobs_for
-from knapnumba.experiments.published import PAPER_RUNS, cell_name
 from knapnumba.experiments.sweep import run_job
+from knapnumba.search.published import PAPER_RUNS, cell_name
 from knapnumba.solvers import PAPER_SOLVERS
 
 TWO_ITEMS_RUNS, TWO_ITEMS_EVALUATIONS = 10, 100_000

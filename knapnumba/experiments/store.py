@@ -16,9 +16,12 @@ from pathlib import Path
 from typing import Any
 
 from knapnumba import __version__
+from knapnumba.display.text import counted, settings_text, with_unit
 from knapnumba.experiments.grid import Cell, Job
 from knapnumba.files import check_writable
 from knapnumba.judging.programs import Program, reached_files
+from knapnumba.public import abridged, public
+from knapnumba.search.settings import changed_settings
 
 STORE_VERSION = 3
 _APPLICATION_ID = int.from_bytes(b"KNAP")
@@ -49,6 +52,7 @@ _UPGRADES = (
 )
 
 
+@public
 @dataclass(frozen=True)
 class StoredRun:
     """A finished run. The fields after `number` are those of `Result.as_dict`."""
@@ -75,6 +79,22 @@ class StoredRun:
     version: str | None = field(default=None, compare=False)  # of knapnumba; None before 0.3
     dropped: bool = field(default=False, compare=False)  # a race ended its cell with this run
 
+    def __repr__(self) -> str:
+        changed = changed_settings(self.settings)
+        cell = settings_text({"solver": self.settings["solver"]} | changed)
+        fitness = with_unit(self.fitness, exact=self.exact, unit=self.unit)
+        return f"<Run {self.number} of {cell}: {fitness}>"
+
+
+class RunList(list[StoredRun]):
+    """A list that prints only its ends. It pickles and copies as a plain one."""
+
+    def __repr__(self) -> str:
+        return f"{counted(len(self), 'run')}: {abridged(self)}"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return list, (list(self),)
+
 
 # The fields with a default share one JSON column, so a later one needs no new format.
 _EXTRAS = [part.name for part in fields(StoredRun) if part.default is not MISSING]
@@ -83,12 +103,29 @@ _JSON_COLUMNS = {"weights", "profits", "history", "finding"}
 _IS_THE_RUN = "cell = (SELECT id FROM cells WHERE key = ?) AND base_seed = ? AND number = ?"
 
 
+@public
 def read_store(path: str | os.PathLike[str]) -> list[StoredRun]:
-    """All runs in a store, cell by cell. A sweep may be writing to it meanwhile."""
+    """Read all the runs in a sweep's store, cell by cell. A sweep may be writing to it meanwhile.
+
+    Args:
+        path: The store.
+
+    Returns:
+        A list of runs. Each has its `settings` as a dictionary, `base_seed`, `number` and `seed`;
+        its hardest instance as `weights`, `profits` and `capacity`; and `fitness`, `exact`,
+        `unit`, `evaluations`, `lower_bounds`, `seconds`, `stopped`, `history`, `finding`,
+        `unchecked` and `recipe` as `Result.as_dict` has them. `version` is the knapnumba that
+        made it, and `dropped` says that a race gave its cell no further run.
+
+    Examples:
+        >>> _ = kn.sweep("runs.db", items=10, evaluations=500, runs=2)
+        >>> [(run.number, run.fitness) for run in kn.read_store("runs.db")]
+        [(0, 668), (1, 682)]
+    """
     if not Path(path).exists():
         raise ValueError(f"{path} does not exist")
     with open_store(Path(path), create=False) as store:
-        return list(store.runs().values())
+        return RunList(store.runs().values())
 
 
 class Store:

@@ -3,7 +3,6 @@
 import os
 import platform
 import queue
-import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager, suppress
@@ -12,13 +11,15 @@ from pathlib import Path
 from typing import Any
 
 from knapnumba.checks import whole_number
+from knapnumba.display.progress import progress_callback, progress_display
 from knapnumba.evaluation.threads import usable_threads
 from knapnumba.experiments.cluster import dask_submitter
 from knapnumba.experiments.grid import Job, expand, jobs_for
 from knapnumba.experiments.race import beaten_runs, round_ends
-from knapnumba.experiments.store import Store, StoredRun, StoreError, open_store
+from knapnumba.experiments.store import RunList, Store, StoredRun, StoreError, open_store
 from knapnumba.fitness.naming import identify
 from knapnumba.limits import MAX_THREADS
+from knapnumba.public import public, warn_caller
 from knapnumba.search.run import Run
 from knapnumba.search.settings import Settings, ignored_note
 from knapnumba.sources import RUN_DIGEST
@@ -32,6 +33,7 @@ _REPORT_SECONDS = 0.2
 _LAST_PATIENCE = 1.0  # seconds to wait for a locked store; a run that misses it is made next time
 
 
+@public
 def sweep(
     store: str | os.PathLike[str] | None = None,
     *,
@@ -40,22 +42,39 @@ def sweep(
     workers: int | None = None,
     executor: Any = None,
     race: bool = False,
-    progress: SweepProgress | None = None,
+    progress: bool | SweepProgress | None = None,
     **settings: Any,
 ) -> list[StoredRun]:
-    """Run `evolve` `runs` times for each combination of `settings`, and give the runs.
+    """Run `evolve` several times for each combination of settings.
 
-    A setting is one value or a list of them. Runs that the `store` file already has are not
-    repeated. They spread over `workers` local processes, by default one for each core, or over an
-    `executor`: a Dask client or any `concurrent.futures` executor. With `race`, settings that are
-    clearly beaten get no more runs. `progress` is called with the numbers of runs done and wanted.
+    Args:
+        store: The SQLite file that keeps the runs. Those that it already has are not repeated.
+            Without one, the runs stay in memory.
+        runs: How many for each combination.
+        seed: Each run's seed is derived from this one, its settings and its number.
+        workers: How many local processes. The default is one for each core.
+        executor: A Dask client or any `concurrent.futures` executor, in place of those.
+        race: Give no more runs to settings that are clearly beaten.
+        progress: True shows a bar. A function is called with the runs done and wanted.
+        **settings: Those that `help(evolve)` lists, each as one value or a list of values.
+
+    Returns:
+        A list of runs, as `read_store` gives them. `report` says which settings were best.
+
+    Examples:
+        >>> runs = kn.sweep(items=10, mutation_rate=[0.1, 0.9], evaluations=500, runs=3)
+        >>> len(runs), runs[0]
+        (6, <Run 0 of expknap evaluations=500 items=10: 668 operations>)
     """
     jobs = plan(settings, runs, seed)
     checked_workers(workers)  # before a store is made
     if note := ignored_note([job.cell.settings for job in jobs if not job.number]):
-        warnings.warn(note, stacklevel=2)
-    with open_store(None if store is None else Path(store), create=True) as opened:
-        return complete(jobs, opened, workers, executor, progress, race=race)
+        warn_caller(note)
+    with (
+        progress_callback(progress, progress_display("runs")) as callback,
+        open_store(None if store is None else Path(store), create=True) as opened,
+    ):
+        return RunList(complete(jobs, opened, workers, executor, callback, race=race))
 
 
 def plan(settings: dict[str, Any], runs: int, seed: int) -> list[Job]:

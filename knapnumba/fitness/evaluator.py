@@ -1,49 +1,71 @@
 """The public way from a population to its counts."""
 
-import warnings
 from dataclasses import KW_ONLY, dataclass, fields
-from typing import Any, NamedTuple
+from functools import cached_property
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numba.extending import typeof_impl
+from numpy.typing import ArrayLike
 
 from knapnumba.arrays import Integers
 from knapnumba.checks import one_of, whole_number
-from knapnumba.evaluation.batch import Batch, Engine, never, new_batch
+from knapnumba.evaluation.batch import Batch, Counts, Engine, never, new_batch
+from knapnumba.evaluation.inline import Slots, new_slots
 from knapnumba.evaluation.kernels import KernelEngine, plan_for
 from knapnumba.evaluation.optimum import Budget
 from knapnumba.evaluation.threads import checked_threads
 from knapnumba.fitness.combined import CombinedEngine
+from knapnumba.fitness.in_numba import EvaluatorType
 from knapnumba.fitness.naming import AnySolver, check_solvers, is_built_in, parts_of, user_engine
-from knapnumba.instances.population import as_capacities, as_population
+from knapnumba.instances.population import PopulationLike, by_size, in_input_order
 from knapnumba.judging.answers import Checker
 from knapnumba.limits import DEFAULT_MAX_MEMORY, DEFAULT_MAX_WORK, MAX_COUNT, MAX_MEMORY
+from knapnumba.public import call_text, public, warn_caller
 from knapnumba.solvers import METHODS
 from knapnumba.solvers.contract import EXACT, TIMED
 
 
+@public
 class LowerBoundWarning(UserWarning):
-    """Some of the counts just returned are lower bounds."""
+    """Some of the counts just returned are lower bounds. `Evaluator.measure` tells which.
+
+    Examples:
+        >>> import warnings
+        >>> with warnings.catch_warnings(record=True, action="always") as caught:
+        ...     counts = kn.evaluate(kn.read_instances("record:expknap/subset"), max_work=10)
+        >>> caught[0].category is kn.LowerBoundWarning
+        True
+    """
 
 
-class Counts(NamedTuple):
-    counts: Integers
-    exact: NDArray[np.bool_]  # where False, the count is a lower bound, or a program's CPU time
-
-
+@public
 @dataclass(frozen=True, eq=False)
 class Evaluator:
     """Counts a solver's operations on populations, keeping its memory and cache between calls.
 
-    `solver` is a built-in name, "file.py:function", a function or a `Program`. `method="walk"`
-    performs every counted operation, and "auto" gives the same counts by the fastest way. An
-    instance that needs more than `max_work` steps or `max_memory` MiB gets a lower bound.
-    `check` compares a user's solver with the true optimum, which it finds within that budget.
+    Several threads may call one evaluator, and it pickles and copies as its settings alone. An
+    evaluator of one built-in solver can also be an argument of your own `@njit` function, in which
+    `measure` works on arrays.
 
-    Names joined as "a+b" give the least of their counts. With `versus`, the result is that count
-    over this other solver's, in millionths.
+    Args:
+        solver: A built-in solver's name, "file.py:function", a function, a `Program` or an
+            `Isolated`. Names joined as "a+b" give the least of their counts.
+        threads: How many to use at most. The default is one for each core.
+        method: "auto" counts in the fastest way, and "walk" performs every counted operation.
+            The counts are the same.
+        max_work: An instance that needs more steps than this gets a lower bound.
+        max_memory: So does one that needs more MiB than this.
+        check: Compare your own solver's answers with the optimum, found within that budget.
+        versus: Another solver. The result is then the ratio to its count, in millionths.
 
-    Several threads may call one evaluator. It pickles and copies as its settings alone.
+    Examples:
+        >>> evaluator = kn.Evaluator("hardknap")
+        >>> population = kn.Space("strong").sample(3, np.random.default_rng(1))
+        >>> evaluator(population)
+        array([12813,  6461, 11670])
+        >>> evaluator.measure(population).exact
+        array([ True,  True,  True])
     """
 
     solver: AnySolver = "expknap"
@@ -65,25 +87,30 @@ class Evaluator:
             _idle=[],
         )
 
-    def __call__(self, population: ArrayLike, capacity: ArrayLike | None = None) -> Integers:
-        """One int64 count for each individual of an (individuals, items, 2) population.
+    def __call__(self, population: PopulationLike, capacity: ArrayLike | None = None) -> Integers:
+        """An int64 array with a count for each individual. The arguments are those of `evaluate`.
 
-        `capacity` is one number, one for each individual, or None for half the total weight.
-        Warns with `LowerBoundWarning` if any count is a lower bound; `measure` tells which.
+        It warns with `LowerBoundWarning` if any count is a lower bound.
         """
-        batch, all_exact = self._run(population, capacity)
-        if not all_exact and (bounds := np.isin(batch.statuses, (EXACT, TIMED), invert=True).sum()):
+        counts, statuses = self._run(population, capacity)
+        is_all_exact = not np.count_nonzero(statuses)
+        if not is_all_exact and (bounds := np.isin(statuses, (EXACT, TIMED), invert=True).sum()):
             message = (
-                f"{bounds} of {len(batch.counts)} counts are lower bounds: max_work or max_memory "
+                f"{bounds} of {len(counts)} counts are lower bounds: max_work or max_memory "
                 "ran out, or the count passed 64 bits. Evaluator.measure tells which."
             )
-            warnings.warn(message, LowerBoundWarning, stacklevel=2)
-        return batch.counts
+            warn_caller(message, LowerBoundWarning)
+        return counts
 
-    def measure(self, population: ArrayLike, capacity: ArrayLike | None = None) -> Counts:
-        """The counts, and for each whether it is exact."""
-        batch, _ = self._run(population, capacity)
-        return Counts(batch.counts, batch.statuses == EXACT)
+    def measure(self, population: PopulationLike, capacity: ArrayLike | None = None) -> Counts:
+        """The pair `(counts, exact)` of an int64 and a bool array, each of shape (individuals,).
+
+        Where `exact` is False, the count is a lower bound, or a program's CPU time.
+        """
+        counts, statuses = self._run(population, capacity)
+        return Counts(counts, statuses == EXACT)
+
+    __repr__ = call_text
 
     def __getstate__(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
@@ -91,26 +118,52 @@ class Evaluator:
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state, _idle=[])
 
-    def _run(self, population: ArrayLike, capacity: ArrayLike | None) -> tuple[Batch, bool]:
-        population = as_population(population)
-        batch = new_batch(population, as_capacities(capacity, population))
-        if not len(population):
-            return batch, True
+    @cached_property
+    def _slots(self) -> Slots:
+        """Its memory for calls from compiled code."""
+        if not is_built_in(self.solver) or self.versus is not None:
+            raise TypeError(
+                f"compiled code can use an Evaluator of one built-in solver, but not {self}. "
+                "Call your own njit solver directly, and pass one Evaluator for each built-in one."
+            )
+        return new_slots(plan_for(self.solver, self.method, self.max_work, self.max_memory))
+
+    def _run(
+        self, population: PopulationLike, capacity: ArrayLike | None
+    ) -> tuple[Integers, Integers]:
+        """The counts and their statuses."""
+        groups = by_size(population, capacity)
+        batches = [new_batch(group.population, group.capacities) for group in groups]
+        for batch in batches:
+            if len(batch.counts):
+                self._fill(batch)
+        return (
+            in_input_order(groups, [batch.counts for batch in batches]),
+            in_input_order(groups, [batch.statuses for batch in batches]),
+        )
+
+    def _fill(self, batch: Batch) -> None:
         idle: list[tuple[Engine, Checker | None]] = self.__dict__["_idle"]
         try:
             engine, checker = idle.pop()  # atomic, so concurrent callers never share one
         except IndexError:
             engine, checker = new_engine(self)
-        all_exact = engine.fill(batch, never)
+        engine.fill(batch, never)
         if checker and checker.unchecked:
             message = (
-                f"{checker.unchecked} of {len(population)} answers could not be checked: "
+                f"{checker.unchecked} of {len(batch.counts)} answers could not be checked: "
                 "the optimum was not proved within max_work and max_memory"
             )
-            warnings.warn(message, RuntimeWarning, stacklevel=3)
+            warn_caller(message, RuntimeWarning)
             checker.unchecked = 0
         idle.append((engine, checker))  # not after an exception: its threads may still be running
-        return batch, all_exact
+
+
+@typeof_impl.register(Evaluator)
+def _numba_type(evaluator: Evaluator, context: Any) -> EvaluatorType:
+    if context.purpose.name == "constant":
+        raise TypeError("pass the Evaluator to your njit function as an argument, not as a global")
+    return EvaluatorType(evaluator._slots)
 
 
 def new_engine(evaluator: Evaluator) -> tuple[Engine, Checker | None]:
@@ -128,8 +181,9 @@ def new_engine(evaluator: Evaluator) -> tuple[Engine, Checker | None]:
     return CombinedEngine(engines, rivals) if rivals or engines[1:] else engines[0], checker
 
 
+@public
 def evaluate(
-    population: ArrayLike,
+    population: PopulationLike,
     solver: AnySolver = "expknap",
     capacity: ArrayLike | None = None,
     threads: int | None = None,
@@ -138,9 +192,26 @@ def evaluate(
     max_work: int = DEFAULT_MAX_WORK,
     max_memory: int = DEFAULT_MAX_MEMORY,
 ) -> Integers:
-    """One int64 count for each individual of an (individuals, items, 2) population.
+    """Count the operations that a solver spends on each instance.
 
-    This is one call of a new `Evaluator`; keep one of those for repeated calls.
+    This is one call of a new `Evaluator`, which explains the other arguments. For repeated calls,
+    keep one of those.
+
+    Args:
+        population: An integer array (individuals, items, 2) of weights and profits, or a list of
+            `Instance`s of any sizes.
+        solver: A built-in solver's name, or your own solver.
+        capacity: One number, or one for each individual. By default it is an `Instance`'s own,
+            and for an array half the total weight.
+
+    Returns:
+        An int64 array of shape (individuals,).
+
+    Examples:
+        >>> kn.evaluate([[(4, 9), (3, 5), (5, 8)]], "simplebranch", capacity=8)
+        array([5])
+        >>> kn.evaluate(kn.read_instances("record:expknap/subset"), "expknap")
+        array([699051])
     """
     evaluator = Evaluator(
         solver, threads=threads, method=method, max_work=max_work, max_memory=max_memory

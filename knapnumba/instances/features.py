@@ -4,20 +4,36 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from knapnumba.arrays import PROFIT, WEIGHT, Integers, Population
-from knapnumba.instances.population import as_capacities, as_population
+from knapnumba.instances.population import PopulationLike, by_size, in_input_order
+from knapnumba.public import public
 
 Reals = NDArray[np.float64]
 
 _DIVISORS = range(2, 13)
 
 
-def features(population: ArrayLike, capacity: ArrayLike | None = None) -> dict[str, Reals]:
-    """For each named feature, one float for each individual of an (individuals, items, 2) array.
+@public
+def features(population: PopulationLike, capacity: ArrayLike | None = None) -> dict[str, Reals]:
+    """Describe instances without solving them. No feature depends on the order of the items.
 
-    `capacity` is as for `evaluate`. No feature depends on the order of the items.
+    Args:
+        population: An array (individuals, items, 2), or a list of `Instance`s of any sizes.
+        capacity: As for `evaluate`.
+
+    Returns:
+        For each feature's name, a float array of shape (individuals,).
+
+    Examples:
+        >>> described = kn.features([[(4, 9), (3, 5), (5, 8)]], capacity=6)
+        >>> described["items"], described["capacity_share"]
+        (array([3.]), array([0.5]))
     """
-    population = as_population(population)
-    capacities = as_capacities(capacity, population).astype(np.float64)
+    groups = by_size(population, capacity)
+    parts = [_features(group.population, group.capacities.astype(np.float64)) for group in groups]
+    return {name: in_input_order(groups, [part[name] for part in parts]) for name in parts[0]}
+
+
+def _features(population: Population, capacities: Reals) -> dict[str, Reals]:
     population = population if len(population) else np.ones((0, 1, 2), np.int64)
     weights, profits = (population[..., part].astype(np.float64) for part in (WEIGHT, PROFIT))
     break_share, gap = _greedy(weights, profits, capacities)

@@ -8,10 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from knapnumba.limits import MAX_CAPACITY, MAX_ITEMS, MAX_TOTAL
+from knapnumba.public import abridged, public
 
 MAX_DECIMALS = 18
 
 
+@public
 @dataclass(frozen=True, eq=False)
 class Instance:
     """Items and a capacity, all as integers.
@@ -23,6 +25,13 @@ class Instance:
         weight_decimals, profit_decimals: the file's numbers were multiplied by ten to this power.
         notes: everything that was assumed or ignored in reading, a sentence each.
         chosen: the indices of an optimal selection, for the layouts that record one.
+
+    Examples:
+        >>> instance = kn.Instance([4, 3, 5], [9, 5, 8], capacity=8)
+        >>> instance
+        Instance(weights=[4, 3, 5], profits=[9, 5, 8], capacity=8)
+        >>> kn.evaluate([instance], "simplebranch")
+        array([5])
     """
 
     weights: NDArray[np.int64]
@@ -52,6 +61,11 @@ class Instance:
             if self.weights[chosen].sum() > self.capacity:
                 raise ValueError("the chosen items weigh more than the capacity")
             object.__setattr__(self, "chosen", chosen)
+
+    def __repr__(self) -> str:
+        name = f", name={self.name!r}" if self.name else ""
+        items = f"weights={abridged(self.weights)}, profits={abridged(self.profits)}"
+        return f"Instance({items}, capacity={self.capacity}{name})"
 
     def weight_in_file_units(self, weight: int) -> int | Decimal:
         """A weight, a total of weights or the capacity, exactly as the file would give it."""

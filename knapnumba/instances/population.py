@@ -1,18 +1,78 @@
 """Turning what a caller passes into the int64 arrays that kernels rely on."""
 
+from collections import defaultdict
+from collections.abc import Sequence
 from numbers import Real
+from typing import Any, NamedTuple, TypeGuard
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from knapnumba.arrays import PROFIT, WEIGHT, Integers, Population
 from knapnumba.compiled.jit import kernel
-from knapnumba.instances.instance import check_totals
+from knapnumba.instances.instance import Instance, check_totals
 from knapnumba.limits import MAX_COUNT, MAX_ITEMS, MAX_TOTAL
 
+PopulationLike = ArrayLike | Sequence[Instance]
 
-def as_population(population: ArrayLike) -> Population:
+
+class SizeGroup(NamedTuple):
+    """Those of the caller's instances that have one number of items."""
+
+    rows: Sequence[int]  # their places in the input
+    population: Population
+    capacities: Integers
+
+
+def are_instances(population: object) -> TypeGuard[Sequence[Instance]]:
+    if isinstance(population, Instance):
+        raise TypeError("put a single Instance in a list")
+    if not (isinstance(population, list | tuple) and population):
+        return False
+    return all(isinstance(one, Instance) for one in population)
+
+
+def by_size(population: PopulationLike, capacity: ArrayLike | None) -> list[SizeGroup]:
+    """One group for an array. `Instance`s keep their own capacities unless others are given, and
+    as in `solve`, their items without weight or profit do not count."""
+    if not are_instances(population):
+        array = as_population(population)
+        return [SizeGroup(range(len(array)), array, as_capacities(capacity, array))]
+    own = [instance.capacity for instance in population]
+    capacities = _one_each(own if capacity is None else capacity, len(own))
+    contested, groups = [], defaultdict(list)
+    for row, instance in enumerate(population):
+        items = items_of(instance)
+        contested.append(items[items.all(axis=1)])
+        if not len(contested[row]):
+            name = instance.name or f"instance {row}"
+            raise ValueError(f"{name} has no item with both weight and profit")
+        groups[len(contested[row])].append(row)
+    return [
+        SizeGroup(rows, np.array([contested[row] for row in rows]), capacities[rows])
+        for rows in groups.values()
+    ]
+
+
+def in_input_order(groups: list[SizeGroup], values: list[NDArray[Any]]) -> NDArray[Any]:
+    """An array for each group, as one array for the whole input."""
+    if len(groups) == 1:
+        return values[0]
+    return np.concatenate(values)[np.argsort(np.concatenate([group.rows for group in groups]))]
+
+
+def items_of(instance: Instance) -> Integers:
+    return np.column_stack([instance.weights, instance.profits])
+
+
+def as_population(population: PopulationLike) -> Population:
     """A contiguous int64 array (individuals, items, 2) of positive values; perhaps the input."""
+    if are_instances(population):
+        if len(sizes := {len(instance.weights) for instance in population}) > 1:
+            raise ValueError(
+                f"the instances must all have one size, not {min(sizes)} to {max(sizes)} items"
+            )
+        population = np.array(list(map(items_of, population)))
     array = _as_array(population, "population")
     if array.shape == (0,):
         array = array.reshape(0, 1, 2)
@@ -36,12 +96,16 @@ def as_capacities(capacity: ArrayLike | None, population: Population) -> Integer
     """One capacity for each individual, from one for all, one each, or None for half."""
     if capacity is None:
         return share_of_weight(population, 1, 2)
+    return _one_each(capacity, len(population))
+
+
+def _one_each(capacity: ArrayLike, individuals: int) -> Integers:
     capacities = as_integers(capacity, "capacity", 0, MAX_COUNT)
     if capacities.ndim == 0:
-        return capacities.repeat(len(population))
-    if capacities.shape != (len(population),):
+        return capacities.repeat(individuals)
+    if capacities.shape != (individuals,):
         raise ValueError(
-            f"capacity must be one number or one for each of the {len(population)} individuals, "
+            f"capacity must be one number or one for each of the {individuals} individuals, "
             f"not shape {capacities.shape}"
         )
     return capacities
@@ -67,7 +131,7 @@ def as_integers(values: ArrayLike, name: str, least: int, most: int) -> Integers
     return array
 
 
-def _as_array(values: ArrayLike, name: str) -> np.ndarray:
+def _as_array(values: Any, name: str) -> np.ndarray:
     if type(values) is np.ndarray:
         return values
     if hasattr(values, "mask") and np.ma.is_masked(values):

@@ -1,19 +1,20 @@
 """The set of instances that a search ranges over."""
 
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, fields
 from fractions import Fraction
 from functools import cached_property
 from numbers import Real
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from knapnumba.arrays import Integers, Population
 from knapnumba.checks import one_of, whole_number
 from knapnumba.compiled.draws import new_stream
 from knapnumba.instances.capacity import Capacity, as_fraction, checked_capacity, ends_of
 from knapnumba.instances.items import conform_population, draw_population
-from knapnumba.instances.population import as_population, share_of_weight
+from knapnumba.instances.population import PopulationLike, as_population, share_of_weight
 from knapnumba.instances.types import (
     CEILING,
     CIRCLE,
@@ -27,15 +28,28 @@ from knapnumba.instances.types import (
     Rule,
 )
 from knapnumba.limits import MAX_ITEMS, MAX_POPULATION_ITEMS, MAX_TOTAL, MAX_VALUE
+from knapnumba.public import call_text, public
 
 
+@public
 @dataclass(frozen=True)
 class Space:
     """All instances of one type and size. The defaults are the paper's.
 
-    `difference` is profit less weight in the `strong` type. `capacity` is a fixed whole number, or
-    a fraction between 0 and 1 of each instance's total weight. `max_profit` is 10,000 unless
-    given, or for `strong` and `subset` a larger `max_weight`.
+    Args:
+        instance_type: "uncorrelated", "strong", "subset", or another type of `evolve`.
+        items: How many an instance has.
+        max_weight: The largest weight.
+        max_profit: The largest profit. It is 10,000 by default, or for "strong" and "subset" the
+            largest weight if that is more.
+        difference: Profit less weight in the "strong" type.
+        capacity: A whole number, or a fraction between 0 and 1 of each instance's total weight.
+
+    Examples:
+        >>> space = kn.Space("subset", items=3, max_weight=99)
+        >>> population = space.sample(2, np.random.default_rng(1))
+        >>> population.shape, space.contains(population), space.capacities(population)
+        ((2, 3, 2), array([ True,  True]), array([90, 80]))
     """
 
     instance_type: str = "uncorrelated"
@@ -69,23 +83,32 @@ class Space:
         draw_population(self.rule, population, new_stream(rng))
         return population
 
-    def conform(self, population: ArrayLike) -> Population:
+    def conform(self, population: PopulationLike) -> Population:
         """A copy with each instance moved into the space. Those already in it do not change."""
         conformed = self.checked(population).copy()
         conform_population(self.rule, conformed)
         return conformed
 
-    def contains(self, population: ArrayLike) -> NDArray[np.bool_]:
+    def contains(self, population: PopulationLike) -> NDArray[np.bool_]:
         """Whether each instance is in the space."""
         population = self.checked(population)
         return np.all(self.conform(population) == population, axis=(1, 2))
 
-    def capacities(self, population: ArrayLike) -> Integers:
+    def capacities(self, population: PopulationLike) -> Integers:
         """The capacity of each instance."""
         if isinstance(self.capacity, str):
             raise ValueError(f"only the recipe optimizer chooses within capacity {self.capacity}")
         capacities = self._capacities_at(self._ends[0], self.checked(population))
         return capacities | 1 if self.rule.stride == 2 else capacities
+
+    __repr__ = call_text
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {part.name: getattr(self, part.name) for part in fields(self)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Released pickles also hold what was derived from the fields, in its form of the time."""
+        vars(self).update({part.name: state[part.name] for part in fields(self)})
 
     # The rest is for the package's own searches and generators, and is not public.
 
@@ -96,7 +119,7 @@ class Space:
             (lows | 1, np.maximum(highs - 1, lows) | 1) if self.rule.stride == 2 else (lows, highs)
         )
 
-    def checked(self, population: ArrayLike) -> Population:
+    def checked(self, population: PopulationLike) -> Population:
         """The population as an array, which must have this space's number of items."""
         checked = as_population(population)
         if not len(checked):

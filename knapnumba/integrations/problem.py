@@ -6,24 +6,34 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from knapnumba.arrays import WEIGHT, Integers, Population
-from knapnumba.compiled.jit import kernel
+from knapnumba.arrays import Integers, Population
 from knapnumba.fitness.evaluator import Evaluator
 from knapnumba.fitness.naming import AnySolver
-from knapnumba.instances.items import fill_two_runs, first_run, offset_of, place_item
+from knapnumba.instances.instance import Instance
 from knapnumba.instances.space import Space
-from knapnumba.instances.types import Rule
+from knapnumba.integrations.genomes import decode, encode
+from knapnumba.public import public
 from knapnumba.search import operators
 
 
+@public
 class Problem:
-    """Maximise a solver's count over one type of instance.
+    """Maximise a solver's count over flat integer genomes, for other frameworks.
 
-    `options` are those of `Space` and of `Evaluator`. A genome holds only what the type leaves
-    free: each item's weight, followed by its profit if that is free too (for a correlated type,
-    by the profit's offset). A `two-items` genome is two items and the copies of the first.
+    A genome holds only what the type leaves free: each item's weight, followed by its profit if
+    that is free too (for a correlated type, by the profit's offset). A `two-items` genome is two
+    items and the copies of the first. Every method takes one genome `(genes,)` or a batch
+    `(individuals, genes)`, and gives the same.
 
-    Every method takes one genome `(genes,)` or a batch `(individuals, genes)`, and gives the same.
+    Args:
+        solver: As for `Evaluator`.
+        instance_type: As for `Space`.
+        **options: Those of `Space` and of `Evaluator`.
+
+    Examples:
+        >>> problem = kn.Problem("expknap", "subset", items=4)
+        >>> problem.bounds.shape, problem([10, 20, 30, 45])
+        ((4, 2), 11)
     """
 
     def __init__(
@@ -41,6 +51,9 @@ class Problem:
         bounds = [*item, *item, (1, items - 1)] if rule.two_kinds else item * items
         self._lower, self._upper = np.array(bounds, np.int64).T.copy()
 
+    def __repr__(self) -> str:
+        return f"<Problem of {len(self._lower):,} genes: {self.space}, {self.evaluator}>"
+
     @property
     def bounds(self) -> Integers:
         """The least and the greatest value of each gene, both allowed: `(genes, 2)`."""
@@ -57,10 +70,10 @@ class Problem:
         population, single = self._population(genomes)
         return population[0] if single else population
 
-    def encode(self, instances: ArrayLike) -> Integers:
-        """The genomes of one instance `(items, 2)` or of a population."""
-        single = np.ndim(instances) == 2
-        population = self.space.checked(np.expand_dims(instances, 0) if single else instances)
+    def encode(self, instances: Any) -> Integers:
+        """The genome of one `Instance` or array `(items, 2)`, or those of a population."""
+        single = isinstance(instances, Instance) or np.ndim(instances) == 2
+        population = self.space.checked([instances] if single else instances)
         if not self.space.contains(population).all():
             raise ValueError(f"cannot encode an instance outside {self.space}")
         return self._genomes(population, single)
@@ -92,34 +105,10 @@ class Problem:
             raise ValueError("a genome holds NaN")
         clipped = np.minimum(np.maximum(rounded, self._lower), self._upper).astype(np.int64, "C")
         population = np.empty((len(clipped), self.space.items, 2), np.int64)
-        _decode(self.space.rule, self._per_item, clipped, population)
+        decode(self.space.rule, self._per_item, clipped, population)
         return population, array.shape == (genes,)
 
     def _genomes(self, population: Population, single: bool) -> Integers:
         genomes = np.empty((len(population), len(self._lower)), np.int64)
-        _encode(self.space.rule, self._per_item, population, genomes)
+        encode(self.space.rule, self._per_item, population, genomes)
         return genomes[0] if single else genomes
-
-
-@kernel
-def _decode(rule: Rule, per_item: int, genomes: Integers, population: Population) -> None:
-    for row in range(len(genomes)):
-        genome, instance = genomes[row], population[row]
-        for place in range(2 if rule.two_kinds else len(instance)):
-            item, genes = instance[-place if rule.two_kinds else place], genome[place * per_item :]
-            place_item(rule, item, genes[0], genes[1] if per_item == 2 else rule.band_low)
-        if rule.two_kinds:
-            fill_two_runs(instance, genome[-1])
-
-
-@kernel
-def _encode(rule: Rule, per_item: int, population: Population, genomes: Integers) -> None:
-    for row in range(len(genomes)):
-        genome, instance = genomes[row], population[row]
-        for place in range(2 if rule.two_kinds else len(instance)):
-            item, genes = instance[-place if rule.two_kinds else place], genome[place * per_item :]
-            genes[0] = item[WEIGHT]
-            if per_item == 2:
-                genes[1] = offset_of(rule, item)
-        if rule.two_kinds:
-            genome[-1] = first_run(instance)

@@ -22,23 +22,35 @@ from knapnumba.judging.endings import Ending
 from knapnumba.judging.loading import load_function, split_location
 from knapnumba.judging.usage import Limits, Meter
 from knapnumba.limits import DEFAULT_TIMEOUT, MAX_COUNT
+from knapnumba.public import call_text, public
 from knapnumba.workers.pool import dumps, end_worker, start_worker
 
 _POLL_SECONDS = 0.02
 _NEARLY_WHOLE = 1e-6  # native solvers compute in floats
 
 
+@public
 @dataclass(frozen=True)
 class Isolated:
-    """A function, or "file.py:function", to run in another process with a `timeout` in seconds.
+    """A solver function that runs in another process, so that it can crash or hang without harm.
 
-    It takes `(weights, profits, capacity)`, and returns `(count, profit)` or only the profit. Then
-    its CPU time in microseconds is the count. What it prints is kept only for a finding.
+    Args:
+        function: A function or "file.py:function". It takes `(weights, profits, capacity)` and
+            returns `(count, profit)`, or only the profit. In that case its CPU time in
+            microseconds is the count. What it prints is kept only if it fails.
+        timeout: The seconds of CPU time that one call may take.
+
+    Examples:
+        >>> solver = kn.Isolated(lambda weights, profits, capacity: (len(weights), 0), timeout=5)
+        >>> kn.evaluate([[(4, 9), (3, 5), (5, 8)]], solver)
+        array([3])
     """
 
     function: str | Callable[..., Any]
     _: KW_ONLY
     timeout: float = DEFAULT_TIMEOUT
+
+    __repr__ = call_text
 
     def __post_init__(self) -> None:
         if os.name != "posix":

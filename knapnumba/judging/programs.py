@@ -19,15 +19,27 @@ from knapnumba.judging.endings import Ending, answer_in, counter_in
 from knapnumba.judging.loading import short_digest, source_digest
 from knapnumba.judging.usage import Limits
 from knapnumba.limits import DEFAULT_TIMEOUT
+from knapnumba.public import call_text, public
 
 
+@public
 @dataclass(frozen=True)
 class Program:
-    """A command to run for each instance, without a shell.
+    """A solver that is a command, which is run for each instance without a shell.
 
-    It gets the instance on standard input, in a `layout`, or a `format` with its `columns`. If
-    the last line of its standard error is a whole number, perhaps after a label, that counter is
-    the fitness; otherwise its CPU time is, in microseconds. A run may take `timeout` seconds.
+    It gets the instance on standard input. If the last line of its standard error is a whole
+    number, perhaps after a label, that counter is the fitness. Otherwise its CPU time is, in
+    microseconds.
+
+    Args:
+        command: The program and its arguments, as one string.
+        format, columns, layout: How its input is written, as for `write_instances`.
+        timeout: The seconds of CPU time that one run may take.
+
+    Examples:
+        >>> counts_its_lines = kn.Program("sh -c 'wc -l >&2'")
+        >>> kn.evaluate([[(4, 9), (3, 5), (5, 8)]], counts_its_lines)
+        array([4])
     """
 
     command: str
@@ -36,6 +48,8 @@ class Program:
     columns: str | None = None
     timeout: float = DEFAULT_TIMEOUT
     layout: str | None = None
+
+    __repr__ = call_text
 
     def __post_init__(self) -> None:
         if os.name != "posix":

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from knapnumba.instances.space import Space
+from knapnumba.public import public
 
 # An int is that very number at any size. A float is a share: of the heaviest weight allowed, or
 # for a group's size, of the items that the groups of a fixed size leave.
@@ -11,6 +12,7 @@ Amount = int | float
 MOST_GROUPS, LARGEST_DIVISOR = 5, 12
 
 
+@public
 class Group(NamedTuple):
     size: Amount
     heaviest: Amount  # weights are uniform from this less the spread, up to this
@@ -23,6 +25,7 @@ class Group(NamedTuple):
     profit_divisor: int  # and is then rounded up to a multiple of this
 
 
+@public
 class Genes(NamedTuple):
     groups: tuple[Group, ...]
     # These two apply if the capacity is a range: the place in it, from 0 to 1, and how far the

@@ -10,11 +10,15 @@ import numpy as np
 
 from knapnumba.arrays import Integers, Population
 from knapnumba.checks import real_number, whole_number
+from knapnumba.display import html
+from knapnumba.display.text import counted
 from knapnumba.instances.space import Space
 from knapnumba.limits import MAX_POPULATION_ITEMS, MAX_VALUE
+from knapnumba.public import public
 from knapnumba.recipes.drawing import draw
 from knapnumba.recipes.genes import Amount, Genes, Group
 from knapnumba.recipes.words import in_words
+from knapnumba.records import file_named
 
 RECIPE_VERSION = 1
 
@@ -23,9 +27,19 @@ _MOST_GROUPS, _LARGEST_DIVISOR = 100, 10**9  # of a recipe that was edited by ha
 _AMOUNTS = ("size", "heaviest", "spread", "offset", "noise")
 
 
+@public
 @dataclass(frozen=True)
 class Recipe:
-    """A rule for drawing instances of any size. `str` gives it in words."""
+    """A rule for drawing instances of any size, as `evolve(optimizer="recipe")` finds one.
+
+    `str` gives it in words. `Recipe.load` reads one, and `Result.recipe` is one.
+
+    Examples:
+        >>> recipe = kn.Recipe.load("record:combo/50")
+        >>> population, capacities = recipe.draw(10, np.random.default_rng(1), items=80)
+        >>> population.shape, capacities.shape
+        ((10, 80, 2), (10,))
+    """
 
     genes: Genes
     space: Space
@@ -46,6 +60,12 @@ class Recipe:
     def __str__(self) -> str:
         return "\n".join(in_words(self.genes, self.space))
 
+    def __repr__(self) -> str:
+        return f"<Recipe of {counted(len(self.genes.groups), 'group')} in {self.space}>"
+
+    def _repr_html_(self) -> str:
+        return html.tag("b", "Recipe") + html.bullets(in_words(self.genes, self.space))
+
     def as_dict(self) -> dict[str, Any]:
         """Plain values for JSON."""
         return {
@@ -60,7 +80,7 @@ class Recipe:
     @classmethod
     def load(cls, source: str | os.PathLike[str] | dict[str, Any]) -> "Recipe":
         """From `as_dict`, or from a JSON file of that or of a result that has a recipe."""
-        name = "the recipe" if isinstance(source, dict) else os.fspath(source)
+        name = "the recipe" if isinstance(source, dict) else file_named(source)
         try:
             document = source if isinstance(source, dict) else json.loads(Path(name).read_bytes())
             return _from_document(document)

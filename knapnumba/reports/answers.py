@@ -2,13 +2,13 @@
 
 from typing import NamedTuple
 
+from knapnumba.display.text import counted, fitness_text, listed, settings_text
 from knapnumba.experiments.cells import NEVER
 from knapnumba.experiments.statistics import runs_needed
 from knapnumba.reports.across import Growth, Overall
 from knapnumba.reports.ranking import LEVEL, Ranking
 from knapnumba.reports.tables import cell_figures, goal_text, p_text
 from knapnumba.reports.targets import FAILURE
-from knapnumba.reports.text import counted, fitness_text, listed, settings_text
 
 _MOST_NAMED = 4
 

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from knapnumba.display.canvas import BLUE, COLOURS, GREY, ORANGE, axis_name, label_counts, plotted
+from knapnumba.display.text import heading, printable, shown
 from knapnumba.experiments.cells import CellRuns, in_order
 from knapnumba.reports.across import Growth
 from knapnumba.reports.answers import factor_text
-from knapnumba.reports.canvas import BLUE, COLOURS, GREY, ORANGE, axis_name, label_counts, plotted
 from knapnumba.reports.plots import draw_runs, finish_strips, ranked_median
 from knapnumba.reports.ranking import Ranking
-from knapnumba.reports.text import heading, printable, shown
 
 VERDICT_COLOURS = {"best": ORANGE, "tied": BLUE, "beaten": GREY, "dropped": "#b8a06a"}
 TIGHT_LEGEND = {"handlelength": 1, "handletextpad": 0.4, "columnspacing": 1}

@@ -1,27 +1,27 @@
 """The report as one HTML page that needs no other file and runs no script."""
 
 import base64
-import html
 from collections.abc import Iterator
 
 from knapnumba import __version__
-from knapnumba.experiments.cells import CellRuns
-from knapnumba.reports import panels, tables
-from knapnumba.reports.canvas import Drawing
-from knapnumba.reports.report import Report
-from knapnumba.reports.text import (
+from knapnumba.display import html
+from knapnumba.display.canvas import Drawing
+from knapnumba.display.text import (
     Table,
     counted,
+    first_rows,
     fitness_text,
     heading,
     kinds_of,
-    printable,
     settings_text,
     shown,
 )
+from knapnumba.experiments.cells import CellRuns
+from knapnumba.reports import panels
+from knapnumba.reports.report import Report
 from knapnumba.search.settings import DEFAULTS
 
-_MOST_FIGURES, _MOST_KINDS, _MOST_OPEN_ROWS, _MOST_ROWS = 40, 40, 10, 5_000
+_MOST_FIGURES, _MOST_KINDS, _MOST_OPEN_CELLS = 40, 40, 20
 _ALWAYS_NAMED = ("solver", "instance_type", "optimizer", "items", "evaluations")
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1c2024; background: white;
@@ -30,7 +30,6 @@ h1 { font-size: 1.5rem; line-height: 1.25; }
 h2 { font-size: 1.25rem; margin-top: 2.2rem; }
 h3 { font-size: 1rem; margin: 1.4rem 0 .4rem; }
 .answer { border-left: 4px solid #0072b2; background: #f1f7fb; padding: .5rem .8rem; }
-.answer b { display: block; }
 .quiet { color: #5d646d; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; margin: .4rem 0; }
 th, td { padding: .2rem .7rem; text-align: left; }
@@ -58,36 +57,26 @@ summary { cursor: pointer; }
 def report_page(name: str, report: Report) -> str:
     title, cells = f"knapnumba report: {name}", report.all_cells
     runs = sum(len(cell.runs) for cell in cells)
-    details = list(map(_titled, report.details()))
+    details = list(map(html.long_table, report.details()))
     parts = [
-        _tag("h1", title),
-        _quiet(f"{counted(runs, 'run')} in {counted(len(cells), 'cell')}. {_shared(cells)}"),
-        *_answers(report),
-        _tag("h2", "Figures"),
+        html.tag("h1", title),
+        html.quiet(f"{counted(runs, 'run')} in {counted(len(cells), 'cell')}. {_shared(cells)}"),
+        report._repr_html_(),
+        html.tag("h2", "Figures"),
         *_figures(report),
-        _tag("h2", "Details") if details else "",
+        html.tag("h2", "Details") if details else "",
         *details,
-        _tag("h2", "The hardest instance of each cell"),
+        html.tag("h2", "The hardest instance of each cell"),
         _folded([_hardest(cell, report.varying) for cell in cells]),
-        _quiet(f"Made by knapnumba {__version__}."),
+        html.quiet(f"Made by knapnumba {__version__}."),
     ]
     return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        f"{_tag('title', title)}<style>{_STYLE}</style></head><body>\n"
+        f"{html.tag('title', title)}<style>{_STYLE}</style></head><body>\n"
         + "\n".join(filter(None, parts))
         + "\n</body></html>\n"
     )
-
-
-def _answers(report: Report) -> Iterator[str]:
-    for answer, table in report.sections():
-        if answer:
-            text = _text(" ".join(answer.sentences))
-            yield f'<p class="answer">{_tag("b", answer.headline)}{text}</p>'
-        if table:
-            yield _titled(table)
-    yield _quiet(tables.key_to_tables(report.rankings))
 
 
 def _shared(cells: list[CellRuns]) -> str:
@@ -119,9 +108,9 @@ def _figures(report: Report) -> Iterator[str]:
     for kind in (growth, runs, maps):
         for title, drawings in kind[:_MOST_FIGURES]:
             images = "".join(_image(title, drawing) for drawing in drawings)
-            yield f'{_tag("h3", title)}<div class="panels">{images}</div>'
+            yield f'{html.tag("h3", title)}<div class="panels">{images}</div>'
         if len(kind) > _MOST_FIGURES:
-            yield _quiet(f"Only the first {_MOST_FIGURES} of these figures are drawn.")
+            yield html.quiet(f"Only the first {_MOST_FIGURES} of these figures are drawn.")
 
 
 def _hardest(cell: CellRuns, settings: list[str]) -> str:
@@ -137,62 +126,18 @@ def _hardest(cell: CellRuns, settings: list[str]) -> str:
         f"Weights in order: {' '.join(map(str, run.weights))}",
         f"Profits in order: {' '.join(map(str, run.profits))}",
     ]
-    return _details(
+    return html.details(
         f"{settings_text(cell.only(settings or ['solver', 'instance_type']))}: {outcome}",
-        _table(tables.first_rows(kinds, _MOST_KINDS, " kinds"))
-        + "".join(_tag("p", line) for line in lines),
-    )
-
-
-def _titled(table: Table) -> str:
-    """A long table shows its first rows, and folds the others away."""
-    table = tables.first_rows(table, _MOST_ROWS, ", which report --all lists")
-    if len(table.rows) <= 2 * _MOST_OPEN_ROWS:
-        return _tag("h3", table.title) + _table(table)
-    first = table._replace(rows=table.rows[:_MOST_OPEN_ROWS], note="")
-    rest = table._replace(rows=table.rows[_MOST_OPEN_ROWS:])
-    return (
-        _tag("h3", table.title) + _table(first) + _details(f"{len(rest.rows):,} more", _table(rest))
+        html.table(first_rows(kinds, _MOST_KINDS, " kinds"))
+        + "".join(html.tag("p", line) for line in lines),
     )
 
 
 def _folded(parts: list[str]) -> str:
-    is_long = len(parts) > 2 * _MOST_OPEN_ROWS
-    return _details(f"All {len(parts):,}", "".join(parts)) if is_long else "".join(parts)
-
-
-def _table(table: Table) -> str:
-    """On a phone, a table of many columns becomes a card for each row."""
-    names = [_text(name.replace("_", " ")) for name in table.labels + table.figures]
-    kinds = [""] * len(table.labels) + [" class=figure"] * len(table.figures)
-    head = "".join(f"<th{kind}>{name}</th>" for kind, name in zip(kinds, names, strict=True))
-    starts = [f'<td{kind} data-name="{name}">' for kind, name in zip(kinds, names, strict=True)]
-    body = "</tr><tr>".join(
-        "".join(f"{start}{_text(cell)}</td>" for start, cell in zip(starts, row, strict=True))
-        for row in table.rows
-    )
-    return (
-        f"<div class=wide><table{' class=cards' * (len(names) > 4)}><thead><tr>{head}</tr></thead>"
-        f"<tbody><tr>{body}</tr></tbody></table></div>{_quiet(table.note)}"
-    )
+    is_long = len(parts) > _MOST_OPEN_CELLS
+    return html.details(f"All {len(parts):,}", "".join(parts)) if is_long else "".join(parts)
 
 
 def _image(description: str, drawing: Drawing) -> str:
     data = base64.b64encode(drawing.image("svg").data).decode()
-    return f'<img alt="{_text(description)}" src="data:image/svg+xml;base64,{data}">'
-
-
-def _details(summary: str, content: str) -> str:
-    return f"<details>{_tag('summary', summary)}{content}</details>"
-
-
-def _quiet(text: str) -> str:
-    return text and f"<p class=quiet>{_text(text)}</p>"
-
-
-def _tag(name: str, text: str) -> str:
-    return text and f"<{name}>{_text(text)}</{name}>"
-
-
-def _text(text: str) -> str:
-    return html.escape(printable(text))
+    return f'<img alt="{html.escaped(description)}" src="data:image/svg+xml;base64,{data}">'

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from knapnumba.display.canvas import COLOURS, drawing, new_figure
+from knapnumba.display.text import heading, printable, settings_text
 from knapnumba.experiments.cells import CellRuns, in_order
 from knapnumba.reports import charts
 from knapnumba.reports.across import Growth
-from knapnumba.reports.canvas import COLOURS, drawing, new_figure
 from knapnumba.reports.ranking import Ranking
-from knapnumba.reports.text import heading, printable, settings_text
 
 _PANEL_WIDTH, _PAPER_WIDTH = 4.2, 7.0  # inches: a phone's screen, and a page's text
 _GROWTH_HEIGHT, _CURVES_HEIGHT = 2.9, 3.0

@@ -6,11 +6,11 @@ from itertools import combinations, pairwise
 from math import comb
 from typing import NamedTuple
 
+from knapnumba.display.text import settings_text
 from knapnumba.experiments.cells import CellRuns, best_first, grouped, in_order, varying
 from knapnumba.experiments.race import round_ends
 from knapnumba.experiments.statistics import rank_sum
 from knapnumba.reports.targets import Target, goal_for, reach_of
-from knapnumba.reports.text import settings_text
 from knapnumba.search.settings import GENETIC_ONLY
 
 LEVEL = 0.05

@@ -5,14 +5,16 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from knapnumba.display import html
+from knapnumba.display.text import Table, counted, printable, settings_text
 from knapnumba.experiments.cells import cells_of, problems_of, varying
 from knapnumba.experiments.store import StoredRun, read_store
+from knapnumba.public import public
 from knapnumba.reports import answers, records, tables
 from knapnumba.reports.across import growths, overall_ranks
 from knapnumba.reports.panels import report_figure
 from knapnumba.reports.ranking import Ranking
-from knapnumba.reports.targets import Target, parse_target
-from knapnumba.reports.text import Table, counted, printable, settings_text
+from knapnumba.reports.targets import parse_target
 from knapnumba.search.settings import SEARCH_SETTINGS
 
 _IN_EVERY_TITLE = ("solver", "versus", "instance_type")
@@ -23,6 +25,7 @@ class Section(NamedTuple):
     table: Table | None
 
 
+@public
 def report(
     store_or_runs: str | os.PathLike[str] | Iterable[StoredRun],
     *,
@@ -52,9 +55,10 @@ def report(
                 "report takes the path of a store, or the runs that sweep or read_store gives, "
                 f"not {type(run).__name__}"
             )
-    return Report(runs, None if target is None else parse_target(str(target)))
+    return Report(runs, None if target is None else str(target))
 
 
+@public
 class Report:
     """What a sweep's runs say. `report` makes one, and printing it gives the answers.
 
@@ -68,11 +72,12 @@ class Report:
         (6, [10, 20])
     """
 
-    def __init__(self, runs: list[StoredRun], target: Target | None = None) -> None:
+    def __init__(self, runs: list[StoredRun], target: str | None = None) -> None:
+        self._arguments, wanted = (runs, target), None if target is None else parse_target(target)
         self.all_cells = cells_of(runs)
         self.varying = varying(self.all_cells)
         self.rankings = [
-            Ranking(self._title(cells[0].settings), cells, target)
+            Ranking(self._title(cells[0].settings), cells, wanted)
             for cells in problems_of(self.all_cells)
         ]
         self.growths = growths(self.rankings, self._title)
@@ -129,6 +134,18 @@ class Report:
             counted(len(self.rankings), "problem"),
         )
         return f"<Report of {runs} in {cells} and {problems}>"
+
+    def _repr_html_(self) -> str:
+        parts = []
+        for answer, table in self.sections():
+            if answer:
+                parts.append(html.lead(*answer))
+            if table:
+                parts.append(html.long_table(table))
+        return html.for_notebook(*parts, html.quiet(tables.key_to_tables(self.rankings)))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Report, self._arguments
 
     def _title(self, settings: dict[str, Any]) -> str:
         """The solver and type, and whatever else tells this problem from the others."""

@@ -6,8 +6,8 @@ from fractions import Fraction
 from typing import Any
 
 from knapnumba.checks import one_of
+from knapnumba.display.text import heading, listed, shown
 from knapnumba.experiments.store import StoredRun
-from knapnumba.reports.text import heading, listed, shown
 from knapnumba.search.settings import DEFAULTS
 
 _MOST_LISTED = 12

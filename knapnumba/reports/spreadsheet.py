@@ -4,9 +4,9 @@ import csv
 import io
 from typing import Any
 
+from knapnumba.display.text import heading
 from knapnumba.experiments.store import StoredRun
 from knapnumba.reports.records import outcome_record
-from knapnumba.reports.text import heading
 
 # Last, after the settings that only some runs have, which scripts may read by position.
 _LAST_COLUMNS = ("unchecked", "target", "version")

@@ -5,11 +5,11 @@ import statistics
 from collections import Counter
 from fractions import Fraction
 
+from knapnumba.display.text import Table, counted, fitness_text, heading, settings_text, shown
 from knapnumba.experiments.cells import CellRuns, varying
 from knapnumba.reports.across import Growth, Overall
 from knapnumba.reports.ranking import LEVEL, Comparison, Ranking
 from knapnumba.reports.targets import FAILURE
-from knapnumba.reports.text import Table, counted, fitness_text, heading, settings_text, shown
 
 _BAR_WIDTH = 32
 
@@ -121,14 +121,6 @@ def key_to_tables(rankings: list[Ranking]) -> str:
             f"beaten where p < {LEVEL}."
         )
     return " ".join(notes)
-
-
-def first_rows(table: Table, most: int, rest: str) -> Table:
-    """`rest` says where the others are."""
-    if len(table.rows) <= most:
-        return table
-    note = f"And {len(table.rows) - most:,} more{rest}. {table.note}".rstrip()
-    return table._replace(rows=table.rows[:most], note=note)
 
 
 def p_text(found: Comparison) -> str:

@@ -21,10 +21,11 @@ from knapnumba.instances.items import (
     place_item,
     swap_items,
 )
-from knapnumba.instances.population import as_integers, as_population
+from knapnumba.instances.population import PopulationLike, as_integers, as_population
 from knapnumba.instances.space import Space
 from knapnumba.instances.types import Rule
 from knapnumba.limits import MAX_COUNT, MAX_POPULATION_ITEMS, MAX_VALUE
+from knapnumba.public import public
 
 _MOST_ENTRANTS = 1024
 REAL_PARAMETERS = {
@@ -37,6 +38,7 @@ REAL_PARAMETERS = {
 }
 
 
+@public
 def select(
     fitness: ArrayLike,
     count: int,
@@ -45,8 +47,22 @@ def select(
     tournament_size: int = 8,
     win_probability: float = 0.9,
 ) -> Integers:
-    """The indices of `count` parents. Each wins a knock-out among entrants drawn with
-    replacement, in whose matches the fitter wins with `win_probability`."""
+    """Choose parents by the paper's knock-out tournaments.
+
+    Args:
+        fitness: A count for each individual, of shape (individuals,).
+        count: How many parents to choose.
+        rng: The source of all randomness.
+        tournament_size: The entrants in one knock-out, drawn with replacement; a power of two.
+        win_probability: The chance that the fitter wins a match.
+
+    Returns:
+        The parents' indices, of shape (count,).
+
+    Examples:
+        >>> kn.select([10, 90, 20], 5, np.random.default_rng(1))
+        array([1, 1, 1, 1, 1])
+    """
     fitness = _as_fitness(fitness)
     winners = np.empty(whole_number("count", count, 0, MAX_POPULATION_ITEMS), np.int64)
     if len(winners) and not len(fitness):
@@ -57,12 +73,28 @@ def select(
     return winners
 
 
+@public
 def crossover(
-    parents: ArrayLike, space: Space, rng: np.random.Generator, *, crossover_rate: float = 1.0
+    parents: PopulationLike, space: Space, rng: np.random.Generator, *, crossover_rate: float = 1.0
 ) -> Population:
-    """Children, two for each pair of neighbouring parents; an odd one out is copied.
+    """Let each pair of neighbouring parents exchange runs of items.
 
-    A pair exchanges runs of items of the same random length, each from its own random start.
+    The two runs have the same random length, and each has its own random start. A parent without
+    a partner is copied.
+
+    Args:
+        parents: An array (individuals, items, 2).
+        space: The `Space` that they are in.
+        rng: The source of all randomness.
+        crossover_rate: The chance that a pair is crossed.
+
+    Returns:
+        The children, as a new array of the same shape.
+
+    Examples:
+        >>> parents = [[(1, 1)] * 4, [(2, 2)] * 4]
+        >>> kn.crossover(parents, kn.Space(items=4), np.random.default_rng(1))[..., 0].tolist()
+        [[1, 2, 2, 2], [1, 1, 1, 2]]
     """
     children = space.checked(parents).copy()
     rate = checked_parameter("crossover_rate", crossover_rate)
@@ -70,8 +102,9 @@ def crossover(
     return children
 
 
+@public
 def mutate(
-    population: ArrayLike,
+    population: PopulationLike,
     space: Space,
     rng: np.random.Generator,
     *,
@@ -79,10 +112,23 @@ def mutate(
     mutation_repeat: float = 0.5,
     mutation_scale: float = 1 / 3,
 ) -> Population:
-    """A copy in which each individual is mutated with probability `mutation_rate`.
+    """Move random items of some individuals by a normal step, within their space.
 
-    A random item takes a normal step whose deviation is `mutation_scale` of its limit, and with
-    probability `mutation_repeat` so does another, and so on.
+    Args:
+        population: An array (individuals, items, 2).
+        space: The `Space` that it is in.
+        rng: The source of all randomness.
+        mutation_rate: The chance that an individual has an item moved.
+        mutation_repeat: The chance that another item follows, and so on.
+        mutation_scale: The deviation of a step, as a share of the value's limit.
+
+    Returns:
+        A new array of the same shape.
+
+    Examples:
+        >>> space, rng = kn.Space("subset", items=3), np.random.default_rng(1)
+        >>> kn.mutate([[(5000, 5000)] * 3], space, rng, mutation_rate=1)[0, :, 0]
+        array([5000, 5000, 3065])
     """
     mutants = space.checked(population).copy()
     rate = checked_parameter("mutation_rate", mutation_rate)
@@ -92,17 +138,30 @@ def mutate(
     return mutants
 
 
+@public
 def survive(
-    population: ArrayLike,
+    population: PopulationLike,
     fitness: ArrayLike,
-    children: ArrayLike,
+    children: PopulationLike,
     child_fitness: ArrayLike,
     *,
     elite_fraction: float = 0.2,
 ) -> tuple[Population, Integers]:
-    """The next population and its fitness: the best of the old, then the best of the children.
+    """Form the next population from the best of the old one and the best of its children.
 
-    Each part is in order of rising fitness, and among equals the later survives.
+    Args:
+        population, children: Arrays (individuals, items, 2) of the same shape.
+        fitness, child_fitness: Their counts, each of shape (individuals,).
+        elite_fraction: The share of the next population that comes from the old one.
+
+    Returns:
+        The next population and its fitness. The old come first, and each part is in order of
+        rising fitness. Among equals, the later survives.
+
+    Examples:
+        >>> old, new = np.ones((2, 4, 3, 2), int)
+        >>> kn.survive(old, [5, 9, 1, 2], new, [3, 8, 4, 6], elite_fraction=0.25)[1]
+        array([9, 4, 6, 8])
     """
     population, children = as_population(population), as_population(children)
     fitness, child_fitness = _as_fitness(fitness), _as_fitness(child_fitness)

@@ -3,17 +3,18 @@
 import math
 import secrets
 import time
-import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from importlib import import_module
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from knapnumba.arrays import Population
 from knapnumba.checks import one_of, whole_number
+from knapnumba.display.progress import progress_callback, progress_display
+from knapnumba.display.text import fitness_text
 from knapnumba.evaluation.batch import (
     WATCH_SECONDS,
     Batch,
@@ -27,13 +28,22 @@ from knapnumba.evaluation.optimum import compile_optimum
 from knapnumba.fitness.evaluator import new_engine
 from knapnumba.fitness.naming import AnySolver, is_built_in, runs_outside
 from knapnumba.instances.constraints import Case
+from knapnumba.instances.population import PopulationLike, are_instances
 from knapnumba.judging import referee
 from knapnumba.limits import MAX_POPULATION_ITEMS, MAX_SEED
+from knapnumba.public import public, warn_caller
 from knapnumba.recipes.recipe import Recipe
 from knapnumba.search import OPTIMIZERS
 from knapnumba.search.proposal import Proposal
 from knapnumba.search.result import Result, Scored
-from knapnumba.search.settings import NAMES, Settings, ignored_note, target_fitness
+from knapnumba.search.settings import (
+    NAMES,
+    Settings,
+    ignored_note,
+    target_fitness,
+    with_settings_described,
+)
+from knapnumba.search.start import CAPACITIES_DIFFER, fitted_settings, loses_capacities
 from knapnumba.search.tally import Tally
 from knapnumba.solvers.contract import EXHAUSTED, FAILED, PENDING, STOPPED
 
@@ -41,6 +51,7 @@ _SHARE_FOR_TIMING = 0.1  # of a time limit, past it
 _MOST_KEPT = 10_000
 
 
+@public
 class Progress(NamedTuple):
     evaluations: int
     fitness: int  # the best so far
@@ -49,32 +60,68 @@ class Progress(NamedTuple):
     phase: str  # "searching", or what is being done afterwards
 
 
+@public
+@with_settings_described
 def evolve(
     solver: AnySolver = "expknap",
-    instance_type: str = "subset",
+    instance_type: str | None = None,
     optimizer: str = "genetic",
     *,
     seed: int | None = None,
     threads: int | None = None,
-    start: ArrayLike | None = None,
+    start: PopulationLike | None = None,
     keep: int = 1,
-    progress: Callable[[Progress], object] | None = None,
+    progress: bool | Callable[[Progress], object] | None = None,
     **settings: Any,
 ) -> Result:
-    """Search for the instance that costs `solver` the most operations.
+    """Search for the instance that costs a solver the most operations.
 
-    `settings` are the command's other options, such as `items` and `evaluations`. A seed gives
-    the same result at any number of threads; without one, a seed is drawn. `start` is a population
-    to begin from, and `keep` the number of distinct instances in `Result.hardest`. `progress` is
-    called about twenty times a second.
+    Args:
+        seed: It gives the same result at any number of threads. Without one, a seed is drawn.
+        threads: How many to use at most. The default is one for each core.
+        start: An array (individuals, items, 2) to begin from, or a list of `Instance`s. The type,
+            sizes and capacity that you do not give are fitted to those instances.
+        keep: How many distinct instances `Result.hardest` has.
+        progress: True shows a bar. A function is called about twenty times a second, with an
+            object that has `evaluations`, `fitness`, `exact`, `unit` and `phase`.
+        {settings}
+
+    Returns:
+        A `Result`, with the hardest instance and its count.
+
+    Examples:
+        >>> result = kn.evolve("expknap", "subset", evaluations=5000, seed=1)
+        >>> result.fitness, result.exact
+        (693473, True)
     """
     check_names(settings)
-    checked = Settings(solver=solver, instance_type=instance_type, optimizer=optimizer, **settings)
-    if note := ignored_note([checked]):
-        warnings.warn(note, stacklevel=2)
-    run = Run(checked, seed=seed, threads=threads, start=start, keep=keep)
-    run.execute(progress)
+    settings |= {"solver": solver, "optimizer": optimizer}
+    if instance_type is not None:
+        settings["instance_type"] = instance_type
+    if are_instances(start):
+        if loses_capacities(start, settings):
+            warn_caller(CAPACITIES_DIFFER)
+        settings |= fitted_settings(start, settings)
+    run = Run(Settings(**settings), seed=seed, threads=threads, start=start, keep=keep)
+    if note := ignored_note([run.settings]):
+        warn_caller(note)
+    with progress_callback(progress, progress_bar(run.settings)) as callback:
+        run.execute(callback)
     return run.result()
+
+
+@contextmanager
+def progress_bar(settings: Settings) -> Iterator[Callable[[Progress], None]]:
+    def show(progress: Progress) -> None:
+        best = fitness_text(progress.fitness, exact=progress.exact, unit=progress.unit)
+        remark = f"best {best}" if progress.fitness else ""
+        is_searching = progress.phase == "searching"
+        update(
+            progress.evaluations, settings.evaluations, remark if is_searching else progress.phase
+        )
+
+    with progress_display("evaluations", time_limit=settings.time_limit) as update:
+        yield show
 
 
 def check_names(names: Iterable[str]) -> None:
@@ -112,7 +159,7 @@ class Run:
         *,
         seed: int | None,
         threads: int | None,
-        start: ArrayLike | None = None,
+        start: PopulationLike | None = None,
         keep: int = 1,
     ) -> None:
         self.settings, self.seed = settings, checked_seed(seed)

@@ -5,12 +5,14 @@ Importing this module does not load NumPy or Numba, so that `--help` is quick.
 
 from __future__ import annotations
 
+import inspect
 import math
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from knapnumba.checks import one_of, real_number, whole_number
 from knapnumba.instances.types import PAPER_LIMIT, TYPES
@@ -21,6 +23,7 @@ from knapnumba.limits import (
     MAX_POPULATION_ITEMS,
     RATIO_SCALE,
 )
+from knapnumba.public import call_text, public
 from knapnumba.search import OPTIMIZERS
 from knapnumba.solvers import SOLVERS
 
@@ -28,6 +31,8 @@ if TYPE_CHECKING:
     from knapnumba.fitness.evaluator import Evaluator
     from knapnumba.fitness.naming import AnySolver
     from knapnumba.instances.space import Space
+
+Documented = TypeVar("Documented")
 
 PAPER_EVALUATIONS, PROGRAM_EVALUATIONS = 500_000, 5_000
 
@@ -45,6 +50,7 @@ def _setting(default: Any, group: str, meaning: str) -> Any:
     return field(default=default, metadata={"group": group, "meaning": meaning})
 
 
+@public
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     """The settings of `evolve`, checked. The defaults are the paper's."""
@@ -60,7 +66,7 @@ class Settings:
     )
     time_limit: float | None = _setting(None, SEARCH, "End a run after this many seconds.")
     target: float | None = _setting(
-        None, SEARCH, "End a run when it reaches this fitness, or with --versus this ratio."
+        None, SEARCH, "End a run when it reaches this fitness, or this ratio to the other solver."
     )
 
     items: int = _setting(20, INSTANCES, "Items in an instance.")
@@ -69,7 +75,7 @@ class Settings:
         None,
         INSTANCES,
         f"Largest profit in the paper's types: {PAPER_LIMIT}, "
-        "or for strong and subset a larger --max-weight.",
+        "or for strong and subset the largest weight if that is more.",
     )
     difference: int = _setting(5, INSTANCES, "Profit less weight in the strong type.")
     capacity: int | float | str = _setting(
@@ -136,6 +142,17 @@ class Settings:
                 values[f"{role}_hash"] = digest
         return values | details_of(self.solver)
 
+    @property
+    def title(self) -> str:
+        solvers = " over ".join(name for name, _ in self.identities.values())
+        return f"{solvers} on {self.instance_type}"
+
+    __repr__ = call_text
+
+    def __getstate__(self) -> dict[str, Any]:
+        """With the solvers' identities, if they have been taken: a worker must see the same."""
+        return {name: value for name, value in vars(self).items() if name in (*NAMES, "identities")}
+
     @cached_property
     def identities(self) -> dict[str, tuple[str, str | None]]:
         """The solvers' names and hashes, as first seen: a file may change during a long run."""
@@ -178,6 +195,29 @@ DEFAULTS: dict[str, Any] = {setting.name: setting.default for setting in fields(
 }
 GENETIC_ONLY = tuple(one.name for one in fields(Settings) if one.metadata["group"] == GENETIC)
 SEARCH_SETTINGS = ("optimizer", *GENETIC_ONLY)  # all the others state the problem
+
+
+def with_settings_described(function: Documented) -> Documented:
+    """Put the words that `--help` has for each setting in place of "{settings}" in a docstring."""
+    entries = [
+        textwrap.fill(
+            f"{one.name} ({_default_text(one.default)}): {one.metadata['meaning']}",
+            92,
+            initial_indent=" " * 8,
+            subsequent_indent=" " * 12,
+            break_on_hyphens=False,
+        )
+        for one in fields(Settings)
+    ]
+    text = textwrap.indent(inspect.cleandoc(function.__doc__ or ""), " " * 4).lstrip()
+    function.__doc__ = text.replace(" " * 8 + "{settings}", "\n".join(entries))
+    return function
+
+
+def _default_text(default: Any) -> str:
+    if default is None:
+        return "optional"
+    return f"default {default:.3g}" if isinstance(default, float) else f"default {default!r}"
 
 
 def target_fitness(target: float | None, versus: object) -> int | None:

@@ -9,8 +9,9 @@ import math
 import os
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
@@ -19,6 +20,8 @@ from typing import NamedTuple
 import numpy as np
 
 from knapnumba.checks import one_of, real_number, whole_number
+from knapnumba.display.progress import progress_callback, progress_display
+from knapnumba.display.text import counted
 from knapnumba.evaluation.batch import WATCH_SECONDS, Finding
 from knapnumba.evaluation.optimum import compile_optimum, optimum
 from knapnumba.evaluation.threads import checked_threads, usable_threads
@@ -32,6 +35,7 @@ from knapnumba.judging.shrinking import SHRINKABLE, shrink
 from knapnumba.judging.suite import check_folder
 from knapnumba.judging.usage import Limits
 from knapnumba.limits import MAX_CAPACITY, MAX_ITEMS, MAX_MEMORY
+from knapnumba.public import public
 from knapnumba.search.run import checked_seed, evolve
 from knapnumba.stressing import defaults, sources
 from knapnumba.stressing.corners import Named, corners
@@ -44,12 +48,14 @@ _SHARE_FOR_SHRINKING = 0.25  # of each program's part of the time
 _CASES_BEFORE_OWN_SEARCH, _OWN_SEARCH_EVERY = 40, 3
 
 
+@public
 class StressProgress(NamedTuple):
     seconds: float
     runs: int
     broken: int
 
 
+@public
 def stress(
     programs: str | Sequence[str],
     *,
@@ -65,19 +71,22 @@ def stress(
     seed: int | None = None,
     threads: int | None = None,
     output: str | os.PathLike[str] | None = None,
-    progress: Callable[[StressProgress], object] | None = None,
+    progress: bool | Callable[[StressProgress], object] | None = None,
 ) -> StressResult:
     """Try to break each command with instances within the ranges, as the `stress` command does.
 
-    A range is "LOW..HIGH" or a pair. `memory_limit` is in MiB. With an `output` folder the suite
-    is saved there, also on a Ctrl-C.
+    Examples:
+        >>> found = kn.stress("false", items="1..3", weight="1..9", profit="1..9", capacity="1..9")
+        >>> found.verdicts[0].verdict
+        'crash'
     """
     limits = constraints_of(items, weight, profit, capacity, instance_type, layout)
     campaign = Campaign(
         programs, limits, layout, timeout, memory_limit, time_limit, seed, threads, output
     )
     campaign.prepare()
-    campaign.execute(progress)
+    with progress_callback(progress, campaign.progress_bar()) as callback:
+        campaign.execute(callback)
     return campaign.result
 
 
@@ -154,6 +163,11 @@ class Campaign:
         self._corners = list(corners(self._constraints, self._rng))
         if not any(case for _, case in self._corners):
             raise ValueError("no instance of this type was found within these ranges")
+
+    @contextmanager
+    def progress_bar(self) -> Iterator[Callable[[StressProgress], None]]:
+        with progress_display("broken", time_limit=self._time_limit, is_steady=False) as update:
+            yield lambda now: update(now.broken, len(self._trials), counted(now.runs, "run"))
 
     def execute(self, progress: Callable[[StressProgress], object] | None = None) -> None:
         began, is_finished, corner_count = time.perf_counter(), False, None
@@ -293,6 +307,6 @@ def _verdict_on(trial: Trial, place_of: Callable[[Solved], int]) -> Verdict:
     if trial.slowest is None:
         return Verdict(command, "untested", "finished no run in the time", None, 0, 0, 0, "")
     solved, ending = trial.slowest
-    detail = f"passed {trial.runs:,} run{'s' * (trial.runs > 1)}, which does not prove it correct"
+    detail = f"passed {counted(trial.runs, 'run')}, which does not prove it correct"
     figures = ending.cpu_seconds, ending.memory / 2**20, trial.runs
     return Verdict(command, "survived", detail, place_of(solved), *figures, "")

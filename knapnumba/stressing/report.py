@@ -1,17 +1,21 @@
 """What a stress test gives, its JSON form, and its suite on disk."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from knapnumba.display.text import counted
 from knapnumba.files import write_atomically
 from knapnumba.instances.instance import Instance
 from knapnumba.judging.suite import new_tests
+from knapnumba.public import public
 
 STRESS_VERSION = 1
 
 
+@public
 @dataclass(frozen=True, eq=False)
 class Test:
     origin: str  # such as "nothing fits" or "hidden optimum, shrunk"
@@ -20,6 +24,7 @@ class Test:
     path: Path | None = None
 
 
+@public
 @dataclass(frozen=True, eq=False)
 class Verdict:
     """On one program. The figures are of its `test`: for a survivor, its slowest."""
@@ -33,10 +38,20 @@ class Verdict:
     runs: int
     output: str  # all that it printed, if it failed
 
+    def __repr__(self) -> str:
+        return f"<Verdict on {self.program}: {self.verdict}>"
 
+
+@public
 @dataclass(frozen=True, eq=False)
 class StressResult:
-    """A verdict for each program, and a suite with the corners and every verdict's test."""
+    """A verdict for each program, and a suite with the corners and every verdict's test.
+
+    Examples:
+        >>> found = kn.stress("false", items="1..3", weight="1..9", profit="1..9", capacity="1..9")
+        >>> found.verdicts
+        [<Verdict on false: crash>]
+    """
 
     verdicts: list[Verdict]
     tests: list[Test]
@@ -44,6 +59,11 @@ class StressResult:
     seconds: float
     unproved: int  # cases left out because their optimum was not proved
     interrupted: bool
+
+    def __repr__(self) -> str:
+        totals = Counter(verdict.verdict for verdict in self.verdicts)
+        verdicts = ", ".join(f"{count:,} {verdict}" for verdict, count in totals.items())
+        return f"<StressResult: {verdicts}; {counted(len(self.tests), 'test')}>"
 
     def as_dict(self) -> dict[str, Any]:
         """Plain values for JSON."""

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import knapnumba as kn
-from knapnumba.experiments.published import record_files, table_1
+from knapnumba.records import record_files
+from knapnumba.search.published import table_1
 
 ALL = {name: json.loads(path.read_text()) for name, path in record_files().items()}
 RECIPES = {name: record for name, record in ALL.items() if "recipe" in record}

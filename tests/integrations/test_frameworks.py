@@ -12,7 +12,7 @@ from knapnumba.instances.types import TYPES
 from tests.support import EXAMPLES, run_python
 
 
-@pytest.mark.parametrize("framework", ["scipy", "optuna", "deap", "pymoo", "pygad"])
+@pytest.mark.parametrize("framework", ["scipy", "optuna", "deap", "pymoo", "pygad", "numba"])
 def test_each_example_clearly_beats_its_first_generation(framework):
     first, best = runpy.run_path(str(EXAMPLES / f"with_{framework}.py"))["search"]()
     assert best > 2 * first > 0

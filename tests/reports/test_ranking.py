@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 import knapnumba as kn
+from knapnumba.display.text import shown
 from knapnumba.experiments.race import beaten_runs, round_ends
 from knapnumba.experiments.statistics import rank_sum
 from knapnumba.reports.tables import comparison_table, key_to_tables, ranking_table, summary_table
 from knapnumba.reports.targets import parse_target
-from knapnumba.reports.text import shown
 from tests.reports.support import runs
 
 LOW, HIGH = range(100, 110), range(200, 210)

@@ -16,13 +16,14 @@ from rich.cells import cell_len
 from rich.console import Console
 
 import knapnumba as kn
-from knapnumba.cli.console import plain
 from knapnumba.cli.fitting import fitted
-from knapnumba.reports import panels, plots
-from knapnumba.reports.canvas import new_figure
+from knapnumba.display.canvas import new_figure
+from knapnumba.display.items import draw_items
+from knapnumba.display.terminal import plain
+from knapnumba.display.text import Table
+from knapnumba.reports import panels
 from knapnumba.reports.page import report_page
 from knapnumba.reports.spreadsheet import as_csv, run_row
-from knapnumba.reports.text import Table
 from tests.reports.support import runs
 
 SCALARS = {int, float, bool, str, type(None)}
@@ -160,7 +161,7 @@ def test_the_figure_numbers_its_heat_map_and_shows_growth_on_a_log_scale():
 def test_no_label_covers_an_item():
     figure = new_figure(5, 4)
     weights = [100] * 9 + [112, 120, 128] + [200] * 2
-    plots._draw_items(axes := figure.subplots(), weights, [50] * 12 + [90] * 2)
+    draw_items(axes := figure.subplots(), weights, [50] * 12 + [90] * 2)
     figure.draw_without_rendering()
     points = axes.transData.transform(axes.collections[0].get_offsets())
     assert [text.get_text() for text in axes.texts] == ["9 copies", "2 copies"]

@@ -17,8 +17,11 @@ from knapnumba.instances.formats.registry import FORMATS
 from knapnumba.instances.formats.remarks import with_remarked_capacity
 from knapnumba.instances.formats.source import Draft, Source, finish
 from knapnumba.instances.instance import Instance
+from knapnumba.public import public
+from knapnumba.records import file_named
 
 
+@public
 def read_instances(
     path: str | os.PathLike[str],
     *,
@@ -29,7 +32,7 @@ def read_instances(
     """Read every instance in a file, recognising its format from the content.
 
     Args:
-        path: the file, or "-" for standard input.
+        path: the file, "-" for standard input, or a record such as "record:expknap/subset".
         columns: what the columns hold, from the left, as in "weight,profit". Any name other than
             weight, profit, capacity or instance skips its column.
         capacity: in the file's units; it replaces the file's own.
@@ -40,10 +43,16 @@ def read_instances(
 
     Raises:
         ValueError: with the file's name, the line and the cause.
+
+    Examples:
+        >>> _ = Path("small.txt").write_text("2 8\\n9 4\\n5 3\\n")
+        >>> kn.read_instances("small.txt")
+        [Instance(weights=[4, 3], profits=[9, 5], capacity=8, name='small.txt')]
     """
     roles, room = parse_columns(columns), _capacity_text(capacity)
     described = parse_layout(layout, columns)
-    file = None if os.fspath(path) == "-" else Path(path)
+    path = file_named(path)
+    file = None if path == "-" else Path(path)
     name = file.name if file else "stdin"
     try:
         text, notes = decode(load(file))

@@ -1,7 +1,7 @@
 """Instances as text or files, in any format or layout and in their own item order."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Sequence, Sized
 from pathlib import Path
 
 from knapnumba.files import check_writable, write_atomically
@@ -9,6 +9,7 @@ from knapnumba.instances.formats.columns import DEFAULT_ORDER, parse_columns
 from knapnumba.instances.formats.layout import parse_layout
 from knapnumba.instances.formats.registry import FORMATS
 from knapnumba.instances.instance import Instance
+from knapnumba.public import public
 
 _FORMAT_OF_SUFFIX = {".json": "json", ".csv": "csv"}
 
@@ -20,14 +21,7 @@ def format_instances(
     columns: str | Sequence[str] | None = None,
     layout: str | None = None,
 ) -> str:
-    """The text of a file that holds `instances`.
-
-    Args:
-        format: "plain" (the default), "kplib", "jooken" or "csv" for one instance, "pisinger" or
-            "json" for any number of them.
-        columns: "profit,weight" (the default) or "weight,profit".
-        layout: the numbers by position, as in "c n / {w p /}", in place of those two.
-    """
+    """The text of a file that holds `instances`. The options are those of `write_instances`."""
     return check_format(format, columns, len(instances), layout=layout)(instances)
 
 
@@ -64,6 +58,7 @@ def check_format(
     return lambda instances: FORMATS[format].codec.write(instances, letters)
 
 
+@public
 def write_instances(
     path: str | os.PathLike[str],
     instances: Sequence[Instance],
@@ -72,10 +67,28 @@ def write_instances(
     columns: str | Sequence[str] | None = None,
     layout: str | None = None,
 ) -> None:
-    """Write `format_instances` to `path`, or leave the file as it was.
+    """Write instances to a file, or if that fails, leave the file as it was.
 
-    Without a `format` or a `layout`, a name that ends in .json or .csv gets that format.
+    Args:
+        path: the file. Without a `format` or a `layout`, a name that ends in .json or .csv gets
+            that format.
+        instances: a list of `Instance`s.
+        format: "plain" (the default), "kplib", "jooken" or "csv" for one instance, "pisinger" or
+            "json" for any number of them.
+        columns: "profit,weight" (the default) or "weight,profit".
+        layout: the numbers by position, as in "c n / {w p /}", in place of those two.
+
+    Examples:
+        >>> instance = kn.Instance([4, 3], [9, 5], 8)
+        >>> kn.write_instances("small.txt", [instance], layout="c n / {w p /}")
+        >>> Path("small.txt").read_text().splitlines()
+        ['8 2', '4 9', '3 5']
     """
+    if not isinstance(instances, Sized) or not all(isinstance(one, Instance) for one in instances):
+        raise TypeError(
+            "write_instances takes a list of Instances, such as [result.instance] or "
+            "[Instance(weights, profits, capacity)]; an array of items has no capacity"
+        )
     file = Path(path)
     if not format and layout is None:
         format = format_for(file)

@@ -1,6 +1,7 @@
 """What all figures share. They are drawn without pyplot, which has windows and global state."""
 
 import io
+import textwrap
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -10,6 +11,7 @@ from typing import Any, NamedTuple, ParamSpec
 
 import numpy as np
 
+from knapnumba.display.text import printable
 from knapnumba.extras import require
 from knapnumba.limits import RATIO_SCALE
 
@@ -147,3 +149,7 @@ def _font_with(char: str) -> str | None:
         ):
             return font.name
     return None
+
+
+def set_title(figure: Any, title: str) -> None:
+    figure.suptitle(textwrap.fill(printable(title), 90, max_lines=3))

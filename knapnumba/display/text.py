@@ -59,6 +59,11 @@ def fitness_text(fitness: int | Fraction, *, exact: bool = True, unit: str = "op
     return f"~{digits} µs" if unit == "microseconds" else digits if exact else f"≥{digits}"
 
 
+def with_unit(fitness: int, *, exact: bool, unit: str) -> str:
+    text = fitness_text(fitness, exact=exact, unit=unit)
+    return f"{text} operations" if unit == "operations" else text
+
+
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"
 
@@ -74,3 +79,18 @@ def kinds_of(weights: Iterable[Any], profits: Iterable[Any]) -> list[tuple[int, 
     """(copies, weight, profit) for each kind of item, in order of first appearance."""
     kinds = Counter(zip(weights, profits, strict=True))
     return [(copies, weight, profit) for (weight, profit), copies in kinds.items()]
+
+
+def duration(seconds: float) -> str:
+    for unit, size in (("h", 3600), ("min", 60)):
+        if seconds >= 2 * size:
+            return f"{seconds / size:,.1f} {unit}"
+    return f"{seconds:.1f} s"
+
+
+def first_rows(table: Table, most: int, rest: str) -> Table:
+    """`rest` says where the others are."""
+    if len(table.rows) <= most:
+        return table
+    note = f"And {len(table.rows) - most:,} more{rest}. {table.note}".rstrip()
+    return table._replace(rows=table.rows[:most], note=note)

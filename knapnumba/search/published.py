@@ -12,11 +12,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from knapnumba.instances.space import Space
+from knapnumba.records import record_files
 from knapnumba.search.settings import DEFAULTS, changed_settings
-from knapnumba.solvers import SOLVERS
 
 PAPER_RUNS = 100
-RECORDS = Path(__file__).with_name("records")
 
 _CELL = ("solver", "instance_type", "optimizer")
 _HARMLESS = {"method", "max_work", "max_memory", "time_limit"}
@@ -36,7 +35,7 @@ class Figures(NamedTuple):
 @cache
 def table_1() -> dict[tuple[str, ...], Figures]:
     """By solver, type and optimizer."""
-    with (Path(__file__).with_name("data") / "table1.csv").open(newline="") as file:
+    with Path(__file__).with_name("table1.csv").open(newline="") as file:
         _, *rows = csv.reader(file)
     return {tuple(row[:3]): Figures(int(row[3]), int(row[4]), *map(float, row[5:])) for row in rows}
 
@@ -53,16 +52,11 @@ def paper_figures(settings: dict[str, Any]) -> Figures | None:
     return table_1().get((solver, kind, "genetic" if optimizer == "adaptive" else optimizer))
 
 
-def record_files() -> dict[str, Path]:
-    """By name, which is `solver/type` at the paper's size, and `solver/items` at others."""
-    return {path.stem.replace("_", "/"): path for path in sorted(RECORDS.glob("*.json"))}
-
-
 def record_for(settings: dict[str, Any]) -> int | None:
     """The highest count known for this solver on these instances."""
-    for path in (
-        RECORDS.glob(f"{settings['solver']}_*.json") if settings["solver"] in SOLVERS else ()
-    ):
+    for name, path in record_files().items():
+        if not name.startswith(f"{settings['solver']}/"):
+            continue
         record = json.loads(path.read_text())
         theirs = DEFAULTS | {"instance_type": record["type"]} | record.get("settings", {})
         if all(settings.get(name) == theirs[name] for name in _DEFINES_THE_FITNESS):

@@ -1,0 +1,1 @@
+"""What results are shown with: words, HTML, figures and the progress bar."""

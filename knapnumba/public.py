@@ -1,0 +1,89 @@
+"""Keeping users clear of the package's inner layout, in pickles, reprs and warnings."""
+
+import sys
+import warnings
+from dataclasses import fields
+from importlib import import_module
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+from typing import Any, TypeVar
+
+Named = TypeVar("Named")
+
+_MOST_SHOWN = 6
+
+# The modules that releases named in their pickles, and what was in them.
+_RELEASED_PATHS = {
+    "evaluation.batch": ["BrokenSolver", "Finding", "SolverFailure"],
+    "evaluation.evaluator": ["Counts", "Evaluator", "LowerBoundWarning", "evaluate"],
+    "evaluation.solution": ["Solution", "solve"],
+    "evaluation.users.programs": ["Program"],
+    "experiments.store": ["StoredRun", "read_store"],
+    "experiments.sweep": ["sweep"],
+    "fitness.evaluator": ["Counts", "Evaluator", "LowerBoundWarning", "evaluate"],
+    "instances.features": ["features"],
+    "instances.formats.reading": ["read_instances"],
+    "instances.formats.writing": ["write_instances"],
+    "instances.instance": ["Instance"],
+    "instances.space": ["Space"],
+    "instances.types": ["Rule"],
+    "integrations.problem": ["Problem"],
+    "judging.isolated": ["Isolated"],
+    "judging.programs": ["Program"],
+    "recipes.genes": ["Genes", "Group"],
+    "recipes.recipe": ["Recipe"],
+    "search.operators": ["crossover", "mutate", "select", "survive"],
+    "search.result": ["Result", "Scored"],
+    "search.run": ["Progress", "evolve"],
+    "search.settings": ["Settings"],
+    "stressing.campaign": ["StressProgress", "stress"],
+    "stressing.report": ["StressResult", "Test", "Verdict"],
+}
+
+
+def public(named: Named) -> Named:
+    """Make pickles and reprs call a class or function `knapnumba.Name`, so that it can move."""
+    named.__module__ = "knapnumba"
+    return named
+
+
+def call_text(settings: Any) -> str:
+    """A dataclass as the call that makes it, without the arguments that have their default."""
+    first, *others = fields(settings)
+    arguments = [repr(getattr(settings, first.name))]
+    for other in others:
+        if (value := getattr(settings, other.name)) != other.default:
+            arguments.append(f"{other.name}={value!r}")
+    return f"{type(settings).__name__}({', '.join(arguments)})"
+
+
+def abridged(values: Any) -> str:
+    """A long list or array as [1, 2, 3, ..., 9]."""
+    shown = (
+        values if len(values) <= _MOST_SHOWN else [*values[: _MOST_SHOWN // 2], "...", values[-1]]
+    )
+    return f"[{', '.join(map(str, shown))}]"
+
+
+def warn_caller(message: str, category: type[Warning] = UserWarning) -> None:
+    """Warn at the line of the user's code that called the package."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == "knapnumba":
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
+
+
+class ReleasedPaths:
+    """The last finder on `sys.meta_path`. It stands in for a released module that has moved."""
+
+    def find_spec(self, name: str, *_: Any) -> ModuleSpec | None:
+        if any(f"knapnumba.{path}.".startswith(f"{name}.") for path in _RELEASED_PATHS):
+            return ModuleSpec(name, self, is_package=True)  # type: ignore[arg-type]
+        return None
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        for name in _RELEASED_PATHS.get(module.__name__.removeprefix("knapnumba."), []):
+            setattr(module, name, getattr(import_module("knapnumba"), name))

@@ -1,0 +1,101 @@
+"""An evaluator as an argument of a user's compiled function."""
+
+import pickle
+
+import numpy as np
+import pytest
+from numba import njit, prange
+
+import knapnumba as kn
+from tests.support import awkward_batch, hopeless, run_python
+
+ONE = np.array([[(4, 9), (3, 5), (5, 8)]])
+
+
+@njit
+def measure(evaluator, population, capacity):
+    return evaluator.measure(population, capacity)
+
+
+@njit(parallel=True)
+def in_prange(evaluator, population):
+    counts = np.empty(len(population), np.int64)
+    for row in prange(len(population)):
+        counts[row] = evaluator.measure(population[row : row + 1]).counts[0]
+    return counts
+
+
+@pytest.mark.parametrize("solver", ["simplebranch", "expknap", "hardknap-part"])
+def test_counts_and_exactness_are_pythons_at_any_size_and_budget(solver):
+    rng, exactness = np.random.default_rng(1), set()
+    for evaluator in (kn.Evaluator(solver), kn.Evaluator(solver, max_work=300, max_memory=1)):
+        for items in (12, 1, 18, 12, 5):
+            batch = awkward_batch(rng, 200, items, 1000)
+            for _ in range(2):  # the second is answered from the cache
+                assert np.array_equal(measure(evaluator, *batch), evaluator.measure(*batch))
+            exactness.update(measure(evaluator, *batch).exact.tolist())
+    assert exactness == {True, False}
+
+
+def test_it_takes_the_arrays_and_capacities_that_python_does():
+    evaluator, population = kn.Evaluator(), kn.Space("strong").sample(6, np.random.default_rng(1))
+    for given in [(population[::2].astype(float), None), (population.astype(np.uint16), 9000)]:
+        assert np.array_equal(measure(evaluator, *given), evaluator.measure(*given))
+    assert measure(evaluator, population[:0], np.zeros(0, np.int64)).counts.shape == (0,)
+    assert pickle.loads(pickle.dumps(evaluator))(ONE) == evaluator(ONE)
+
+
+def test_the_iterations_of_a_prange_do_not_disturb_each_other():
+    evaluator = kn.Evaluator()
+    population = kn.Space("subset").sample(2000, np.random.default_rng(1))[np.arange(4000) % 2000]
+    assert np.array_equal(in_prange(evaluator, population), evaluator(population))
+
+
+def test_the_cache_is_kept_between_calls():
+    evaluator, population = kn.Evaluator(max_work=10**5, max_memory=4), hopeless()[np.newaxis]
+    (count,), _ = measure(evaluator, population, np.array([10**10]))
+    evaluator._slots.memory[evaluator._slots.memory == count] = 7  # only the cache would say so
+    assert measure(evaluator, population, np.array([10**10])).counts[0] == 7
+
+
+@pytest.mark.parametrize(
+    ("population", "capacity", "cause"),
+    [
+        (ONE[0], None, "shape"),
+        (ONE[:, :, :1].copy(), np.array([5]), "shape"),
+        (ONE[:, :0].copy(), np.array([5]), "1 to 4,000,000 items"),
+        (ONE - 3, np.array([5]), "whole numbers from 1"),
+        (ONE + 0.5, None, "whole numbers from 1"),
+        (ONE * np.nan, None, "whole numbers from 1"),
+        (ONE + 2 * 10**18, np.array([5]), "add up to"),
+        (ONE, np.array([-1]), "not negative"),
+        (ONE, np.array([5, 5]), "one for each"),
+        (ONE, np.array([[5]]), "one for each"),
+    ],
+)
+def test_bad_input_raises_as_in_python(population, capacity, cause):
+    with pytest.raises(ValueError, match=cause):
+        measure(kn.Evaluator(), population, capacity)
+
+
+@pytest.mark.parametrize(
+    "options", [{"solver": max}, {"solver": "expknap+hardknap"}, {"versus": "hardknap"}]
+)
+def test_other_solvers_are_refused(options):
+    with pytest.raises(TypeError, match="one built-in solver"):
+        measure(kn.Evaluator(**options), ONE, None)
+
+
+def test_a_cached_function_serves_any_solver_in_another_process(tmp_path):
+    (tmp_path / "mine.py").write_text(
+        "from numba import njit\n"
+        "@njit(cache=True)\n"
+        "def count(evaluator, population): return evaluator.measure(population)[0][0]\n"
+    )
+    for hits, solver in enumerate(["expknap", "simplebranch"]):
+        code = f"""
+import numpy as np, knapnumba as kn, mine
+count = mine.count(kn.Evaluator({solver!r}), np.array({ONE.tolist()}))
+print(count, len(mine.count.stats.cache_hits))
+"""
+        assert run_python(code, tmp_path).stdout == f"{kn.evaluate(ONE, solver)[0]} {hits}\n"
