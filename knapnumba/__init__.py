@@ -12,18 +12,18 @@ from knapnumba import bytecode, forks  # noqa: F401  # forks' hook must be in pl
 from knapnumba.public import ReleasedPaths
 
 if TYPE_CHECKING:
-    from knapnumba.evaluation.batch import SolverFailure
-    from knapnumba.evaluation.solution import Solution, solve
+    from knapnumba.engine.batch import SolverFailure
+    from knapnumba.engine.solution import Solution, solve
+    from knapnumba.evaluator.evaluator import Evaluator, LowerBoundWarning, evaluate
     from knapnumba.experiments.store import read_store
     from knapnumba.experiments.sweep import sweep
-    from knapnumba.fitness.evaluator import Evaluator, LowerBoundWarning, evaluate
+    from knapnumba.external.isolated import Isolated
+    from knapnumba.external.programs import Program
     from knapnumba.instances.features import features
     from knapnumba.instances.formats import read_instances, write_instances
     from knapnumba.instances.instance import Instance
     from knapnumba.instances.space import Space
     from knapnumba.integrations.problem import Problem
-    from knapnumba.judging.isolated import Isolated
-    from knapnumba.judging.programs import Program
     from knapnumba.recipes.recipe import Recipe
     from knapnumba.reports.report import Report, report
     from knapnumba.search.operators import crossover, mutate, select, survive
@@ -69,11 +69,11 @@ __all__ = [
 
 # Beside the public names, these are the parts of public objects that their pickles name.
 _HOMES = {
-    "evaluation.batch": ["BrokenSolver", "Counts", "Finding", "SolverFailure"],
-    "evaluation.solution": ["Solution", "solve"],
+    "engine.batch": ["BrokenSolver", "Counts", "Failure", "SolverFailure"],
+    "engine.solution": ["Solution", "solve"],
     "experiments.store": ["StoredRun", "read_store"],
     "experiments.sweep": ["sweep"],
-    "fitness.evaluator": ["Evaluator", "LowerBoundWarning", "evaluate"],
+    "evaluator.evaluator": ["Evaluator", "LowerBoundWarning", "evaluate"],
     "instances.features": ["features"],
     "instances.formats.reading": ["read_instances"],
     "instances.formats.writing": ["write_instances"],
@@ -81,8 +81,8 @@ _HOMES = {
     "instances.space": ["Space"],
     "instances.types": ["Rule"],
     "integrations.problem": ["Problem"],
-    "judging.isolated": ["Isolated"],
-    "judging.programs": ["Program"],
+    "external.isolated": ["Isolated"],
+    "external.programs": ["Program"],
     "recipes.genes": ["Genes", "Group"],
     "recipes.recipe": ["Recipe"],
     "reports.report": ["Report", "report"],

@@ -39,6 +39,7 @@ _RELEASED_PATHS = {
     "stressing.campaign": ["StressProgress", "stress"],
     "stressing.report": ["StressResult", "Test", "Verdict"],
 }
+_RENAMED = {"Finding": "Failure"}
 
 
 def public(named: Named) -> Named:
@@ -86,4 +87,4 @@ class ReleasedPaths:
 
     def exec_module(self, module: ModuleType) -> None:
         for name in _RELEASED_PATHS.get(module.__name__.removeprefix("knapnumba."), []):
-            setattr(module, name, getattr(import_module("knapnumba"), name))
+            setattr(module, name, getattr(import_module("knapnumba"), _RENAMED.get(name, name)))

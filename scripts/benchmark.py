@@ -20,8 +20,8 @@ import numpy as np
 from numba import njit
 
 import knapnumba as kn
-from knapnumba.evaluation.optimum import compile_optimum
-from knapnumba.evaluation.optimum import optimum as find_optimum
+from knapnumba.engine.optimum import compile_optimum
+from knapnumba.engine.optimum import optimum as find_optimum
 from knapnumba.instances.families import generate
 from knapnumba.instances.types import FAMILIES, Jooken
 from knapnumba.solvers import PAPER_SOLVERS, SOLVERS

@@ -130,7 +130,7 @@ def test_a_users_text_stays_text_in_a_notebook():
         (lambda **bar: kn.evolve(evaluations=900, **bar), "/900 evaluations"),
         (lambda **bar: kn.sweep(evaluations=9, runs=2, **bar), "/2 runs"),
         (
-            lambda **bar: kn.stress("cat", items=1, weight=1, profit=1, capacity=1, **bar),
+            lambda **bar: kn.stress("false", items=1, weight=1, profit=1, capacity=1, **bar),
             "/1 broken",
         ),
     ],

@@ -12,7 +12,7 @@ def load_kernels(use_them: Callable[[], Returned]) -> Returned:
     """Call `use_them` on another thread, since compiling would hold up a Ctrl-C."""
     from numba.core import event
 
-    from knapnumba.evaluation.threads import run_watched
+    from knapnumba.engine.threads import run_watched
 
     returned: list[Returned] = []
     compiled, told = event.RecordingListener(), False

@@ -13,7 +13,7 @@ from knapnumba.files import check_distinct
 from knapnumba.search.settings import OWN, Settings, ignored_note
 
 if TYPE_CHECKING:
-    from knapnumba.evaluation.optimum import Budget
+    from knapnumba.engine.optimum import Budget
     from knapnumba.search.result import Result
     from knapnumba.search.run import Progress, Run
 
@@ -125,7 +125,7 @@ def _execute(run: "Run") -> None:
 
 def _answer_budget(result: "Result") -> "Budget":
     """What to spend on each saved instance's optimum. After a Ctrl-C, nobody wants to wait."""
-    from knapnumba.evaluation.optimum import DEFAULT_BUDGET, Budget
+    from knapnumba.engine.optimum import DEFAULT_BUDGET, Budget
 
     if result.stopped == "interrupted":
         return DEFAULT_BUDGET._replace(max_work=_HASTY_WORK // len(result.hardest))

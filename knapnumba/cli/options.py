@@ -106,8 +106,8 @@ def outside_solvers(
     commands: list[str], functions: list[Any], timeouts: list[str], style: Style
 ) -> list[Any]:
     """A solver for each --timeout, and each --command or function to --isolate."""
-    from knapnumba.judging.isolated import Isolated
-    from knapnumba.judging.programs import Program
+    from knapnumba.external.isolated import Isolated
+    from knapnumba.external.programs import Program
 
     if timeouts and not (commands or functions):
         raise ValueError("--timeout is for --command or --isolate; --time-limit limits a whole run")

@@ -11,11 +11,11 @@ from knapnumba.cli.options import Style
 from knapnumba.display import canvas
 from knapnumba.display.terminal import note
 from knapnumba.display.text import counted
-from knapnumba.evaluation.optimum import DEFAULT_BUDGET, Budget, Packing, optimum
+from knapnumba.engine.optimum import DEFAULT_BUDGET, Budget, Packing, optimum
+from knapnumba.external.suite import check_folder, new_tests
 from knapnumba.files import check_writable, is_stream, write_atomically
 from knapnumba.instances.formats import check_format, format_for, format_instances
 from knapnumba.instances.instance import Instance
-from knapnumba.judging.suite import check_folder, new_tests
 from knapnumba.search.result import Result
 
 _TEXT_SUFFIXES = {".txt", ".in", ".csv"}

@@ -14,7 +14,7 @@ from knapnumba.display.text import counted
 from knapnumba.solvers import SOLVERS
 
 if TYPE_CHECKING:
-    from knapnumba.evaluation.solution import Solution
+    from knapnumba.engine.solution import Solution
     from knapnumba.instances.instance import Instance
 
 FILE_HELP = "In any layout; - is standard input, and record:NAME a shipped record."
@@ -40,7 +40,7 @@ def solve(
 ) -> None:
     """Give the optimum, the chosen items and the count of each instance."""
     from knapnumba.cli.inputs import read
-    from knapnumba.evaluation import solution as solving
+    from knapnumba.engine import solution as solving
 
     names = SOLVERS if solver == "all" else (solver or "expknap").split(",")
     solvers = [one_of("solver", name.strip(), SOLVERS) for name in names]

@@ -18,8 +18,8 @@ from typing import Any
 from knapnumba import __version__
 from knapnumba.display.text import counted, settings_text, with_unit
 from knapnumba.experiments.grid import Cell, Job
+from knapnumba.external.programs import Program, reached_files
 from knapnumba.files import check_writable
-from knapnumba.judging.programs import Program, reached_files
 from knapnumba.public import abridged, public
 from knapnumba.search.settings import changed_settings
 

@@ -12,12 +12,12 @@ from typing import Any
 
 from knapnumba.checks import whole_number
 from knapnumba.display.progress import progress_callback, progress_display
-from knapnumba.evaluation.threads import usable_threads
+from knapnumba.engine.threads import usable_threads
+from knapnumba.evaluator.naming import identify
 from knapnumba.experiments.cluster import dask_submitter
 from knapnumba.experiments.grid import Job, expand, jobs_for
 from knapnumba.experiments.race import beaten_runs, round_ends
 from knapnumba.experiments.store import RunList, Store, StoredRun, StoreError, open_store
-from knapnumba.fitness.naming import identify
 from knapnumba.limits import MAX_THREADS
 from knapnumba.public import public, warn_caller
 from knapnumba.search.run import Run

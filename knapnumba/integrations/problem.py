@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from knapnumba.arrays import Integers, Population
-from knapnumba.fitness.evaluator import Evaluator
-from knapnumba.fitness.naming import AnySolver
+from knapnumba.evaluator.evaluator import Evaluator
+from knapnumba.evaluator.naming import AnySolver
 from knapnumba.instances.instance import Instance
 from knapnumba.instances.space import Space
 from knapnumba.integrations.genomes import decode, encode

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from knapnumba.evaluation.batch import Counts
-from knapnumba.evaluation.optimum import Budget, Packing, optimum
-from knapnumba.evaluation.solution import Solution, solve
-from knapnumba.fitness.evaluator import Evaluator
+from knapnumba.engine.batch import Counts
+from knapnumba.engine.optimum import Budget, Packing, optimum
+from knapnumba.engine.solution import Solution, solve
+from knapnumba.evaluator.evaluator import Evaluator
 from knapnumba.instances.instance import Instance
 from knapnumba.instances.recognition import space_like
 from knapnumba.limits import DEFAULT_MAX_MEMORY, DEFAULT_MAX_WORK

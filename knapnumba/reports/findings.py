@@ -6,10 +6,10 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from knapnumba.display.text import Table, fitness_text
+from knapnumba.evaluator.evaluator import evaluate
 from knapnumba.experiments.cells import CellRuns
 from knapnumba.experiments.reproduction import TWO_ITEMS_EVALUATIONS, TWO_ITEMS_RUNS
 from knapnumba.experiments.statistics import RankSum, rank_sum, runs_needed
-from knapnumba.fitness.evaluator import evaluate
 from knapnumba.reports.tables import cell_figures
 from knapnumba.search.published import PAPER_RUNS, cell_name, table_1
 from knapnumba.search.settings import PAPER_EVALUATIONS

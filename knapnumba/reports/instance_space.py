@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import Any
 
-from knapnumba.fitness.evaluator import Evaluator
+from knapnumba.evaluator.evaluator import Evaluator
 from knapnumba.instances.features import features
 from knapnumba.instances.instance import Instance
 from knapnumba.solvers import SOLVERS

@@ -16,7 +16,7 @@ from random import Random
 import numpy as np
 
 from knapnumba.arrays import Population
-from knapnumba.evaluation.batch import Batch
+from knapnumba.engine.batch import Batch
 from knapnumba.instances.space import Space
 from knapnumba.limits import MAX_POPULATION_ITEMS
 from knapnumba.recipes.changes import changed, random_genes

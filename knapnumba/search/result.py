@@ -8,7 +8,7 @@ from knapnumba.arrays import PROFIT, WEIGHT, Integers, Population
 from knapnumba.display import html
 from knapnumba.display.items import items_table
 from knapnumba.display.text import counted, duration, fitness_text, with_unit
-from knapnumba.evaluation.batch import Finding
+from knapnumba.engine.batch import Failure
 from knapnumba.instances.instance import Instance
 from knapnumba.public import public
 from knapnumba.recipes.recipe import Recipe
@@ -83,7 +83,7 @@ class Result:
     lower_bounds: int
     seconds: float
     stopped: str | None
-    finding: Finding | None
+    finding: Failure | None
     unchecked: int = 0
     exhausted: str | None = None
     recipe: Recipe | None = None

@@ -15,21 +15,21 @@ from knapnumba.arrays import Population
 from knapnumba.checks import one_of, whole_number
 from knapnumba.display.progress import progress_callback, progress_display
 from knapnumba.display.text import fitness_text
-from knapnumba.evaluation.batch import (
+from knapnumba.engine.batch import (
     WATCH_SECONDS,
     Batch,
-    Finding,
+    Failure,
+    ShouldStop,
     SolverFailure,
-    Watch,
     never,
     new_batch,
 )
-from knapnumba.evaluation.optimum import compile_optimum
-from knapnumba.fitness.evaluator import new_engine
-from knapnumba.fitness.naming import AnySolver, is_built_in, runs_outside
+from knapnumba.engine.optimum import compile_optimum
+from knapnumba.evaluator.evaluator import new_engine
+from knapnumba.evaluator.naming import AnySolver, is_built_in, runs_outside
+from knapnumba.external import referee
 from knapnumba.instances.constraints import Case
 from knapnumba.instances.population import PopulationLike, are_instances
-from knapnumba.judging import referee
 from knapnumba.limits import MAX_POPULATION_ITEMS, MAX_SEED
 from knapnumba.public import public, warn_caller
 from knapnumba.recipes.recipe import Recipe
@@ -177,12 +177,12 @@ class Run:
         self._tally = Tally(max(self._keep, finalists))
         self._batch: Batch | None = None  # the one in hand, until the tally has it
         self._proposal: Proposal | None = None  # what it came from
-        self._finding: Finding | None = None
+        self._finding: Failure | None = None
         self._stopped: str | None = "interrupted"
         self._phase, self._seconds, self._unchecked = "searching", 0.0, 0
 
     def execute(
-        self, progress: Callable[[Progress], object] | None = None, until: Watch = never
+        self, progress: Callable[[Progress], object] | None = None, until: ShouldStop = never
     ) -> None:
         """`until` ends the run as its time limit does."""
         if self.settings.time_limit:
@@ -249,18 +249,18 @@ class Run:
                 return None
             if self._proposal and self._tally.best_status in EXHAUSTED:
                 return "budget"  # the fitness is at its ceiling, with nothing left to climb
-            if self._watch():
+            if self._should_stop():
                 return "time-limit"
             proposed = optimizer.send(batch if self._proposal else batch.counts)
 
-    def _note_finding(self, finding: Finding) -> None:
+    def _note_finding(self, finding: Failure) -> None:
         tally = self._current_tally()
         made = min(tally.evaluations + 1, self.settings.evaluations)  # the failure is one too
         self._tally, self._batch = tally._replace(evaluations=made), None
         self._finding, self._stopped = finding, "finding"
         self._phase, settings = "examining the failure", self.settings
         for better in referee.refine(
-            finding, settings.solver, self._engine, settings.space, self._watch
+            finding, settings.solver, self._engine, settings.space, self._should_stop
         ):
             self._finding = better
 
@@ -277,7 +277,7 @@ class Run:
         batch = self._batch = new_batch(population, capacities)
         try:
             all_exact = self._engine.fill(
-                batch, lambda: self._watch() or bool(self._up_to_target(batch))
+                batch, lambda: self._should_stop() or bool(self._up_to_target(batch))
             )
         finally:  # what shrinking and timing check afterwards is no evaluation
             self._unchecked = self._checker.unchecked if self._checker else 0
@@ -307,7 +307,7 @@ class Run:
             return self._tally
         return self._tally.after(self._batch, self._proposal, all_exact=False)
 
-    def _watch(self) -> bool:
+    def _should_stop(self) -> bool:
         now = time.perf_counter()
         if self._progress and now >= self._next_report:
             self._next_report = now + WATCH_SECONDS
@@ -327,7 +327,7 @@ class Run:
         engine, _ = new_engine(replace(self._evaluator, check=False))
         hardest = self._tally.hardest
         cases = [Case(scored.instance, scored.capacity) for scored in hardest]
-        times = referee.median_times(cases, engine, self._watch, until)
+        times = referee.median_times(cases, engine, self._should_stop, until)
         timed = [scored._replace(fitness=new) for scored, new in zip(hardest, times, strict=True)]
         timed.sort(key=lambda scored: -scored.fitness)
         genes = self._tally.best_genes if timed[0].instance is hardest[0].instance else None

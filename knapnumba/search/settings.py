@@ -28,8 +28,8 @@ from knapnumba.search import OPTIMIZERS
 from knapnumba.solvers import SOLVERS
 
 if TYPE_CHECKING:
-    from knapnumba.fitness.evaluator import Evaluator
-    from knapnumba.fitness.naming import AnySolver
+    from knapnumba.evaluator.evaluator import Evaluator
+    from knapnumba.evaluator.naming import AnySolver
     from knapnumba.instances.space import Space
 
 Documented = TypeVar("Documented")
@@ -101,7 +101,7 @@ class Settings:
     check: bool = _setting(False, OWN, "Compare its answers with the true optimum.")
 
     def __post_init__(self) -> None:
-        from knapnumba.fitness.naming import details_of, runs_outside
+        from knapnumba.evaluator.naming import details_of, runs_outside
         from knapnumba.search import operators
 
         values = vars(self)  # the class is frozen, but values are stored in one spelling
@@ -129,7 +129,7 @@ class Settings:
 
     def as_dict(self) -> dict[str, Any]:
         """Plain values for JSON. A user's solver stands as its name and a hash of its content."""
-        from knapnumba.fitness.naming import details_of
+        from knapnumba.evaluator.naming import details_of
 
         values = {name: getattr(self, name) for name in NAMES}
         # These are present only if set, as in the stores from before they existed.
@@ -156,7 +156,7 @@ class Settings:
     @cached_property
     def identities(self) -> dict[str, tuple[str, str | None]]:
         """The solvers' names and hashes, as first seen: a file may change during a long run."""
-        from knapnumba.fitness.naming import identify
+        from knapnumba.evaluator.naming import identify
 
         roles = {"solver": self.solver, "versus": self.versus}
         return {role: identify(solver) for role, solver in roles.items() if solver is not None}
@@ -164,7 +164,7 @@ class Settings:
     @cached_property
     def solvers(self) -> list[AnySolver]:
         """All that an evaluation runs."""
-        from knapnumba.fitness.naming import parts_of
+        from knapnumba.evaluator.naming import parts_of
 
         return parts_of(self.solver) + parts_of(self.versus)
 
@@ -175,7 +175,7 @@ class Settings:
         return Space(**{part.name: getattr(self, part.name) for part in fields(Space)})
 
     def evaluator(self, threads: int | None) -> Evaluator:
-        from knapnumba.fitness.evaluator import Evaluator
+        from knapnumba.evaluator.evaluator import Evaluator
 
         return Evaluator(
             self.solver,

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from knapnumba.evaluation.batch import Batch
+from knapnumba.engine.batch import Batch
 from knapnumba.recipes.genes import Genes
 from knapnumba.search.proposal import Proposal
 from knapnumba.search.result import Scored

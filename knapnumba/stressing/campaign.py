@@ -22,18 +22,18 @@ import numpy as np
 from knapnumba.checks import one_of, real_number, whole_number
 from knapnumba.display.progress import progress_callback, progress_display
 from knapnumba.display.text import counted
-from knapnumba.evaluation.batch import WATCH_SECONDS, Finding
-from knapnumba.evaluation.optimum import compile_optimum, optimum
-from knapnumba.evaluation.threads import checked_threads, usable_threads
+from knapnumba.engine.batch import WATCH_SECONDS, Failure
+from knapnumba.engine.optimum import compile_optimum, optimum
+from knapnumba.engine.threads import checked_threads, usable_threads
+from knapnumba.external.layouts import diagnose
+from knapnumba.external.programs import Program, writer_for
+from knapnumba.external.shrinking import SHRINKABLE, shrink
+from knapnumba.external.suite import check_folder
+from knapnumba.external.usage import Limits
 from knapnumba.instances.constraints import Case, Constraints, checked_range
 from knapnumba.instances.instance import Instance
 from knapnumba.instances.space import Space, largest_value
 from knapnumba.instances.types import TYPES
-from knapnumba.judging.layouts import diagnose
-from knapnumba.judging.programs import Program, writer_for
-from knapnumba.judging.shrinking import SHRINKABLE, shrink
-from knapnumba.judging.suite import check_folder
-from knapnumba.judging.usage import Limits
 from knapnumba.limits import MAX_CAPACITY, MAX_ITEMS, MAX_MEMORY
 from knapnumba.public import public
 from knapnumba.search.run import checked_seed, evolve
@@ -245,11 +245,11 @@ class Campaign:
         if case is None:
             return None
         weights, profits = case.items.T
-        best = optimum(weights, profits, case.capacity, watch=self._cancel.is_set)
+        best = optimum(weights, profits, case.capacity, should_stop=self._cancel.is_set)
         self._unproved += not (best.is_optimal or self._cancel.is_set())
         return Solved(origin, case, best.profit) if best.is_optimal else None
 
-    def _refine(self, trial: Trial, solved: Solved, finding: Finding) -> None:
+    def _refine(self, trial: Trial, solved: Solved, finding: Failure) -> None:
         share = self._time_limit * self._threads / len(self._trials)
         with self._machine.shared():
             diagnosis = diagnose(
@@ -264,7 +264,7 @@ class Campaign:
             return
         deadline, latest = time.perf_counter() + _SHARE_FOR_SHRINKING * share, solved
 
-        def failure_on(case: Case) -> Finding | None:
+        def failure_on(case: Case) -> Failure | None:
             nonlocal latest
             with self._machine.shared():
                 if (smaller := self._solve((f"{solved.origin}, shrunk", case))) is None:
@@ -306,7 +306,7 @@ def _verdict_on(trial: Trial, place_of: Callable[[Solved], int]) -> Verdict:
         return Verdict(command, found.kind, found.detail, place_of(solved), *figures, found.output)
     if trial.slowest is None:
         return Verdict(command, "untested", "finished no run in the time", None, 0, 0, 0, "")
-    solved, ending = trial.slowest
+    solved, outcome = trial.slowest
     detail = f"passed {counted(trial.runs, 'run')}, which does not prove it correct"
-    figures = ending.cpu_seconds, ending.memory / 2**20, trial.runs
+    figures = outcome.cpu_seconds, outcome.memory / 2**20, trial.runs
     return Verdict(command, "survived", detail, place_of(solved), *figures, "")

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from knapnumba.display.text import counted
+from knapnumba.external.suite import new_tests
 from knapnumba.files import write_atomically
 from knapnumba.instances.instance import Instance
-from knapnumba.judging.suite import new_tests
 from knapnumba.public import public
 
 STRESS_VERSION = 1

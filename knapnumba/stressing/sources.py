@@ -9,9 +9,9 @@ import numpy as np
 
 from knapnumba.arrays import PROFIT, WEIGHT, Integers
 from knapnumba.compiled.draws import new_stream
-from knapnumba.evaluation.batch import Watch
-from knapnumba.evaluation.kernels import KernelEngine, plan_for
-from knapnumba.evaluation.optimum import Budget, optimum, pack
+from knapnumba.engine.batch import ShouldStop
+from knapnumba.engine.kernels import KernelEngine, plan_for
+from knapnumba.engine.optimum import Budget, optimum, pack
 from knapnumba.instances.constraints import Case, Constraints
 from knapnumba.instances.families import generate
 from knapnumba.instances.types import FAMILIES, FLAT, Rule
@@ -55,10 +55,12 @@ def classes(limits: Constraints, rng: np.random.Generator) -> Iterator[Named]:
                 yield _hidden(limits, rng)
 
 
-def searched(limits: Constraints, rng: np.random.Generator, watch: Watch) -> Iterator[Named]:
+def searched(
+    limits: Constraints, rng: np.random.Generator, should_stop: ShouldStop
+) -> Iterator[Named]:
     """Without end."""
     for turn in count():
-        yield _hard_for(STAND_INS[turn % len(STAND_INS)], limits, rng, watch)
+        yield _hard_for(STAND_INS[turn % len(STAND_INS)], limits, rng, should_stop)
         for _ in range(2 * _CANDIDATES):
             yield _hidden(limits, rng)
             yield _small(limits, rng)
@@ -168,7 +170,9 @@ def _hiding(case: Case) -> tuple[int, int, int]:
     return int(np.abs(changes - is_greedy.sum()).max(initial=0)), len(changes), missed
 
 
-def _hard_for(stand_in: str, limits: Constraints, rng: np.random.Generator, watch: Watch) -> Named:
+def _hard_for(
+    stand_in: str, limits: Constraints, rng: np.random.Generator, should_stop: ShouldStop
+) -> Named:
     (least_room, room), name = np.maximum(limits.capacity, 1).tolist(), f"hard for {stand_in}"
     settings = Settings(
         solver=stand_in,
@@ -182,6 +186,6 @@ def _hard_for(stand_in: str, limits: Constraints, rng: np.random.Generator, watc
         **_QUICK._asdict(),
     )
     run = Run(settings, seed=int(rng.integers(2**32)), threads=1)
-    run.execute(until=watch)
+    run.execute(until=should_stop)
     result = run.result()
     return name, limits.fit(result.best[:, WEIGHT], result.best[:, PROFIT], result.capacity)

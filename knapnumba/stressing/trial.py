@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from knapnumba.evaluation.batch import Finding
+from knapnumba.engine.batch import Failure
+from knapnumba.external.answers import wrong_answer
+from knapnumba.external.outcomes import RunOutcome, failure_in, finding_of, missing_answer
+from knapnumba.external.programs import Program, ProgramRunner
+from knapnumba.external.usage import Limits
 from knapnumba.instances.constraints import Case
-from knapnumba.judging.answers import wrong_answer
-from knapnumba.judging.endings import Ending, failure_in, finding_of, missing_answer
-from knapnumba.judging.programs import Program, ProgramRunner
-from knapnumba.judging.usage import Limits
 
 
 class Solved(NamedTuple):
@@ -49,32 +49,34 @@ class Trial:
     def __init__(self, program: Program, limits: Limits, cancel: threading.Event) -> None:
         self.program, self.runner, self._cancel = program, ProgramRunner(program, limits), cancel
         self.runs, self.seconds, self.next_case = 0, 0.0, 0
-        self.failed: tuple[Solved, Finding] | None = None
-        self.slowest: tuple[Solved, Ending] | None = None
+        self.failed: tuple[Solved, Failure] | None = None
+        self.slowest: tuple[Solved, RunOutcome] | None = None
         self.costliest: tuple[float, Case] | None = None  # what its own search climbs from
 
-    def failure_on(self, solved: Solved) -> Finding | None:
+    def failure_on(self, solved: Solved) -> Failure | None:
         """Run it once."""
-        ending = self.runner.run(solved.case, self._cancel)
-        if ending.cause == "cancelled":
+        outcome = self.runner.run(solved.case, self._cancel)
+        if outcome.cause == "cancelled":
             return None
         self.runs += 1
-        failure = failure_in(ending, self.runner.limits)
-        if not failure and ending.answer != solved.answer:
-            is_missing = ending.answer is None
+        failure = failure_in(outcome, self.runner.limits)
+        if not failure and outcome.answer != solved.answer:
+            is_missing = outcome.answer is None
             failure = (
-                missing_answer(ending) if is_missing else wrong_answer(ending.answer, solved.answer)
+                missing_answer(outcome)
+                if is_missing
+                else wrong_answer(outcome.answer, solved.answer)
             )
         if failure:
-            return finding_of(failure, solved.case, ending)
-        self._note_pass(solved, ending)
+            return finding_of(failure, solved.case, outcome)
+        self._note_pass(solved, outcome)
         return None
 
-    def _note_pass(self, solved: Solved, ending: Ending) -> None:
-        if self.slowest is None or ending.cpu_seconds > self.slowest[1].cpu_seconds:
-            self.slowest = solved, ending
+    def _note_pass(self, solved: Solved, outcome: RunOutcome) -> None:
+        if self.slowest is None or outcome.cpu_seconds > self.slowest[1].cpu_seconds:
+            self.slowest = solved, outcome
         timeout, most_memory, _ = self.runner.limits
-        cost = ending.cpu_seconds / timeout + ending.memory / most_memory
-        cost = cost if ending.counter is None else ending.counter
+        cost = outcome.cpu_seconds / timeout + outcome.memory / most_memory
+        cost = cost if outcome.counter is None else outcome.counter
         if self.costliest is None or cost >= self.costliest[0]:
             self.costliest = cost, solved.case

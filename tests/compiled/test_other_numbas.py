@@ -37,7 +37,7 @@ def test_where_there_is_no_plain_way_the_working_versions_are_named():
     code = f"""
 from numba.core.codegen import JITCodeLibrary
 from knapnumba.solvers.simplebranch.fast import count
-from knapnumba.evaluation import dispatch
+from knapnumba.engine import dispatch
 count.compile((dispatch._TASK, dispatch._WORKSPACE))
 del JITCodeLibrary.get_pointer_to_function
 try:

@@ -15,8 +15,8 @@ import pytest
 
 import knapnumba as kn
 from knapnumba.experiments.sweep import plan
-from knapnumba.judging import programs
-from knapnumba.judging.loading import short_digest, source_digest
+from knapnumba.external import programs
+from knapnumba.external.loading import short_digest, source_digest
 
 needs_java = pytest.mark.skipif(not shutil.which("javac"), reason="needs javac")
 PYTHON = shlex.quote(sys.executable)

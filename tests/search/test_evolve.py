@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import knapnumba as kn
-from knapnumba.evaluation.batch import new_batch
+from knapnumba.engine.batch import new_batch
 from knapnumba.experiments.statistics import rank_sum
 from knapnumba.search import OPTIMIZERS
 from knapnumba.search.tally import Tally
@@ -147,7 +147,7 @@ def test_reports_made_while_the_kernels_write_change_nothing(monkeypatch):
     quiet, seen = kn.evolve(**settings), []
     for module in ("evaluation.threads", "search.run"):
         monkeypatch.setattr(f"knapnumba.{module}.WATCH_SECONDS", 0)
-    monkeypatch.setattr("knapnumba.evaluation.kernels._QUOTA", 1)
+    monkeypatch.setattr("knapnumba.engine.kernels._QUOTA", 1)
     watched = kn.evolve(**settings, progress=seen.append)
     assert watched.history.tolist() == quiet.history.tolist()
     assert max(report.fitness for report in seen) <= quiet.fitness

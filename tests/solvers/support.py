@@ -1,8 +1,8 @@
 """Running a solver in the driver directly, to give it a store and to see its work."""
 
-from knapnumba.evaluation import driver
-from knapnumba.evaluation.batch import new_batch
-from knapnumba.evaluation.kernels import plan_for
+from knapnumba.engine import driver
+from knapnumba.engine.batch import new_batch
+from knapnumba.engine.kernels import plan_for
 from knapnumba.limits import MAX_COUNT
 from knapnumba.solvers.contract import EXACT
 

@@ -5,7 +5,7 @@ import pytest
 
 import knapnumba as kn
 from knapnumba.compiled.lanes import CAN_PERMUTE
-from knapnumba.evaluation import driver
+from knapnumba.engine import driver
 from knapnumba.limits import MAX_COUNT
 from knapnumba.solvers import SOLVERS
 from tests.solvers.support import drain

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import knapnumba as kn
-from knapnumba.evaluation import driver
+from knapnumba.engine import driver
 from tests import reference
 from tests.solvers.support import drain
 

@@ -5,7 +5,7 @@ import pytest
 from scipy.stats import spearmanr
 
 import knapnumba as kn
-from knapnumba.evaluation import driver
+from knapnumba.engine import driver
 from knapnumba.instances.families import generate
 from tests import reference_modern
 from tests.solvers.support import drain

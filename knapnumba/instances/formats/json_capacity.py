@@ -1,4 +1,4 @@
-"""Finding a capacity in other people's JSON: in an instance's own object, or in one beside it."""
+"""Failure a capacity in other people's JSON: in an instance's own object, or in one beside it."""
 
 from collections.abc import Iterator
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""Finding instances in other people's JSON, as parallel lists or as lists of items."""
+"""Failure instances in other people's JSON, as parallel lists or as lists of items."""
 
 from dataclasses import dataclass, replace
 from typing import Any

@@ -1,0 +1,1 @@
+"""Running compiled solvers on a batch of instances, and finding an optimum."""

@@ -1,0 +1,139 @@
+"""The engine for compiled solvers: it owns their memory, picks the threads and stays stoppable."""
+
+import time
+from contextlib import nullcontext
+
+import numba
+
+from knapnumba import forks
+from knapnumba.arrays import Integers
+from knapnumba.engine import driver
+from knapnumba.engine.batch import Batch, ShouldStop
+from knapnumba.engine.dispatch import built_in_address
+from knapnumba.engine.driver import (
+    CRAMPED,
+    DEFERRED,
+    INEXACT,
+    NEXT_ROW,
+    PAUSE,
+    STOP,
+    WORDS_PER_MIB,
+    WORK,
+    Plan,
+)
+from knapnumba.engine.pace import Pace
+from knapnumba.engine.threads import parallel_turn, run_watched, usable_threads
+from knapnumba.limits import MAX_COUNT
+from knapnumba.solvers import FOR_THE_OPTIMUM, SOLVERS
+from knapnumba.solvers.contract import FAILED
+
+_QUOTA = 5_000_000  # work between looks at the clock and at Ctrl-C: some tens of milliseconds
+_FIRST_WORDS = 3 * WORDS_PER_MIB  # a store that is enough at the paper's sizes
+
+
+def plan_for(
+    solver: str, method: str, max_work: int, max_memory: int, *, trace: bool = False
+) -> Plan:
+    entry, fast = (SOLVERS | FOR_THE_OPTIMUM)[solver], method == "auto"
+    address = built_in_address(entry.auto if fast else entry.walk)
+    switches = map(int, (entry.sorted_input, entry.partial, fast, trace, solver not in SOLVERS))
+    return Plan._make((address, *switches, max_work, max_memory * WORDS_PER_MIB))
+
+
+class KernelEngine:
+    """Memory is taken as it is needed: for the workers that a batch gets, and with small stores
+    until some instance outgrows one. Where the system refuses it, there are fewer workers."""
+
+    _is_parallel_inside = False  # the solver has a prange of its own
+
+    def __init__(self, plan: Plan, threads: int | None) -> None:
+        self._plan = plan
+        self._threads = usable_threads(threads)
+        self._store_words = min(_FIRST_WORDS, plan.max_words)
+        self._items = -1
+        self._pace = Pace(self._threads)
+
+    def fill(self, batch: Batch, should_stop: ShouldStop) -> bool:
+        """Work on the calling thread, a quota at a time, until some row proves too much for it."""
+        rows = len(batch.counts)
+        signals = self._prepare(batch)
+        workers, began = self._provide_for(self._pace.workers(rows)), time.perf_counter()
+        self._drain(workers, batch, _QUOTA)
+        while signals[PAUSE]:
+            if signals[DEFERRED] or signals[CRAMPED] or FAILED in batch.statuses:
+                return self._finish_watched(batch, should_stop)
+            if should_stop():
+                return False
+            signals[PAUSE] = 0
+            self._drain(workers, batch, _QUOTA)
+        if rows > 1:
+            self._pace.record(rows, workers, int(signals[WORK]), time.perf_counter() - began)
+        return not signals[INEXACT]
+
+    def chosen(self) -> Integers:
+        """The indices of the items packed in a batch of one, traced."""
+        return driver.chosen_by(self._memory, 0)
+
+    def _prepare(self, batch: Batch) -> Integers:
+        items = batch.population.shape[1]
+        if items != self._items:
+            cache = bool(self._plan.fast and not self._plan.trace)
+            self._memory = driver.allocate(0, items, 0, cache=cache)
+            self._items = items
+        self._memory.signals.fill(0)
+        return self._memory.signals
+
+    def _provide_for(self, workers: int) -> int:
+        """Give that many workers their memory, or as many as can be had."""
+        if workers > 1:  # asking Numba starts its threads, so only when it matters
+            may_share = not (forks.is_child or parallel_turn.locked() or self._is_parallel_inside)
+            workers = min(workers, self._threads, numba.get_num_threads()) if may_share else 1
+        held = self._memory
+        while len(held.stores) < workers or held.stores.shape[1] < self._store_words:
+            try:
+                own = driver.allocate(workers, self._items, self._store_words, cache=False)
+            except MemoryError:
+                if workers == 1:
+                    raise driver.memory_refused(self._store_words) from None
+                workers = self._threads = workers // 2
+            else:
+                held = self._memory = own._replace(repeats=held.repeats, signals=held.signals)
+        return workers
+
+    def _finish_watched(self, batch: Batch, should_stop: ShouldStop) -> bool:
+        signals = self._memory.signals
+
+        def finish() -> None:
+            while not (signals[STOP] or FAILED in batch.statuses):
+                if signals[CRAMPED]:  # untouched pages cost nothing, so go straight to the budget
+                    self._store_words = self._plan.max_words
+                signals[[PAUSE, CRAMPED, NEXT_ROW]] = 0
+                self._drain(self._provide_for(len(batch.counts)), batch, MAX_COUNT)
+                if not signals[PAUSE]:
+                    break
+
+        def stop() -> None:
+            signals[STOP] = 1
+            self._items = -1  # a call that never ends keeps its memory, and its signal to stop
+
+        run_watched(finish, should_stop, stop)
+        if FAILED in batch.statuses:
+            self._raise_failure(batch, batch.statuses.tolist().index(FAILED))
+        return not (signals[INEXACT] or signals[STOP])
+
+    def _raise_failure(self, batch: Batch, row: int) -> None:
+        raise AssertionError(
+            f"a kernel failed on {batch.population[row].tolist()}, capacity {batch.capacities[row]}"
+        )
+
+    def _drain(self, workers: int, batch: Batch, quota: int) -> None:
+        if workers > 1 and parallel_turn.acquire(blocking=False):
+            try:
+                driver.drain_in_parallel(workers, self._plan, batch, self._memory, quota)
+            finally:
+                parallel_turn.release()
+        else:
+            with (
+                parallel_turn if self._is_parallel_inside and not forks.is_child else nullcontext()
+            ):
+                driver.drain(0, self._plan, batch, self._memory, quota)

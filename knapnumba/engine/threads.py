@@ -1,0 +1,58 @@
+"""Using Numba's threads without harming the host program."""
+
+import threading
+from collections.abc import Callable
+
+import numba
+
+from knapnumba.checks import whole_number
+from knapnumba.engine.batch import WATCH_SECONDS, ShouldStop
+from knapnumba.limits import MAX_THREADS
+from knapnumba.public import warn_caller
+
+# The workqueue layer aborts when two threads enter it, so one caller at a time runs in parallel.
+parallel_turn = threading.Lock()
+
+_SECONDS_TO_STOP = 0.5
+
+
+def checked_threads(threads: int | None) -> int | None:
+    return None if threads is None else whole_number("threads", threads, 1, MAX_THREADS)
+
+
+def usable_threads(threads: int | None) -> int:
+    """None means as many as Numba has."""
+    return min(threads or MAX_THREADS, numba.config.NUMBA_NUM_THREADS)
+
+
+def run_watched(
+    work: Callable[[], object], should_stop: ShouldStop, stop: Callable[[], None]
+) -> None:
+    """Run `work` on another thread, so that this one can call `should_stop` and take a Ctrl-C.
+
+    Either of those calls `stop`. Work that does not heed it is left behind, still running.
+    """
+    errors: list[BaseException] = []
+    done = threading.Event()
+
+    def guarded() -> None:
+        try:
+            work()
+        except BaseException as error:
+            errors.append(error)
+        finally:
+            done.set()
+
+    try:
+        threading.Thread(target=guarded, daemon=True).start()
+        while not done.wait(WATCH_SECONDS) and not should_stop():
+            pass
+    finally:
+        if not done.is_set():
+            stop()
+            done.wait(_SECONDS_TO_STOP)
+    if not done.is_set():
+        message = "a call of the solver has not ended, and keeps a thread busy until it does"
+        warn_caller(message, RuntimeWarning)
+    if errors:
+        raise errors[0]

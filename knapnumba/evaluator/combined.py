@@ -1,0 +1,56 @@
+"""A fitness from several solvers: the least of their counts, or its ratio to another count."""
+
+import numpy as np
+
+from knapnumba.arrays import Integers
+from knapnumba.engine.batch import Batch, Engine, ShouldStop, new_batch
+from knapnumba.limits import MAX_COUNT, RATIO_SCALE
+from knapnumba.solvers.contract import EXACT, FAILED, PENDING, SATURATED, STOPPED, TIMED
+
+
+class CombinedEngine:
+    """The fitness is the least count of `engines`, over the least of `rivals` if there are any.
+
+    It is exact or a lower bound, as a count is. Over a rival's lower bound, all that is known of
+    a ratio is that it is at least 0.
+    """
+
+    def __init__(self, engines: list[Engine], rivals: list[Engine]) -> None:
+        self._engines, self._rivals = engines, rivals
+
+    def fill(self, batch: Batch, should_stop: ShouldStop) -> bool:
+        engines = self._engines + self._rivals
+        parts = [new_batch(batch.population, batch.capacities) for _ in engines]
+        try:
+            for engine, part in zip(engines, parts, strict=True):
+                engine.fill(part, should_stop)
+                if TIMED in part.statuses:
+                    raise ValueError("a program needs a counter to be set against other solvers")
+                if PENDING in part.statuses or STOPPED in part.statuses:
+                    break
+        finally:  # a Ctrl-C keeps what is known
+            counts, statuses = _least(parts[: len(self._engines)])
+            if self._rivals:
+                counts, statuses = _ratio(counts, statuses, *_least(parts[len(self._engines) :]))
+            batch.counts[:], batch.statuses[:] = counts, statuses
+        return bool((statuses == EXACT).all())
+
+
+def _least(parts: list[Batch]) -> tuple[Integers, Integers]:
+    """The least is exact if its own count is: the others are at least as large."""
+    parts = [part.snapshot() for part in parts]
+    statuses = np.array([part.statuses for part in parts])
+    is_missing = np.isin(statuses, (PENDING, FAILED, TIMED))
+    counts = np.where(is_missing, 0, [part.counts for part in parts])
+    least = counts.min(axis=0)
+    status = np.where(counts == least, statuses, PENDING).min(axis=0)
+    return least, np.where((is_missing | (statuses == STOPPED)).any(axis=0), STOPPED, status)
+
+
+def _ratio(
+    counts: Integers, statuses: Integers, rival_counts: Integers, rival_statuses: Integers
+) -> tuple[Integers, Integers]:
+    scaled = counts.astype(object) * RATIO_SCALE // np.maximum(rival_counts, 1).astype(object)
+    scaled[rival_statuses != EXACT] = 0
+    statuses = np.maximum(np.maximum(statuses, rival_statuses), (scaled >= MAX_COUNT) * SATURATED)
+    return np.minimum(scaled, MAX_COUNT).astype(np.int64), statuses

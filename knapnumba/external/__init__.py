@@ -1,0 +1,1 @@
+"""Running and judging other people's functions and programs."""

@@ -1,0 +1,130 @@
+"""Engines for a function `(weights, profits, capacity)` that gives a count, or (count, profit)."""
+
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numba import njit, types
+
+from knapnumba.arrays import PROFIT, WEIGHT, Integers
+from knapnumba.checks import whole_number
+from knapnumba.engine.batch import Batch, Failure, ShouldStop
+from knapnumba.engine.dispatch import solver_address
+from knapnumba.engine.driver import Plan
+from knapnumba.engine.kernels import KernelEngine
+from knapnumba.external.answers import Checker, CountCache
+from knapnumba.external.loading import function_name
+from knapnumba.limits import MAX_COUNT
+from knapnumba.solvers.contract import EXACT, Outcome, Task, Workspace
+
+_ASSUMED_WORK = 1_000  # unknown, but taken to be worth caching
+
+
+class FunctionEngine:
+    """Calls a function from Python, one instance after another."""
+
+    def __init__(
+        self, function: Callable[..., Any], checker: Checker | None, *, cache: bool
+    ) -> None:
+        self._function = function
+        self._cache = CountCache(enabled=cache)
+        self._checker = checker
+
+    def fill(self, batch: Batch, should_stop: ShouldStop) -> bool:
+        for row, instance in enumerate(batch.population):
+            if row and should_stop():
+                return False
+            capacity = int(batch.capacities[row])
+            count, answer = self._cache.get(instance, capacity), None
+            if count is None:
+                count, profit = call(self._function, instance, capacity)
+                answer = _required(profit) if self._checker else None
+            batch.counts[row], batch.statuses[row] = count, EXACT
+            if self._checker and answer is not None:
+                self._checker.check(batch, row, answer, should_stop)
+            self._cache.put(instance, capacity, count)
+        return True
+
+
+class JittedEngine(KernelEngine):
+    """Runs an njit function in the same prange driver as the built-in solvers, or serially if it
+    is parallel itself: the workqueue layer aborts on one parallel region inside another."""
+
+    def __init__(self, function: Any, threads: int | None, *, cache: bool) -> None:
+        self._function, self._kernel = function, _as_kernel(function)
+        super().__init__(
+            Plan(solver_address(self._kernel), 0, 0, int(cache), 0, 0, MAX_COUNT, 0), threads
+        )
+        self._is_parallel_inside = _calls_in_parallel(self._kernel)
+
+    def fill(self, batch: Batch, should_stop: ShouldStop) -> bool:
+        self._prepare(batch)
+        return self._finish_watched(batch, should_stop)  # the function polls no stop flag
+
+    def _raise_failure(self, batch: Batch, row: int) -> None:
+        """An exception cannot leave prange, so let the function raise it again here."""
+        call(self._function, batch.population[row], int(batch.capacities[row]))
+        raise RuntimeError(f"{function_name(self._function)} failed, but not when run again")
+
+
+def call(function: Callable[..., Any], instance: Integers, capacity: int) -> tuple[int, Any]:
+    """The count, and the profit or None."""
+    weights, profits = instance[:, WEIGHT].copy(), instance[:, PROFIT].copy()
+    try:
+        try:
+            returned = function(weights, profits, capacity)
+        except SystemExit as outcome:
+            raise RuntimeError(f"the solver called exit({outcome.code!r})") from outcome
+    except Exception as error:
+        # The user's own exception goes on, carrying the instance as a SolverFailure does.
+        vars(error)["finding"] = Failure("crash", f"raised {error!r}", instance.copy(), capacity)
+        error.add_note(
+            f"raised by the solver {function_name(function)} on "
+            f"weights={instance[:, WEIGHT].tolist()}, profits={instance[:, PROFIT].tolist()}, "
+            f"capacity={capacity}"
+        )
+        raise
+    is_pair = isinstance(returned, tuple | list) and len(returned) == 2
+    count, profit = returned if is_pair else (returned, None)
+    name = f"the count that {function_name(function)} returns"
+    return whole_number(name, count, 0, MAX_COUNT), profit
+
+
+def _required(profit: Any) -> int:
+    if profit is None:
+        raise ValueError("check needs the solver to return (count, profit), not only a count")
+    return whole_number("the profit that the solver returns", profit, -MAX_COUNT, MAX_COUNT)
+
+
+@lru_cache(maxsize=16)
+def _as_kernel(function: Any) -> Any:
+    """Wrap the function in the solvers' contract."""
+    given = (types.int64[::1], types.int64[::1], types.int64)
+    try:
+        returned = function.typingctx.resolve_function_type(types.Dispatcher(function), given, {})
+        result = returned.return_type
+    except Exception as error:
+        raise TypeError(
+            f"Numba cannot compile {function_name(function)}(weights, profits, capacity) "
+            f"for two int64 arrays and an integer: {error}"
+        ) from error
+    is_pair = isinstance(result, types.BaseTuple) and len(result) == 2
+    if not isinstance(result[0] if is_pair else result, types.Integer | types.Float):
+        raise TypeError(f"{function_name(function)} must return a count, not {result}")
+    count_of = njit(lambda value: value[0]) if is_pair else njit(lambda value: value)
+
+    def solver(task: Task, workspace: Workspace) -> Outcome:
+        weights, profits = workspace.weights[: task.items], workspace.profits[: task.items]
+        count = count_of(function(weights.copy(), profits.copy(), task.capacity))
+        if not (count >= 0 and np.int64(count) >= 0 and np.int64(count) == count):
+            raise ValueError("not a count")
+        return Outcome(np.int64(count), _ASSUMED_WORK, EXACT)  # type: ignore[arg-type]
+
+    return njit(solver, nogil=True)
+
+
+@lru_cache(maxsize=16)
+def _calls_in_parallel(kernel: Any) -> bool:
+    """The linked code also shows a prange in any function that the solver calls."""
+    return any("numba_parallel_for" in code for code in kernel.inspect_llvm().values())

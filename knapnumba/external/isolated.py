@@ -1,0 +1,170 @@
+"""A function run in worker processes, so that it can crash, hang and print without harm."""
+
+import os
+import pickle
+import reprlib
+import select
+import signal
+import tempfile
+import threading
+import time
+import traceback
+import weakref
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+from knapnumba.arrays import PROFIT, WEIGHT
+from knapnumba.checks import real_number, whole_number
+from knapnumba.external.loading import load_function, split_location
+from knapnumba.external.outcomes import RunOutcome
+from knapnumba.external.usage import Limits, Meter
+from knapnumba.instances.constraints import Case
+from knapnumba.limits import DEFAULT_TIMEOUT, MAX_COUNT
+from knapnumba.public import call_text, public
+from knapnumba.workers.pool import dumps, end_worker, start_worker
+
+_POLL_SECONDS = 0.02
+_NEARLY_WHOLE = 1e-6  # native solvers compute in floats
+
+
+@public
+@dataclass(frozen=True)
+class Isolated:
+    """A solver function that runs in another process, so that it can crash or hang without harm.
+
+    Args:
+        function: A function or "file.py:function". It takes `(weights, profits, capacity)` and
+            returns `(count, profit)`, or only the profit. In that case its CPU time in
+            microseconds is the count. What it prints is kept only if it fails.
+        timeout: The seconds of CPU time that one call may take.
+
+    Examples:
+        >>> solver = kn.Isolated(lambda weights, profits, capacity: (len(weights), 0), timeout=5)
+        >>> kn.evaluate([[(4, 9), (3, 5), (5, 8)]], solver)
+        array([3])
+    """
+
+    function: str | Callable[..., Any]
+    _: KW_ONLY
+    timeout: float = DEFAULT_TIMEOUT
+
+    __repr__ = call_text
+
+    def __post_init__(self) -> None:
+        if os.name != "posix":
+            raise ValueError("isolating a function needs Linux, macOS or WSL")
+        if isinstance(self.function, str):
+            split_location(self.function)
+        elif not callable(self.function):
+            raise TypeError(f"function must be callable or file.py:function, not {self.function!r}")
+        object.__setattr__(self, "timeout", real_number("timeout", self.timeout, 0.001, 1e6))
+
+
+class IsolatedRunner:
+    """Workers are kept between runs, and replaced when one dies or must be ended."""
+
+    def __init__(self, isolated: Isolated) -> None:
+        self.limits = Limits(isolated.timeout)
+        self._function = isolated.function
+        self._idle: list[_Worker] = []
+
+    def run(self, case: Case, cancel: threading.Event) -> RunOutcome:
+        try:
+            worker = self._idle.pop()
+        except IndexError:
+            worker = _Worker()
+            loaded = worker.call((_load, (self._function,)), Limits(1e9), cancel)
+            if loaded.cause != "exit" or loaded.exit_code:
+                return loaded
+        outcome = worker.call((_solve, (case,)), self.limits, cancel)
+        if worker.is_alive:
+            self._idle.append(worker)
+        return outcome
+
+    def clean_up(self) -> None:
+        """The workers end with this object, or with the process."""
+
+
+class _Worker:
+    def __init__(self) -> None:
+        self._output = tempfile.TemporaryFile("a+b")  # noqa: SIM115
+        self._process, self._spent = start_worker(self._output), 0.0
+        self._end = weakref.finalize(self, _end, self._process, self._output)
+
+    @property
+    def is_alive(self) -> bool:
+        return self._end.alive
+
+    def call(self, call: tuple[Any, ...], limits: Limits, cancel: threading.Event) -> RunOutcome:
+        process = self._process
+        assert process.stdin
+        assert process.stdout
+        self._output.truncate(0)
+        meter = Meter(process.pid, limits, with_leader=True, spent=self._spent)
+        with suppress(BrokenPipeError):
+            pickle.dump(dumps(call), process.stdin)
+            process.stdin.flush()
+        while not select.select([process.stdout], [], [], _POLL_SECONDS)[0]:
+            if cause := "cancelled" if cancel.is_set() else meter.excess():
+                return self._ended(cause, meter.cpu_seconds)
+        try:
+            succeeded, returned = pickle.load(process.stdout)
+        except (EOFError, pickle.UnpicklingError):
+            return self._ended("exit", meter.cpu_seconds)
+        if not succeeded:
+            raise returned
+        exit_code, seconds, self._spent, answer, counter = returned
+        cause = "timeout" if meter.is_late and seconds > limits.timeout else "exit"
+        text, answer = (answer, None) if isinstance(answer, str) else ("", answer)
+        return RunOutcome(cause, exit_code, seconds, 0, text, self._printed(), answer, counter)
+
+    def _ended(self, cause: str, cpu_seconds: float) -> RunOutcome:
+        if cause == "exit":
+            self._process.wait()
+        printed = self._printed()
+        self._end()
+        return RunOutcome(cause, self._process.returncode or 1, cpu_seconds, 0, "", printed)
+
+    def _printed(self) -> str:
+        self._output.seek(max(self._output.seek(0, os.SEEK_END) - 2**20, 0))
+        return self._output.read().decode(errors="replace")
+
+
+def _end(process: Any, output: Any) -> None:
+    if process.returncode is None:
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(process.pid, signal.SIGKILL)
+    end_worker(process)
+    output.close()
+
+
+# These run in the worker. Each gives an exit code, its CPU time, the worker's so far, the answer
+# (as text, if it is no whole number) and the count.
+_Reply = tuple[int, float, float, int | str | None, int | None]
+_loaded: list[Callable[..., Any]] = []
+
+
+def _load(function: str | Callable[..., Any]) -> _Reply:
+    _loaded.append(load_function(function) if isinstance(function, str) else function)
+    return 0, 0.0, time.process_time(), None, None
+
+
+def _solve(case: Case) -> _Reply:
+    weights, profits = case.items[:, WEIGHT].copy(), case.items[:, PROFIT].copy()
+    began = time.process_time()
+    try:
+        returned = _loaded[0](weights, profits, case.capacity)
+    except (Exception, SystemExit):
+        traceback.print_exc()
+        return 1, time.process_time() - began, time.process_time(), None, None
+    ended = time.process_time()
+    is_pair = isinstance(returned, tuple | list) and len(returned) == 2
+    count, profit = returned if is_pair else (None, returned)
+    if count is not None:
+        count = whole_number("the count that the solver returns", count, 0, MAX_COUNT)
+    with suppress(TypeError, ValueError, OverflowError):
+        if abs(profit - round(profit)) <= _NEARLY_WHOLE * max(abs(profit), 1):
+            return 0, ended - began, ended, int(round(profit)), count  # noqa: RUF046
+    return 0, ended - began, ended, reprlib.repr(profit), count

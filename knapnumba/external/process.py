@@ -1,0 +1,191 @@
+"""Running a program that may misbehave: bounded time and output, and nothing left behind."""
+
+import math
+import os
+import resource
+import selectors
+import signal
+import subprocess
+import sys
+import threading
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import IO, NamedTuple
+
+from knapnumba.external.outcomes import RunOutcome
+from knapnumba.external.usage import Limits, Meter
+
+MOST_OUTPUT = 2**26
+_KEPT_OUTPUT = 2**20  # of each end of each stream
+_MARK = "KNAPNUMBA_RUN"
+_POLL_SECONDS = 0.02
+_RELAY = sys.executable, "-I", "-S", str(Path(__file__).with_name("relay.py"))
+
+
+class _Reaped(NamedTuple):
+    exit_code: int
+    cpu_seconds: float
+    memory: int = 0
+
+
+_TAKEN = _Reaped(0, 0.0)  # it has ended, but the host or the system took its status
+
+
+def run_once(
+    arguments: list[str], text: bytes, limits: Limits, mark: str, cancel: threading.Event
+) -> RunOutcome:
+    """Run the program in a session of its own, with `text` on its standard input."""
+    run = partial(_run, text=text, limits=limits, mark=mark, cancel=cancel)
+    can_reap = signal.getsignal(signal.SIGCHLD) == signal.SIG_DFL  # unless native code has set it
+    if can_reap and not limits.measures_memory and (outcome := run(arguments, None)):
+        return outcome
+    reading, writing = os.pipe()
+    try:
+        os.set_blocking(reading, False)
+        outcome = run([*_RELAY, str(writing), *arguments], (reading, writing))
+    finally:
+        os.close(reading)
+        os.close(writing)
+    assert outcome
+    return outcome
+
+
+def end_strays(mark: str) -> None:
+    """Kill descendants that left their process group. They still carry the mark (Linux only)."""
+    entry = f"{_MARK}={mark}\0".encode()
+    for process in Path("/proc").glob("[0-9]*"):
+        with suppress(OSError):
+            if entry in (process / "environ").read_bytes():
+                os.kill(int(process.name), signal.SIGKILL)
+
+
+def _run(
+    arguments: list[str],
+    reports: tuple[int, int] | None,
+    *,
+    text: bytes,
+    limits: Limits,
+    mark: str,
+    cancel: threading.Event,
+) -> RunOutcome | None:
+    """`reports` is the pipe of the relay, if the program runs under one."""
+    pipe = subprocess.PIPE
+    with subprocess.Popen(
+        arguments,
+        bufsize=0,
+        stdin=pipe,
+        stdout=pipe,
+        stderr=pipe,
+        pass_fds=reports[1:] if reports else (),
+        start_new_session=True,
+        env={**os.environ, _MARK: mark},
+    ) as process:
+        try:
+            _limit_cpu(process.pid, limits.timeout)
+            meter = Meter(process.pid, limits, with_leader=not reports)
+            conversation = _Conversation(process, text)
+            cause = conversation.hold(meter, cancel)
+        finally:
+            with suppress(ProcessLookupError, PermissionError):
+                os.killpg(process.pid, signal.SIGKILL)
+        reaped = conversation.reaped or _reap(process.pid, 0)
+        assert reaped
+        process.returncode = reaped.exit_code
+    if reports:
+        reaped = _read_report(reports[0])
+    elif reaped is _TAKEN and cause == "exit":
+        return None
+    cpu_seconds, memory = (
+        max(reaped.cpu_seconds, meter.cpu_seconds),
+        max(reaped.memory, meter.memory),
+    )
+    if cause == "exit" and memory > limits.memory:
+        cause = "memory"
+    if cause == "exit" and meter.is_late and cpu_seconds > limits.timeout:
+        cause = "timeout"
+    return RunOutcome(cause, reaped.exit_code, cpu_seconds, memory, *conversation.outputs())
+
+
+def _reap(pid: int, options: int) -> _Reaped | None:
+    try:
+        ended, status, usage = os.wait4(pid, options)
+    except ChildProcessError:
+        return _TAKEN
+    if not ended:
+        return None
+    return _Reaped(os.waitstatus_to_exitcode(status), usage.ru_utime + usage.ru_stime)
+
+
+def _read_report(pipe: int) -> _Reaped:
+    try:
+        error, status, seconds, memory = os.read(pipe, 1000).split()
+    except BlockingIOError:  # the relay was killed with its program
+        return _Reaped(-signal.SIGKILL, 0.0)
+    if int(error):
+        raise OSError(int(error), os.strerror(int(error)))
+    return _Reaped(os.waitstatus_to_exitcode(int(status)), float(seconds), int(memory))
+
+
+def _limit_cpu(pid: int, timeout: float) -> None:
+    """Should this process be killed outright, a spinning program still ends."""
+    if hasattr(resource, "prlimit"):
+        seconds = math.ceil(timeout + 1) * (os.cpu_count() or 1)
+        with suppress(OSError, ValueError):
+            resource.prlimit(pid, resource.RLIMIT_CPU, (seconds, seconds))
+
+
+class _Conversation:
+    """Feeds and reads a process without ever blocking on it."""
+
+    def __init__(self, process: "subprocess.Popen[bytes]", text: bytes) -> None:
+        self._process = process
+        self._unsent = memoryview(text)
+        self._received = 0
+        self._kept = {process.stdout: bytearray(), process.stderr: bytearray()}
+        self.reaped: _Reaped | None = None
+
+    def outputs(self) -> tuple[str, str]:
+        stdout, stderr = (kept.decode(errors="replace") for kept in self._kept.values())
+        return stdout, stderr
+
+    def hold(self, meter: Meter, cancel: threading.Event) -> str:
+        process, nap = self._process, 1e-4
+        with selectors.DefaultSelector() as selector:
+            for stream in (process.stdin, process.stdout, process.stderr):
+                assert stream is not None
+                os.set_blocking(stream.fileno(), False)
+                event = selectors.EVENT_WRITE if stream is process.stdin else selectors.EVENT_READ
+                selector.register(stream, event, stream)
+            while not cancel.is_set():
+                # The exit is looked for apart from the pipes, which a child may be holding open.
+                patience = _POLL_SECONDS if selector.get_map() else nap
+                ready = selector.select(0 if self.reaped else patience)
+                for key, _ in ready:
+                    if not self._transfer(key.data):
+                        selector.unregister(key.data)
+                        key.data.close()
+                if self._received > MOST_OUTPUT:
+                    return "flood"
+                if self.reaped and not ready:
+                    return "exit"
+                self.reaped = self.reaped or _reap(process.pid, os.WNOHANG)
+                if excess := meter.excess():
+                    return "exit" if self.reaped else excess
+                if not ready:
+                    nap = min(2 * nap, _POLL_SECONDS)
+        return "cancelled"
+
+    def _transfer(self, stream: IO[bytes]) -> bool:
+        """Move what the stream is ready for, and tell whether it has more to come."""
+        if stream is self._process.stdin:
+            try:
+                self._unsent = self._unsent[stream.write(self._unsent) or 0 :]
+            except BrokenPipeError:
+                return False
+            return bool(self._unsent)
+        chunk, kept = os.read(stream.fileno(), 2**16), self._kept[stream]
+        self._received += len(chunk)
+        kept += chunk
+        del kept[_KEPT_OUTPUT:-_KEPT_OUTPUT]
+        return bool(chunk)

@@ -1,1 +1,0 @@
-"""Running other people's solvers, and what to say when one fails."""
