@@ -29,8 +29,8 @@ if TYPE_CHECKING:
     from knapnumba.search.operators import crossover, mutate, select, survive
     from knapnumba.search.result import Result
     from knapnumba.search.run import evolve
-    from knapnumba.stressing.campaign import stress
-    from knapnumba.stressing.report import StressResult
+    from knapnumba.stressing.result import StressResult
+    from knapnumba.stressing.run import stress
 
 bytecode.forgive_damage(__path__[0])
 sys.meta_path.append(ReleasedPaths())
@@ -90,8 +90,9 @@ _HOMES = {
     "search.result": ["Result", "Scored"],
     "search.run": ["Progress", "evolve"],
     "search.settings": ["Settings"],
-    "stressing.campaign": ["StressProgress", "stress"],
-    "stressing.report": ["StressResult", "Test", "Verdict"],
+    "stressing.run": ["stress"],
+    "stressing.scheduler": ["StressProgress"],
+    "stressing.result": ["StressResult", "Test", "Verdict"],
 }
 
 

@@ -1,6 +1,6 @@
 """Checks of single settings, each with a message that names the setting."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 from numbers import Integral, Real
 
@@ -33,3 +33,12 @@ def one_of(name: str, value: object, choices: Collection[str]) -> str:
         hint = "".join(f" (did you mean {near}?)" for near in get_close_matches(value, choices, 1))
         raise ValueError(f"unknown {name} {value!r}{hint}; choose from {', '.join(choices)}")
     return value
+
+
+def known_names(names: Iterable[str], settings: Collection[str]) -> None:
+    """For keyword arguments, where Python too raises TypeError."""
+    for name in names:
+        try:
+            one_of("setting", name, settings)
+        except ValueError as error:
+            raise TypeError(error) from None

@@ -1,6 +1,6 @@
 """Print knapnumba's speed as Markdown tables. Every ratio is of times taken side by side.
 
-scripts/benchmark [cells] [unrepeated] [modern] [optimum] [classes] [stress]
+scripts/benchmark [cells] [unrepeated] [modern] [optimum] [classes] [stress] [suite]
                   [threads] [items] [scaling] [sweep] [race] [embedding] [compiled]
 """
 
@@ -14,22 +14,30 @@ from functools import partial
 from itertools import product
 from pathlib import Path
 from typing import Any
-from unittest.mock import patch
 
 import numpy as np
 from numba import njit
 
 import knapnumba as kn
+from knapnumba.engine.batch import never
 from knapnumba.engine.optimum import compile_optimum
 from knapnumba.engine.optimum import optimum as find_optimum
+from knapnumba.external.judge import Judge, SharedExclusiveLock
+from knapnumba.external.programs import ProgramRunner
+from knapnumba.external.statement import Statement
+from knapnumba.instances.constraints import Case
 from knapnumba.instances.families import generate
+from knapnumba.instances.population import items_of
 from knapnumba.instances.types import FAMILIES, Jooken
 from knapnumba.solvers import PAPER_SOLVERS, SOLVERS
-from knapnumba.stressing import campaign, sources
+from knapnumba.stressing.settings import StressSettings
 
 Rows = Iterator[list[Any]]  # the first row is the header
 
 TYPES = ["uncorrelated", "strong", "subset"]
+SUBMISSIONS = runpy.run_path(str(Path(__file__).with_name("examples") / "submissions.py"))
+CONTEST = {"items": "1..100", "weight": "1..1e5", "profit": "1..1e9", "capacity": "1..1e5"}
+CONTEST |= {"layout": "c n / {w p /}", "memory_limit": 256}
 
 
 def best_times(*works: Callable[[], object], repeats: int = 3) -> list[float]:
@@ -153,31 +161,43 @@ def classes() -> Rows:
 
 
 def stress(seconds: float = 120) -> Rows:
-    """Verdicts on examples/submissions.py in two minutes, from stress and from uniform tests."""
-    yield ["submission", "stress", "on", "uniform"]
-    file = Path(__file__).with_name("examples") / "submissions.py"
-    submissions = runpy.run_path(str(file))
-    names = [function.__name__ for function in submissions["CORRECT"] + submissions["FAULTY"]]
-    commands = [shlex.join([sys.executable, str(file), name]) for name in names]
-    ranges = {"items": "1..100", "weight": "1..1e5", "profit": "1..1e9", "capacity": "1..1e5"}
-    options = {"layout": "c n / {w p /}", "memory_limit": 256, "time_limit": seconds, "seed": 11}
-    run = partial(kn.stress, commands, **ranges, **options)
-    ours = run()
+    """Verdicts on examples/submissions.py in two minutes."""
+    yield ["submission", "stress", "on", "runs"]
+    names = [function.__name__ for function in SUBMISSIONS["CORRECT"] + SUBMISSIONS["FAULTY"]]
+    found = kn.stress(list(map(_submission, names)), **CONTEST, time_limit=seconds, seed=11)
+    for name, one in zip(names, found.verdicts, strict=True):
+        yield [name, one.verdict, found.tests[one.test].origin, one.runs]
 
-    def uniform(limits: Any, rng: np.random.Generator, *_: object) -> Iterator[tuple[str, Any]]:
-        while True:
-            weights, profits = rng.integers(1, [10**5 + 1, 10**9 + 1], (rng.integers(1, 101), 2)).T
-            yield "uniform", limits.fit(weights, profits, rng.integers(1, 10**5 + 1))
 
-    with (
-        patch.multiple(
-            sources, classes=uniform, changed=lambda _, *given: next(uniform(*given))[1]
-        ),
-        patch.object(campaign, "corners", lambda *given: [next(uniform(*given))]),
-    ):
-        theirs = run()
-    for name, one, other in zip(names, ours.verdicts, theirs.verdicts, strict=True):
-        yield [name, one.verdict, ours.tests[one.test].origin, other.verdict]
+def suite(seeds: int = 10) -> Rows:
+    """Suites made from one correct solution in 30 s: the faulty submissions that each misses."""
+    yield ["seed", "tests", "caught", "missed", "greedy, with profits to 1,000"]
+    faulty = [function.__name__ for function in SUBMISSIONS["FAULTY"]]
+    for seed in range(1, seeds + 1):
+        make = partial(kn.stress, _submission("vectors"), time_limit=30, seed=seed)
+        tests, poor = (make(**CONTEST | {"profit": top}).tests for top in ("1..1e9", "1..1000"))
+        missed = [name for name in faulty if not _is_caught(name, tests)]
+        greedy = "caught" if _is_caught("greedy", poor) else "missed"
+        yield [
+            str(seed),
+            str(len(tests)),
+            str(len(faulty) - len(missed)),
+            ", ".join(missed),
+            greedy,
+        ]
+
+
+def _submission(name: str) -> str:
+    return shlex.join([sys.executable, SUBMISSIONS["__file__"], name])
+
+
+def _is_caught(name: str, tests: list[Any]) -> bool:
+    """As at a judge with the statement's limits."""
+    settings, lock = StressSettings(**CONTEST), SharedExclusiveLock()
+    runner = ProgramRunner(settings.program(_submission(name)), settings.limits)
+    judge = Judge(runner, Statement(settings.constraints, lock).check, lock)
+    cases = (Case(items_of(test.instance), test.instance.capacity) for test in tests)
+    return any(judge.failure_on((case,), never) for case in cases)
 
 
 def threads() -> Rows:
@@ -315,6 +335,7 @@ SECTIONS: dict[str, Callable[[], Rows]] = {
         optimum,
         classes,
         stress,
+        suite,
         threads,
         items,
         scaling,

@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Collection
-from dataclasses import Field, fields
+from dataclasses import MISSING, Field, fields
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
@@ -11,7 +11,7 @@ from typing import Annotated, Any, NamedTuple
 from typer import Option
 
 from knapnumba.limits import DEFAULT_TIMEOUT
-from knapnumba.search.settings import NAMES, OWN, Settings
+from knapnumba.search.settings import OWN, Settings
 
 _FORMATS = "plain, kplib, jooken, pisinger, csv or json"
 SWEEP_STORE = Path("runs.db")
@@ -56,7 +56,6 @@ Isolate = Annotated[
     ),
 ]
 
-_FIELDS = {field.name: field for field in fields(Settings)}
 Command = Callable[..., None]
 
 
@@ -71,12 +70,14 @@ class Style(NamedTuple):
         return self if self.format or self.layout is not None else self._replace(format=format)
 
 
-def with_settings(names: Collection[str] = NAMES) -> Callable[[Command], Command]:
+def with_settings(
+    names: Collection[str] | None = None, of: Any = Settings
+) -> Callable[[Command], Command]:
     """Give a command an option for each setting. They arrive in its `**given`, unparsed."""
 
     def decorate(command: Command) -> Command:
         *own, _ = inspect.signature(command).parameters.values()
-        added = [_parameter(_FIELDS[name]) for name in names]
+        added = [_parameter(one) for one in fields(of) if names is None or one.name in names]
         command.__signature__ = inspect.Signature([*own, *added])  # type: ignore[attr-defined]
         command.__annotations__ = {option.name: option.annotation for option in [*own, *added]}
         return command
@@ -88,15 +89,20 @@ def flag(name: str) -> str:
     return "--type" if name == "instance_type" else f"--{name.replace('_', '-')}"
 
 
-def parse_settings(given: dict[str, Any]) -> dict[str, Any]:
+def parse_settings(given: dict[str, Any], of: Any = Settings) -> dict[str, Any]:
     """The settings that were given, one value each."""
-    return {name: _parse(name, text) for name, text in given.items() if text not in (None, False)}
+    return {
+        name: _parse(of, name, text) for name, text in given.items() if text not in (None, False)
+    }
 
 
 def parse_lists(given: dict[str, Any]) -> dict[str, list[Any]]:
     """The settings that were given, each a comma-separated list."""
     return {
-        name: [_parse(name, part) for part in (text.split(",") if text is not True else [True])]
+        name: [
+            _parse(Settings, name, part)
+            for part in (text.split(",") if text is not True else [True])
+        ]
         for name, text in given.items()
         if text not in (None, False)
     }
@@ -131,30 +137,29 @@ def parse_number(option: str, text: str) -> int | float:
     raise ValueError(f"{option} takes a number, not {text!r}")
 
 
-def _parse(name: str, text: str | bool) -> Any:
+def _parse(settings: Any, name: str, text: str | bool) -> Any:
     if isinstance(text, bool):
         return text
+    (field,) = (one for one in fields(settings) if one.name == name)
     is_range = name == "capacity" and ".." in text
-    return text.strip() if is_range or _is_name(_FIELDS[name]) else parse_number(flag(name), text)
-
-
-def _is_name(field: Field[Any]) -> bool:
-    return isinstance(field.default, str) or field.name == "versus"
+    is_number = field.metadata["metavar"] in ("NUMBER", "SECONDS", "MIB") and not is_range
+    return parse_number(flag(name), text) if is_number else text.strip()
 
 
 def _parameter(field: Field[Any]) -> inspect.Parameter:
-    is_switch, default = field.default is False, field.default
+    is_switch, is_required = field.default is False, field.default is MISSING
+    default = None if is_required else field.default
     option = Option(
         flag(field.name),
         help=field.metadata["meaning"],
         rich_help_panel=field.metadata["group"],
-        metavar=None if is_switch else "NAME" if _is_name(field) else "NUMBER",
+        metavar=None if is_switch else field.metadata["metavar"],
         show_default=bool(default)
         and (f"{default:.3g}" if isinstance(default, float) else str(default)),
     )
     return inspect.Parameter(
         field.name,
         inspect.Parameter.KEYWORD_ONLY,
-        default=False if is_switch else None,
+        default=inspect.Parameter.empty if is_required else False if is_switch else None,
         annotation=Annotated[bool if is_switch else str | None, option],
     )

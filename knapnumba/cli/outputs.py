@@ -12,7 +12,7 @@ from knapnumba.display import canvas
 from knapnumba.display.terminal import note
 from knapnumba.display.text import counted
 from knapnumba.engine.optimum import DEFAULT_BUDGET, Budget, Packing, optimum
-from knapnumba.external.suite import check_folder, new_tests
+from knapnumba.external.suite import add_tests, answer_suffix, check_folder
 from knapnumba.files import check_writable, is_stream, write_atomically
 from knapnumba.instances.formats import check_format, format_for, format_instances
 from knapnumba.instances.instance import Instance
@@ -48,14 +48,14 @@ class Output:
     def _save_tests(
         self, instances: list[Instance], budget: Budget, result: Result | None
     ) -> list[Path]:
-        tests = dict(zip(new_tests(self.path, len(instances)), instances, strict=True))
-        for test, instance in tests.items():
-            write_atomically(test, as_text([instance], self.style, budget))
+        texts = [as_text([instance], self.style, budget) for instance in instances]
+        tests = dict(zip(add_tests(self.path, texts), instances, strict=True))
         _save_beside(min(tests), result)
         note(f"Saved {counted(len(tests), 'test')} from {min(tests)} on; solving for the answers")
+        suffix = answer_suffix(self.path)
         for test, instance in tests.items():
             if answer := _proved_optimum(instance, budget):
-                write_atomically(test.with_suffix(".ans"), f"{answer.profit}\n")
+                write_atomically(test.with_suffix(suffix), f"{answer.profit}\n")
             else:
                 note(f"{test} has no answer file: its optimum was not proved within the budget")
         return list(tests)

@@ -70,6 +70,8 @@ class Failure:
     output: str = ""  # these three are known of a solver that ran outside this process
     cpu_seconds: float = 0.0
     memory: int = 0  # bytes
+    signature: str = ""  # tells one crash from another, whatever the input
+    confirmed: bool = True  # False for a timeout that there was no time to run again
 
     def __repr__(self) -> str:
         return f"<Failure on {len(self.instance):,} items: {self.kind}, {self.detail}>"

@@ -16,6 +16,7 @@ from knapnumba.compiled.machine import atomic_add, atomic_read, publish
 from knapnumba.engine.batch import Batch, new_batch
 from knapnumba.engine.dispatch import address_of, call_procedure, call_solver
 from knapnumba.engine.repeats import allocate_repeats, hash_instance, look_up, note
+from knapnumba.limits import MAX_COUNT
 from knapnumba.solvers.contract import (
     EXACT,
     FAILED,
@@ -47,13 +48,13 @@ class Plan(NamedTuple):
     """How to run a solver. All fields are integers, which makes the tuple quick to pass."""
 
     address: int
-    sorted_input: int
-    partial: int
-    fast: int
-    trace: int
-    uncounted: int
-    max_work: int
-    max_words: int  # in a worker's store
+    sorted_input: int = 0
+    partial: int = 0
+    fast: int = 0
+    trace: int = 0
+    uncounted: int = 0
+    max_work: int = MAX_COUNT
+    max_words: int = 0  # in a worker's store
 
 
 class Memory(NamedTuple):
@@ -104,7 +105,7 @@ def drain_in_parallel(workers: int, plan: Plan, batch: Batch, memory: Memory, qu
 
 @cache
 def drain_address() -> int:
-    plan = Plan._make([0] * len(Plan._fields))
+    plan = Plan(address=0)
     batch = new_batch(np.ones((1, 1, 2), np.int64), np.ones(1, np.int64))
     example = 0, plan, batch, allocate(1, 1, 1, cache=False), 0
     return address_of(drain, tuple(map(typeof, example)), types.none)

@@ -18,7 +18,7 @@ from knapnumba.engine.threads import checked_threads
 from knapnumba.evaluator.combined import CombinedEngine
 from knapnumba.evaluator.in_numba import EvaluatorType
 from knapnumba.evaluator.naming import AnySolver, check_solvers, is_built_in, parts_of, user_engine
-from knapnumba.external.answers import Checker
+from knapnumba.external.answers import OptimumCheck
 from knapnumba.instances.population import PopulationLike, by_size, in_input_order
 from knapnumba.limits import DEFAULT_MAX_MEMORY, DEFAULT_MAX_WORK, MAX_COUNT, MAX_MEMORY
 from knapnumba.public import call_text, public, warn_caller
@@ -143,7 +143,7 @@ class Evaluator:
         )
 
     def _fill(self, batch: Batch) -> None:
-        idle: list[tuple[Engine, Checker | None]] = self.__dict__["_idle"]
+        idle: list[tuple[Engine, OptimumCheck | None]] = self.__dict__["_idle"]
         try:
             engine, checker = idle.pop()  # atomic, so concurrent callers never share one
         except IndexError:
@@ -166,9 +166,11 @@ def _numba_type(evaluator: Evaluator, context: Any) -> EvaluatorType:
     return EvaluatorType(evaluator._slots)
 
 
-def new_engine(evaluator: Evaluator) -> tuple[Engine, Checker | None]:
+def new_engine(evaluator: Evaluator) -> tuple[Engine, OptimumCheck | None]:
     """The engine, and what it checks answers with, if it does."""
-    checker = Checker(Budget(evaluator.max_work, evaluator.max_memory)) if evaluator.check else None
+    checker = (
+        OptimumCheck(Budget(evaluator.max_work, evaluator.max_memory)) if evaluator.check else None
+    )
 
     def engine_for(solver: AnySolver) -> Engine:
         if not is_built_in(solver):

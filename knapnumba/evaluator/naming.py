@@ -8,7 +8,7 @@ from numba.extending import is_jitted
 
 from knapnumba.checks import one_of
 from knapnumba.engine.batch import Engine
-from knapnumba.external.answers import Checker
+from knapnumba.external.answers import OptimumCheck
 from knapnumba.external.engine import ExternalEngine
 from knapnumba.external.functions import FunctionEngine, JittedEngine
 from knapnumba.external.isolated import Isolated, IsolatedRunner
@@ -82,7 +82,7 @@ def identify(solver: AnySolver) -> tuple[str, str | None]:
 
 
 def user_engine(
-    solver: AnySolver, threads: int | None, checker: Checker | None, *, cache: bool
+    solver: AnySolver, threads: int | None, checker: OptimumCheck | None, *, cache: bool
 ) -> Engine:
     if isinstance(solver, Program):
         return ExternalEngine(ProgramRunner(solver), threads, checker, cache=cache)

@@ -8,10 +8,9 @@ from collections.abc import Iterable, Mapping
 from itertools import product
 from typing import Any, NamedTuple
 
-from knapnumba.checks import whole_number
+from knapnumba.checks import known_names, whole_number
 from knapnumba.limits import MAX_SEED
-from knapnumba.search.run import check_names
-from knapnumba.search.settings import Settings, changed_settings
+from knapnumba.search.settings import NAMES, Settings, changed_settings
 
 MAX_CELLS = 100_000
 MAX_RUNS = 1_000_000
@@ -52,7 +51,7 @@ def new_cell(settings: Settings) -> Cell:
 
 def expand(grid: Mapping[str, Any]) -> list[Cell]:
     """The distinct cells of the product. Each value of `grid` is a list, or a single value."""
-    check_names(grid)
+    known_names(grid, NAMES)
     axes = {name: _values(name, values) for name, values in grid.items()}
     if (size := math.prod(map(len, axes.values()))) > MAX_CELLS:
         raise ValueError(f"the grid has {size:,} cells; a sweep can have {MAX_CELLS:,}")

@@ -3,10 +3,11 @@
 import threading
 from collections import OrderedDict
 
-from knapnumba.arrays import PROFIT, WEIGHT, Integers
-from knapnumba.engine.batch import Batch, Failure, ShouldStop, SolverFailure
+from knapnumba.arrays import Integers
+from knapnumba.engine.batch import ShouldStop
 from knapnumba.engine.optimum import Budget, optimum
-from knapnumba.solvers.contract import PENDING
+from knapnumba.external.outcomes import Fault, wrong_answer
+from knapnumba.instances.constraints import Case
 
 _CACHE_BYTES = 2**24
 
@@ -31,35 +32,24 @@ class CountCache:
                 self._counts.popitem(last=False)
 
 
-def wrong_answer(answer: object, best: int, *, is_optimal: bool = True) -> tuple[str, str]:
-    truth = "the optimum is" if is_optimal else "there is a packing worth"
-    return "wrong-answer", f"answered {answer}, but {truth} {best}"
-
-
-class Checker:
+class OptimumCheck:
     """Compares answers with the optimum. Several threads may use one."""
 
     def __init__(self, budget: Budget) -> None:
         self._budget, self._lock = budget, threading.Lock()
         self.unchecked = 0  # answers for which no optimum was proved
 
-    def check(self, batch: Batch, row: int, answer: int, should_stop: ShouldStop) -> None:
-        """Raise SolverFailure if `answer` is provably not the optimum, and take the row back.
-
-        The row is filled in first, so that a time limit can end a check without losing it.
-        """
-        instance, capacity = batch.population[row], int(batch.capacities[row])
+    def fault_in(self, answer: int, case: Case, should_stop: ShouldStop) -> Fault | None:
+        """There is one only if `answer` is provably not the optimum."""
+        weights, profits = case.items.T
         self._add_unchecked(1)  # it stays so after a Ctrl-C
-        best = optimum(
-            instance[:, WEIGHT], instance[:, PROFIT], capacity, self._budget, should_stop
-        )
+        best = optimum(weights, profits, case.capacity, self._budget, should_stop)
         if not best.is_optimal and answer >= best.profit:
-            return
+            return None
         self._add_unchecked(-1)
-        if answer != best.profit:
-            batch.statuses[row] = PENDING
-            failure = wrong_answer(answer, best.profit, is_optimal=best.is_optimal)
-            raise SolverFailure(Failure(*failure, instance.copy(), capacity))
+        if answer == best.profit:
+            return None
+        return wrong_answer(answer, best.profit, is_optimal=best.is_optimal)
 
     def _add_unchecked(self, answers: int) -> None:
         with self._lock:

@@ -9,14 +9,15 @@ from numba import njit, types
 
 from knapnumba.arrays import PROFIT, WEIGHT, Integers
 from knapnumba.checks import whole_number
-from knapnumba.engine.batch import Batch, Failure, ShouldStop
+from knapnumba.engine.batch import Batch, Failure, ShouldStop, SolverFailure
 from knapnumba.engine.dispatch import solver_address
 from knapnumba.engine.driver import Plan
 from knapnumba.engine.kernels import KernelEngine
-from knapnumba.external.answers import Checker, CountCache
+from knapnumba.external.answers import CountCache, OptimumCheck
 from knapnumba.external.loading import function_name
+from knapnumba.instances.constraints import Case
 from knapnumba.limits import MAX_COUNT
-from knapnumba.solvers.contract import EXACT, Outcome, Task, Workspace
+from knapnumba.solvers.contract import EXACT, PENDING, Outcome, Task, Workspace
 
 _ASSUMED_WORK = 1_000  # unknown, but taken to be worth caching
 
@@ -25,7 +26,7 @@ class FunctionEngine:
     """Calls a function from Python, one instance after another."""
 
     def __init__(
-        self, function: Callable[..., Any], checker: Checker | None, *, cache: bool
+        self, function: Callable[..., Any], checker: OptimumCheck | None, *, cache: bool
     ) -> None:
         self._function = function
         self._cache = CountCache(enabled=cache)
@@ -41,10 +42,16 @@ class FunctionEngine:
                 count, profit = call(self._function, instance, capacity)
                 answer = _required(profit) if self._checker else None
             batch.counts[row], batch.statuses[row] = count, EXACT
-            if self._checker and answer is not None:
-                self._checker.check(batch, row, answer, should_stop)
+            if answer is not None:  # after the row is filled in, so that a Ctrl-C does not lose it
+                self._check(batch, row, answer, should_stop)
             self._cache.put(instance, capacity, count)
         return True
+
+    def _check(self, batch: Batch, row: int, answer: int, should_stop: ShouldStop) -> None:
+        case = Case(batch.population[row].copy(), int(batch.capacities[row]))
+        if self._checker and (fault := self._checker.fault_in(answer, case, should_stop)):
+            batch.statuses[row] = PENDING
+            raise SolverFailure(Failure(fault.kind, fault.detail, *case))
 
 
 class JittedEngine(KernelEngine):
@@ -53,9 +60,7 @@ class JittedEngine(KernelEngine):
 
     def __init__(self, function: Any, threads: int | None, *, cache: bool) -> None:
         self._function, self._kernel = function, _as_kernel(function)
-        super().__init__(
-            Plan(solver_address(self._kernel), 0, 0, int(cache), 0, 0, MAX_COUNT, 0), threads
-        )
+        super().__init__(Plan(solver_address(self._kernel), fast=int(cache)), threads)
         self._is_parallel_inside = _calls_in_parallel(self._kernel)
 
     def fill(self, batch: Batch, should_stop: ShouldStop) -> bool:
@@ -78,7 +83,9 @@ def call(function: Callable[..., Any], instance: Integers, capacity: int) -> tup
             raise RuntimeError(f"the solver called exit({outcome.code!r})") from outcome
     except Exception as error:
         # The user's own exception goes on, carrying the instance as a SolverFailure does.
-        vars(error)["finding"] = Failure("crash", f"raised {error!r}", instance.copy(), capacity)
+        vars(error)["finding"] = Failure(
+            "crash", f"raised {error!r}", instance.copy(), capacity, signature=type(error).__name__
+        )
         error.add_note(
             f"raised by the solver {function_name(function)} on "
             f"weights={instance[:, WEIGHT].tolist()}, profits={instance[:, PROFIT].tolist()}, "

@@ -1,12 +1,12 @@
 """A function run in worker processes, so that it can crash, hang and print without harm."""
 
+import math
 import os
 import pickle
 import reprlib
-import select
+import selectors
 import signal
 import tempfile
-import threading
 import time
 import traceback
 import weakref
@@ -17,10 +17,12 @@ from typing import Any
 
 from knapnumba.arrays import PROFIT, WEIGHT
 from knapnumba.checks import real_number, whole_number
+from knapnumba.engine.batch import ShouldStop
 from knapnumba.external.loading import load_function, split_location
 from knapnumba.external.outcomes import RunOutcome
+from knapnumba.external.stack import large_stack
 from knapnumba.external.usage import Limits, Meter
-from knapnumba.instances.constraints import Case
+from knapnumba.instances.constraints import Case, Cases
 from knapnumba.limits import DEFAULT_TIMEOUT, MAX_COUNT
 from knapnumba.public import call_text, public
 from knapnumba.workers.pool import dumps, end_worker, start_worker
@@ -70,15 +72,15 @@ class IsolatedRunner:
         self._function = isolated.function
         self._idle: list[_Worker] = []
 
-    def run(self, case: Case, cancel: threading.Event) -> RunOutcome:
+    def run(self, cases: Cases, should_stop: ShouldStop) -> RunOutcome:
         try:
             worker = self._idle.pop()
         except IndexError:
             worker = _Worker()
-            loaded = worker.call((_load, (self._function,)), Limits(1e9), cancel)
+            loaded = worker.call((_load, (self._function,)), Limits(1e9), should_stop)
             if loaded.cause != "exit" or loaded.exit_code:
                 return loaded
-        outcome = worker.call((_solve, (case,)), self.limits, cancel)
+        outcome = worker.call((_solve, cases), self.limits, should_stop)
         if worker.is_alive:
             self._idle.append(worker)
         return outcome
@@ -89,26 +91,30 @@ class IsolatedRunner:
 
 class _Worker:
     def __init__(self) -> None:
-        self._output = tempfile.TemporaryFile("a+b")  # noqa: SIM115
-        self._process, self._spent = start_worker(self._output), 0.0
+        # Unbuffered, so that a seek here moves the place at which the worker writes.
+        self._output = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
+        with large_stack(math.inf):
+            self._process, self._spent = start_worker(self._output), 0.0
         self._end = weakref.finalize(self, _end, self._process, self._output)
 
     @property
     def is_alive(self) -> bool:
         return self._end.alive
 
-    def call(self, call: tuple[Any, ...], limits: Limits, cancel: threading.Event) -> RunOutcome:
+    def call(self, call: tuple[Any, ...], limits: Limits, should_stop: ShouldStop) -> RunOutcome:
         process = self._process
         assert process.stdin
         assert process.stdout
-        self._output.truncate(0)
+        self._output.truncate(self._output.seek(0))
         meter = Meter(process.pid, limits, with_leader=True, spent=self._spent)
         with suppress(BrokenPipeError):
             pickle.dump(dumps(call), process.stdin)
             process.stdin.flush()
-        while not select.select([process.stdout], [], [], _POLL_SECONDS)[0]:
-            if cause := "cancelled" if cancel.is_set() else meter.excess():
-                return self._ended(cause, meter.cpu_seconds)
+        with selectors.DefaultSelector() as selector:
+            selector.register(process.stdout, selectors.EVENT_READ)
+            while not selector.select(_POLL_SECONDS):
+                if cause := "cancelled" if should_stop() else meter.excess():
+                    return self._ended(cause, meter.cpu_seconds)
         try:
             succeeded, returned = pickle.load(process.stdout)
         except (EOFError, pickle.UnpicklingError):
@@ -148,18 +154,18 @@ _loaded: list[Callable[..., Any]] = []
 
 def _load(function: str | Callable[..., Any]) -> _Reply:
     _loaded.append(load_function(function) if isinstance(function, str) else function)
-    return 0, 0.0, time.process_time(), None, None
+    return 0, 0.0, _cpu_seconds(), None, None
 
 
 def _solve(case: Case) -> _Reply:
     weights, profits = case.items[:, WEIGHT].copy(), case.items[:, PROFIT].copy()
-    began = time.process_time()
+    began = _cpu_seconds()
     try:
         returned = _loaded[0](weights, profits, case.capacity)
     except (Exception, SystemExit):
         traceback.print_exc()
-        return 1, time.process_time() - began, time.process_time(), None, None
-    ended = time.process_time()
+        return 1, _cpu_seconds() - began, _cpu_seconds(), None, None
+    ended = _cpu_seconds()
     is_pair = isinstance(returned, tuple | list) and len(returned) == 2
     count, profit = returned if is_pair else (None, returned)
     if count is not None:
@@ -168,3 +174,11 @@ def _solve(case: Case) -> _Reply:
         if abs(profit - round(profit)) <= _NEARLY_WHOLE * max(abs(profit), 1):
             return 0, ended - began, ended, int(round(profit)), count  # noqa: RUF046
     return 0, ended - began, ended, reprlib.repr(profit), count
+
+
+def _cpu_seconds() -> float:
+    """With those of the children that have ended, such as a solver's binary."""
+    import resource  # POSIX only
+
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return time.process_time() + children.ru_utime + children.ru_stime

@@ -1,23 +1,15 @@
-"""How one run of somebody's solver ended, what its output says, and the verdict on it."""
+"""How one run of somebody's solver ended, and what was wrong with that."""
 
-import re
 import signal
-import threading
 from typing import NamedTuple, Protocol
 
-from knapnumba.engine.batch import Failure
+from knapnumba.engine.batch import ShouldStop
+from knapnumba.external.output import complaint_in, exception_kind, excerpt, last_line
+from knapnumba.external.stack import stack_shortfall
 from knapnumba.external.usage import Limits
-from knapnumba.instances.constraints import Case
+from knapnumba.instances.constraints import Cases
 
-_NUMBER = r"([-+]?\d{1,30})(?:\.0*)?"
-_LABELLED = re.compile(rf"([^:=]*)[:=]\s*{_NUMBER}(?![\w.]*\w)")
-_LABEL_OF_AN_ANSWER = re.compile("best|optim|answer|profit|value", re.IGNORECASE)
-_COUNTER = re.compile(r"(?:[A-Za-z_][\w -]*[:= ] *)?(\d{1,30})")
-_COMPLAINT = re.compile(
-    r"^[\w.$:]*(Error|Exception)\b|^Exception in thread|\([\w:]*Error\)$|panicked at|^panic:"
-    r"|terminate called|Assertion|runtime error|(?i:fatal|segmentation|overflow)"
-)
-_FRAME = re.compile(r"\s+(at |File |from |#\d)")
+_SHELL_SIGNALS = 128  # a shell gives this plus the signal that killed its command
 
 
 class RunOutcome(NamedTuple):
@@ -31,87 +23,62 @@ class RunOutcome(NamedTuple):
     counter: int | None = None
 
 
+class Fault(NamedTuple):
+    kind: str  # "timeout", "crash", "wrong-answer" or "memory"
+    detail: str
+    signature: str = ""  # tells one crash from another, whatever the input
+
+
 class Runner(Protocol):
     """Runs a solver outside this process. Several threads may use one."""
 
     limits: Limits
 
-    def run(self, case: Case, cancel: threading.Event) -> RunOutcome: ...
+    def run(self, cases: Cases, should_stop: ShouldStop) -> RunOutcome: ...
 
     def clean_up(self) -> None:
         """After some runs, while none is going on."""
 
 
-def answer_in(stdout: str) -> int | None:
-    """The number that the output starts with, or else one after a label, as in `Best: 14`."""
-    if bare := re.match(rf"\s*{_NUMBER}(?!\S)", stdout):
-        return int(bare[1])
-    labelled = _LABELLED.findall(stdout[:10_000])
-    likely = [pair for pair in labelled if _LABEL_OF_AN_ANSWER.search(pair[0].rpartition("\n")[2])]
-    if labelled:
-        return int((likely or labelled)[0][1])
-    only = re.fullmatch(rf"[^\W\d][^\d]*\s{_NUMBER}\.?\s*", stdout[:10_000])
-    return int(only[1]) if only else None
-
-
-def counter_in(stderr: str) -> int | None:
-    counter = _COUNTER.fullmatch(_last_line(stderr))
-    return int(counter[1]) if counter else None
-
-
-def failure_in(outcome: RunOutcome, limits: Limits) -> tuple[str, str] | None:
-    """The kind of finding and its detail, if the run went wrong whatever its answer."""
+def fault_in(outcome: RunOutcome, limits: Limits) -> Fault | None:
+    """What went wrong, whatever the answer."""
     if outcome.cause == "timeout":
-        late = f"ran for more than {limits.timeout:g} s"
-        late += ", mostly waiting" * (outcome.cpu_seconds <= limits.timeout)
-        return "timeout", f"{late}, with {outcome.cpu_seconds:.2f} s of CPU"
+        waiting = ", mostly waiting" if outcome.cpu_seconds <= limits.timeout else ""
+        late = f"ran for more than {limits.timeout:g} s{waiting}"
+        return Fault("timeout", f"{late}, with {outcome.cpu_seconds:.2f} s of CPU")
     if outcome.cause == "memory":
-        return "memory", f"used more than {limits.memory / 2**20:,.0f} MiB"
+        return Fault("memory", f"used more than {limits.memory / 2**20:,.0f} MiB")
     if outcome.cause == "flood":
-        return "crash", "flooded its output, and was ended"
-    if outcome.exit_code == 0:
-        return None
-    how = f"exited with code {outcome.exit_code}"
-    if outcome.exit_code < 0:
-        how = f"was killed by signal {-outcome.exit_code} ({signal.strsignal(-outcome.exit_code)})"
-    return (
-        "crash",
-        f"{how}, saying {complaint_in(outcome.stderr)!r}" if outcome.stderr.strip() else how,
-    )
+        return Fault("crash", "flooded its output, and was ended", "flood")
+    return _crash(outcome, limits) if outcome.exit_code else None
 
 
-def missing_counter(outcome: RunOutcome) -> tuple[str, str]:
-    return "crash", f"printed {_excerpt(_last_line(outcome.stderr))} in place of its counter"
+def missing_counter(outcome: RunOutcome) -> Fault:
+    printed = excerpt(last_line(outcome.stderr))
+    return Fault("crash", f"printed {printed} in place of its counter", "counter")
 
 
-def missing_answer(outcome: RunOutcome) -> tuple[str, str]:
-    return (
-        "wrong-answer",
-        f"gave {_excerpt(outcome.stdout[:80])}, with no best profit in plain digits",
-    )
+def missing_answer(outcome: RunOutcome) -> Fault:
+    detail = f"gave {excerpt(outcome.stdout)}, with no best profit in plain digits"
+    return Fault("wrong-answer", detail)
 
 
-def finding_of(failure: tuple[str, str], case: Case, outcome: RunOutcome) -> Failure:
-    output = outcome.stdout + outcome.stderr
-    return Failure(
-        *failure, case.items.copy(), case.capacity, output, outcome.cpu_seconds, outcome.memory
-    )
+def wrong_answer(answer: object, best: int, *, is_optimal: bool = True) -> Fault:
+    truth = "the optimum is" if is_optimal else "there is a packing worth"
+    return Fault("wrong-answer", f"answered {answer}, but {truth} {best}")
 
 
-def complaint_in(stderr: str) -> str:
-    """The line that says what happened. Many runtimes follow it with a stack and a footer."""
-    lines = [line for line in stderr.splitlines() if line.strip() and not _FRAME.match(line)]
-    for place in reversed(range(len(lines))):
-        if _COMPLAINT.search(lines[place]):
-            words = lines[place : place + 2]
-            goes_on = words[0].endswith(":") or words[-1].lstrip().startswith("what():")
-            return " ".join(" ".join(words[: 1 + goes_on]).split())[:200]
-    return _last_line(stderr)
-
-
-def _last_line(output: str) -> str:
-    return output.rstrip().rpartition("\n")[2].strip()[-200:]
-
-
-def _excerpt(output: str) -> str:
-    return repr(output) if output.strip() else "nothing"
+def _crash(outcome: RunOutcome, limits: Limits) -> Fault:
+    code = outcome.exit_code
+    detail = f"exited with code {code}"
+    if code < 0:
+        detail = f"was killed by signal {-code} ({signal.strsignal(-code)})"
+    if outcome.stderr.strip():
+        detail += f", saying {complaint_in(outcome.stderr)!r}"
+    may_be_the_stack = code in (-signal.SIGSEGV, _SHELL_SIGNALS + signal.SIGSEGV)
+    if may_be_the_stack and (granted := stack_shortfall(limits.memory)):
+        detail += (
+            f". This system limits its stack to {granted / 2**20:,.0f} MiB, which a judge usually "
+            "does not, so it may pass there"
+        )
+    return Fault("crash", detail, f"{code} {exception_kind(outcome.stderr)}")

@@ -7,17 +7,18 @@ import selectors
 import signal
 import subprocess
 import sys
-import threading
+import tempfile
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import IO, NamedTuple
 
+from knapnumba.engine.batch import ShouldStop
 from knapnumba.external.outcomes import RunOutcome
+from knapnumba.external.stack import large_stack
 from knapnumba.external.usage import Limits, Meter
 
 MOST_OUTPUT = 2**26
-_KEPT_OUTPUT = 2**20  # of each end of each stream
 _MARK = "KNAPNUMBA_RUN"
 _POLL_SECONDS = 0.02
 _RELAY = sys.executable, "-I", "-S", str(Path(__file__).with_name("relay.py"))
@@ -33,10 +34,11 @@ _TAKEN = _Reaped(0, 0.0)  # it has ended, but the host or the system took its st
 
 
 def run_once(
-    arguments: list[str], text: bytes, limits: Limits, mark: str, cancel: threading.Event
+    arguments: list[str], text: bytes, limits: Limits, mark: str, should_stop: ShouldStop
 ) -> RunOutcome:
-    """Run the program in a session of its own, with `text` on its standard input."""
-    run = partial(_run, text=text, limits=limits, mark=mark, cancel=cancel)
+    """Run the program in a session of its own. As at a judge, its input is a regular file: fast
+    input code asks for the size, and reads all of it at once."""
+    run = partial(_run, text=text, limits=limits, mark=mark, should_stop=should_stop)
     can_reap = signal.getsignal(signal.SIGCHLD) == signal.SIG_DFL  # unless native code has set it
     if can_reap and not limits.measures_memory and (outcome := run(arguments, None)):
         return outcome
@@ -67,29 +69,33 @@ def _run(
     text: bytes,
     limits: Limits,
     mark: str,
-    cancel: threading.Event,
+    should_stop: ShouldStop,
 ) -> RunOutcome | None:
     """`reports` is the pipe of the relay, if the program runs under one."""
-    pipe = subprocess.PIPE
-    with subprocess.Popen(
-        arguments,
-        bufsize=0,
-        stdin=pipe,
-        stdout=pipe,
-        stderr=pipe,
-        pass_fds=reports[1:] if reports else (),
-        start_new_session=True,
-        env={**os.environ, _MARK: mark},
-    ) as process:
+    with tempfile.TemporaryFile() as given:
+        given.write(text)
+        given.seek(0)
+        with large_stack(limits.memory):
+            process = subprocess.Popen(
+                arguments,
+                bufsize=0,
+                stdin=given,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.PIPE,
+                pass_fds=reports[1:] if reports else (),
+                start_new_session=True,
+                env={**os.environ, _MARK: mark},
+            )
+    with process:
         try:
             _limit_cpu(process.pid, limits.timeout)
             meter = Meter(process.pid, limits, with_leader=not reports)
-            conversation = _Conversation(process, text)
-            cause = conversation.hold(meter, cancel)
+            listener = _Listener(process)
+            cause = listener.listen(meter, should_stop)
         finally:
             with suppress(ProcessLookupError, PermissionError):
                 os.killpg(process.pid, signal.SIGKILL)
-        reaped = conversation.reaped or _reap(process.pid, 0)
+        reaped = listener.reaped or _reap(process.pid, 0)
         assert reaped
         process.returncode = reaped.exit_code
     if reports:
@@ -104,7 +110,7 @@ def _run(
         cause = "memory"
     if cause == "exit" and meter.is_late and cpu_seconds > limits.timeout:
         cause = "timeout"
-    return RunOutcome(cause, reaped.exit_code, cpu_seconds, memory, *conversation.outputs())
+    return RunOutcome(cause, reaped.exit_code, cpu_seconds, memory, *listener.outputs())
 
 
 def _reap(pid: int, options: int) -> _Reaped | None:
@@ -135,12 +141,11 @@ def _limit_cpu(pid: int, timeout: float) -> None:
             resource.prlimit(pid, resource.RLIMIT_CPU, (seconds, seconds))
 
 
-class _Conversation:
-    """Feeds and reads a process without ever blocking on it."""
+class _Listener:
+    """Reads a process without ever blocking on it."""
 
-    def __init__(self, process: "subprocess.Popen[bytes]", text: bytes) -> None:
+    def __init__(self, process: "subprocess.Popen[bytes]") -> None:
         self._process = process
-        self._unsent = memoryview(text)
         self._received = 0
         self._kept = {process.stdout: bytearray(), process.stderr: bytearray()}
         self.reaped: _Reaped | None = None
@@ -149,20 +154,19 @@ class _Conversation:
         stdout, stderr = (kept.decode(errors="replace") for kept in self._kept.values())
         return stdout, stderr
 
-    def hold(self, meter: Meter, cancel: threading.Event) -> str:
+    def listen(self, meter: Meter, should_stop: ShouldStop) -> str:
         process, nap = self._process, 1e-4
         with selectors.DefaultSelector() as selector:
-            for stream in (process.stdin, process.stdout, process.stderr):
+            for stream in (process.stdout, process.stderr):
                 assert stream is not None
                 os.set_blocking(stream.fileno(), False)
-                event = selectors.EVENT_WRITE if stream is process.stdin else selectors.EVENT_READ
-                selector.register(stream, event, stream)
-            while not cancel.is_set():
+                selector.register(stream, selectors.EVENT_READ, stream)
+            while not should_stop():
                 # The exit is looked for apart from the pipes, which a child may be holding open.
                 patience = _POLL_SECONDS if selector.get_map() else nap
                 ready = selector.select(0 if self.reaped else patience)
                 for key, _ in ready:
-                    if not self._transfer(key.data):
+                    if not self._read(key.data):
                         selector.unregister(key.data)
                         key.data.close()
                 if self._received > MOST_OUTPUT:
@@ -176,16 +180,9 @@ class _Conversation:
                     nap = min(2 * nap, _POLL_SECONDS)
         return "cancelled"
 
-    def _transfer(self, stream: IO[bytes]) -> bool:
-        """Move what the stream is ready for, and tell whether it has more to come."""
-        if stream is self._process.stdin:
-            try:
-                self._unsent = self._unsent[stream.write(self._unsent) or 0 :]
-            except BrokenPipeError:
-                return False
-            return bool(self._unsent)
-        chunk, kept = os.read(stream.fileno(), 2**16), self._kept[stream]
+    def _read(self, stream: IO[bytes]) -> bool:
+        """Keep what the stream has ready, and tell whether it has more to come."""
+        chunk = os.read(stream.fileno(), 2**16)
         self._received += len(chunk)
-        kept += chunk
-        del kept[_KEPT_OUTPUT:-_KEPT_OUTPUT]
+        self._kept[stream] += chunk
         return bool(chunk)

@@ -4,18 +4,18 @@ import os
 import secrets
 import shlex
 import shutil
-import threading
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 
-from knapnumba.arrays import PROFIT, WEIGHT
 from knapnumba.checks import real_number
+from knapnumba.engine.batch import ShouldStop
 from knapnumba.external.dependencies import code_files
 from knapnumba.external.loading import short_digest, source_digest
-from knapnumba.external.outcomes import RunOutcome, answer_in, counter_in
+from knapnumba.external.outcomes import RunOutcome
+from knapnumba.external.output import answer_in, counter_in
 from knapnumba.external.usage import Limits
-from knapnumba.instances.constraints import Case
+from knapnumba.instances.constraints import Cases
 from knapnumba.instances.formats import check_format
 from knapnumba.instances.instance import Instance
 from knapnumba.limits import DEFAULT_TIMEOUT
@@ -109,14 +109,19 @@ class ProgramRunner:
         self.limits = limits or Limits(program.timeout)
         self._program, self._write, self._mark = program, writer_for(program), secrets.token_hex(8)
 
-    def run(self, case: Case, cancel: threading.Event) -> RunOutcome:
+    def run(self, cases: Cases, should_stop: ShouldStop) -> RunOutcome:
+        return self.run_with(self.input_text(cases), [], should_stop)
+
+    def input_text(self, cases: Cases) -> str:
+        return self._write([case.as_instance() for case in cases])
+
+    def run_with(self, text: str, arguments: list[str], should_stop: ShouldStop) -> RunOutcome:
+        """With this text as its input, and these further arguments."""
         from knapnumba.external.process import run_once  # POSIX only
 
-        text = self._write([Instance(case.items[:, WEIGHT], case.items[:, PROFIT], case.capacity)])
+        words = _arguments(self._program) + arguments
         try:
-            outcome = run_once(
-                _arguments(self._program), text.encode(), self.limits, self._mark, cancel
-            )
+            outcome = run_once(words, text.encode(), self.limits, self._mark, should_stop)
         except OSError as error:
             raise ValueError(f"cannot run {self._program.command}: {error.strerror}") from None
         return outcome._replace(

@@ -1,4 +1,4 @@
-"""Making an instance smaller while a solver still fails on it in the same way."""
+"""Making an input smaller while a solver still fails on it in the same way."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -8,57 +8,75 @@ import numpy as np
 
 from knapnumba.arrays import PROFIT, WEIGHT, Integers
 from knapnumba.engine.batch import Failure, ShouldStop
-from knapnumba.instances.constraints import Case, Constraints
-
-SHRINKABLE = ("wrong-answer", "crash")
+from knapnumba.external.statement import Statement
+from knapnumba.instances.constraints import Case, Cases, Constraints, key_of
 
 _MOST_TRIALS = 1_000
 _MOST_RUNS_DROPPED, _MOST_LOWERED_ITEMS = 16, 30  # of one length in a long instance
 
 Candidate = tuple[Integers, int]
+Step = Callable[[Cases], Iterator[Cases]]
 
 
 def shrink(
-    finding: Failure,
-    failure_on: Callable[[Case], Failure | None],
-    constraints: Constraints,
+    cases: Cases,
+    failure: Failure,
+    failure_on: Callable[[Cases], Failure | None],
+    statement: Statement,
     should_stop: ShouldStop,
-) -> Iterator[Failure]:
-    """Yield ever smaller findings, all within the constraints. The boldest steps come first, and
-    each is repeated for as long as it works."""
-    case, tried = Case(finding.instance, finding.capacity), set[object]()
+) -> Iterator[tuple[Cases, Failure]]:
+    """Yield ever smaller legal inputs with the same kind and signature of failure. The boldest
+    steps come first, and each is repeated for as long as it works."""
+    wanted, tried = (failure.kind, failure.signature), set[object]()
     while True:
-        before = case
-        for step in _steps(len(case.items)):
-            candidates = step(*case)
+        before = cases
+        for step in _steps(cases, statement.constraints):
+            candidates = step(cases)
             while candidate := next(candidates, None):
-                fitted = constraints.fit(
-                    candidate[0][:, WEIGHT], candidate[0][:, PROFIT], candidate[1]
-                )
-                if fitted is None or fitted.key in tried or _size(fitted) >= _size(case):
+                if key_of(candidate) in tried:
                     continue
                 if len(tried) == _MOST_TRIALS or should_stop():
                     return
-                tried.add(fitted.key)
-                if (smaller := failure_on(fitted)) and _way(smaller) == _way(finding):
-                    case, candidates = fitted, step(*fitted)
-                    yield smaller
-        if case is before:
+                tried.add(key_of(candidate))
+                smaller = statement.allows(candidate, should_stop) and failure_on(candidate)
+                if smaller and (smaller.kind, smaller.signature) == wanted:
+                    cases, candidates = candidate, step(candidate)
+                    yield cases, smaller
+        if cases is before:
             return
 
 
-def _way(finding: Failure) -> tuple[str, str]:
-    """A crash's detail begins with its signal or exit code."""
-    return finding.kind, finding.detail.replace("(", ",").partition(",")[0] * (
-        finding.kind == "crash"
-    )
+def _steps(cases: Cases, limits: Constraints) -> Iterator[Step]:
+    yield partial(_fewer_cases, limits.cases.low)
+    for place in sorted(range(len(cases)), key=lambda place: -len(cases[place].items)):
+        for step in _steps_in_a_case(len(cases[place].items)):
+            yield partial(_with_smaller_case, place, step, limits)
+
+
+def _fewer_cases(fewest: int, cases: Cases) -> Iterator[Cases]:
+    for shift in range(1, len(cases).bit_length()):
+        length = min(len(cases) >> shift, len(cases) - fewest)
+        for start in range(0, len(cases), length) if length > 0 else ():
+            yield cases[:start] + cases[start + length :]
+
+
+def _with_smaller_case(
+    place: int,
+    step: Callable[[Integers, int], Iterator[Candidate]],
+    limits: Constraints,
+    cases: Cases,
+) -> Iterator[Cases]:
+    for items, capacity in step(*cases[place]) if place < len(cases) else ():
+        fitted = limits.fit(items[:, WEIGHT], items[:, PROFIT], capacity)
+        if fitted and _size(fitted) < _size(cases[place]):
+            yield (*cases[:place], fitted, *cases[place + 1 :])
 
 
 def _size(case: Case) -> tuple[int, int]:
     return len(case.items), sum(map(int, case.items.sum(axis=0))) + case.capacity
 
 
-def _steps(items: int) -> list[Callable[[Integers, int], Iterator[Candidate]]]:
+def _steps_in_a_case(items: int) -> list[Callable[[Integers, int], Iterator[Candidate]]]:
     lengths = [items >> shift for shift in range(1, items.bit_length())]
     dropping = [partial(_without_runs, length) for length in lengths]
     places = product(range(items * (items <= _MOST_LOWERED_ITEMS)), (WEIGHT, PROFIT))

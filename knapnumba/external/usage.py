@@ -59,24 +59,33 @@ class Meter:
 
     def _look(self) -> bool:
         """Update the figures, and tell whether any thread is running or waiting its turn."""
-        ticks = pages = 0
-        is_awake = False
+        ticks, is_awake, pages = 0, False, {}
         for process in _PROC.glob("[0-9]*"):
             with suppress(OSError, IndexError):
                 fields = _fields(process)
                 is_leader = int(process.name) == self._session
                 if int(fields[_SESSION]) == self._session and (self._with_leader or not is_leader):
-                    ticks, pages = (
-                        ticks + sum(map(int, fields[_TIMES])),
-                        pages + int(fields[_PAGES]),
-                    )
+                    ticks += sum(map(int, fields[_TIMES]))
+                    pages[process] = int(fields[_PAGES])
                     threads = (process / "task").iterdir()
                     is_awake = is_awake or any(_fields(one)[_STATE] in b"RD" for one in threads)
         seconds = ticks / os.sysconf("SC_CLK_TCK") - self._spent_before
         self.cpu_seconds = max(self.cpu_seconds, seconds)
-        self.memory = max(self.memory, pages * os.sysconf("SC_PAGE_SIZE"))
+        page = os.sysconf("SC_PAGE_SIZE")
+        self.memory = max(self.memory, page * max(pages.values(), default=0))
+        if self._limits.measures_memory and page * sum(pages.values()) > self.memory:
+            # Twice, because the shares of those that remain grow when a process ends between reads.
+            together = min(sum(map(_share_of_memory, pages)) for _ in range(2))
+            self.memory = max(self.memory, together)
         return is_awake
 
 
 def _fields(process: Path) -> list[bytes]:
     return (process / "stat").read_bytes().rpartition(b")")[2].split()
+
+
+def _share_of_memory(process: Path) -> int:
+    """Its bytes, with each page divided among the processes that share it."""
+    with suppress(OSError, IndexError):
+        return 1024 * int((process / "smaps_rollup").read_bytes().split(b"\nPss:")[1].split()[0])
+    return 0

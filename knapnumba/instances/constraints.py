@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from knapnumba.arrays import PROFIT, WEIGHT, Integers
 from knapnumba.checks import whole_number
 from knapnumba.instances.capacity import ends_of
+from knapnumba.instances.instance import Instance
 from knapnumba.instances.items import conform_population
 from knapnumba.instances.space import Space
 from knapnumba.instances.types import DIAGONAL, FLAT, Rule
@@ -32,6 +33,16 @@ class Case(NamedTuple):
     @property
     def key(self) -> tuple[bytes, int]:
         return self.items.tobytes(), self.capacity
+
+    def as_instance(self) -> Instance:
+        return Instance(self.items[:, WEIGHT], self.items[:, PROFIT], self.capacity)
+
+
+Cases = tuple[Case, ...]  # one input of a program; most layouts hold a single case
+
+
+def key_of(cases: Cases) -> tuple[tuple[bytes, int], ...]:
+    return tuple(case.key for case in cases)
 
 
 def checked_range(name: str, given: object, most: int) -> Range:
@@ -59,6 +70,8 @@ class Constraints:
     profit: Range
     capacity: Range
     rule: Rule | None = None  # of the type, if it is not uncorrelated
+    cases: Range = Range(1, 1)  # in one input
+    weights_fit: bool = False  # no weight is above the capacity
 
     @classmethod
     def within(cls, space: Space) -> "Constraints":
@@ -88,11 +101,15 @@ class Constraints:
 
     def fit(self, weights: ArrayLike, profits: ArrayLike, capacity: int) -> Case | None:
         """The nearest case that is allowed, if one is found. Missing items are copies."""
+        lightest, heaviest = self.usable_weight
+        capacity = self.capacity.clip(int(capacity))
+        if self.weights_fit:
+            capacity = max(capacity, lightest)
+            heaviest = min(heaviest, capacity)
         items = np.column_stack(
-            [np.clip(weights, *self.usable_weight), np.clip(profits, *self.profit)]
+            [np.clip(weights, lightest, heaviest), np.clip(profits, *self.profit)]
         )
         items = np.resize(items.astype(np.int64), (self.items.clip(len(items)), 2))
-        capacity = self.capacity.clip(int(capacity))
         if self.rule and self.rule.stride == 2 and capacity % 2 == 0:
             capacity += 1 if capacity < self.capacity.high else -1
         if self.is_subset_sum and self.rule and self.rule.stride == 1:  # zeros too
@@ -103,4 +120,6 @@ class Constraints:
         for values, allowed in (*ranged, (np.array([capacity]), self.capacity)):
             if ((values < allowed.low) | (values > allowed.high)).any():
                 return None
+        if self.weights_fit and items[:, WEIGHT].max(initial=0) > capacity:
+            return None
         return Case(items, capacity)

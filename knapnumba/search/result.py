@@ -149,6 +149,8 @@ class Result:
             document["start"] = self.start.tolist()
         if self.finding:
             document["finding"] = {"kind": self.finding.kind, "detail": self.finding.detail}
+            if not self.finding.confirmed:
+                document["finding"]["confirmed"] = False
             if self.finding.kind == "crash" and self.finding.output:
                 document["finding"]["output"] = self.finding.output
         if len(self.hardest) > 1:

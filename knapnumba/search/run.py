@@ -12,12 +12,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from knapnumba.arrays import Population
-from knapnumba.checks import one_of, whole_number
+from knapnumba.checks import known_names, whole_number
+from knapnumba.display.help import describing
 from knapnumba.display.progress import progress_callback, progress_display
 from knapnumba.display.text import fitness_text
 from knapnumba.engine.batch import (
     WATCH_SECONDS,
     Batch,
+    BrokenSolver,
     Failure,
     ShouldStop,
     SolverFailure,
@@ -27,8 +29,11 @@ from knapnumba.engine.batch import (
 from knapnumba.engine.optimum import compile_optimum
 from knapnumba.evaluator.evaluator import new_engine
 from knapnumba.evaluator.naming import AnySolver, is_built_in, runs_outside
-from knapnumba.external import referee
-from knapnumba.instances.constraints import Case
+from knapnumba.external.judge import SharedExclusiveLock
+from knapnumba.external.refining import FAILS_THE_SIMPLEST, refine
+from knapnumba.external.statement import Statement
+from knapnumba.external.timing import FINALISTS, batch_of, median_times
+from knapnumba.instances.constraints import Case, Cases, Constraints
 from knapnumba.instances.population import PopulationLike, are_instances
 from knapnumba.limits import MAX_POPULATION_ITEMS, MAX_SEED
 from knapnumba.public import public, warn_caller
@@ -41,7 +46,6 @@ from knapnumba.search.settings import (
     Settings,
     ignored_note,
     target_fitness,
-    with_settings_described,
 )
 from knapnumba.search.start import CAPACITIES_DIFFER, fitted_settings, loses_capacities
 from knapnumba.search.tally import Tally
@@ -61,7 +65,7 @@ class Progress(NamedTuple):
 
 
 @public
-@with_settings_described
+@describing(Settings)
 def evolve(
     solver: AnySolver = "expknap",
     instance_type: str | None = None,
@@ -94,7 +98,7 @@ def evolve(
         >>> result.fitness, result.exact
         (693473, True)
     """
-    check_names(settings)
+    known_names(settings, NAMES)
     settings |= {"solver": solver, "optimizer": optimizer}
     if instance_type is not None:
         settings["instance_type"] = instance_type
@@ -122,14 +126,6 @@ def progress_bar(settings: Settings) -> Iterator[Callable[[Progress], None]]:
 
     with progress_display("evaluations", time_limit=settings.time_limit) as update:
         yield show
-
-
-def check_names(names: Iterable[str]) -> None:
-    for name in names:
-        try:
-            one_of("setting", name, NAMES)
-        except ValueError as error:
-            raise TypeError(error) from None
 
 
 def checked_seed(seed: int | None) -> int:
@@ -173,7 +169,7 @@ class Run:
             )
         self._evaluator = settings.evaluator(threads)
         self._target = target_fitness(settings.target, settings.versus)
-        finalists = referee.FINALISTS if runs_outside(settings.solver) else 1
+        finalists = FINALISTS if runs_outside(settings.solver) else 1
         self._tally = Tally(max(self._keep, finalists))
         self._batch: Batch | None = None  # the one in hand, until the tally has it
         self._proposal: Proposal | None = None  # what it came from
@@ -198,10 +194,15 @@ class Run:
             self._stopped = stopped
         except Exception as error:
             self._stopped = "error"
-            if finding := referee.finding_in(error):
+            if finding := _failure_in(error):
                 self._note_finding(finding)
+                self._refine(finding)
             if type(error) is not SolverFailure:
                 raise
+        except KeyboardInterrupt as error:
+            if finding := _failure_in(error):
+                self._note_finding(finding)
+            raise
         finally:
             self._seconds = time.perf_counter() - began
 
@@ -258,10 +259,26 @@ class Run:
         made = min(tally.evaluations + 1, self.settings.evaluations)  # the failure is one too
         self._tally, self._batch = tally._replace(evaluations=made), None
         self._finding, self._stopped = finding, "finding"
-        self._phase, settings = "examining the failure", self.settings
-        for better in referee.refine(
-            finding, settings.solver, self._engine, settings.space, self._should_stop
+        self._phase = "examining the failure"
+
+    def _refine(self, failure: Failure) -> None:
+        """Raise BrokenSolver if the failure is no discovery."""
+
+        def failure_on(cases: Cases) -> Failure | None:
+            try:
+                self._engine.fill(batch_of(*cases), self._should_stop)
+            except Exception as error:
+                return _failure_in(error)
+            return None
+
+        statement = Statement(Constraints.within(self.settings.space), SharedExclusiveLock())
+        given = (Case(failure.instance, failure.capacity),), failure, self.settings.solver
+        is_crash = failure.kind == "crash"
+        for _, better in refine(
+            *given, failure_on, statement, self._should_stop, checks_answers=not is_crash
         ):
+            if better.kind == "layout" or (is_crash and FAILS_THE_SIMPLEST in better.detail):
+                raise BrokenSolver(replace(better, kind=failure.kind))
             self._finding = better
 
     def _evaluate(self, proposed: Population | Proposal) -> Batch:
@@ -327,7 +344,7 @@ class Run:
         engine, _ = new_engine(replace(self._evaluator, check=False))
         hardest = self._tally.hardest
         cases = [Case(scored.instance, scored.capacity) for scored in hardest]
-        times = referee.median_times(cases, engine, self._should_stop, until)
+        times = median_times(cases, engine, self._should_stop, until)
         timed = [scored._replace(fitness=new) for scored, new in zip(hardest, times, strict=True)]
         timed.sort(key=lambda scored: -scored.fitness)
         genes = self._tally.best_genes if timed[0].instance is hardest[0].instance else None
@@ -337,3 +354,9 @@ class Run:
         if self.settings.versus is not None:
             return "millionths"
         return "microseconds" if tally.timed else "operations"
+
+
+def _failure_in(error: BaseException) -> Failure | None:
+    """A function's own exception carries one too."""
+    failure = getattr(error, "finding", None)
+    return failure if isinstance(failure, Failure) else None

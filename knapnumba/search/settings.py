@@ -5,16 +5,15 @@ Importing this module does not load NumPy or Numba, so that `--help` is quick.
 
 from __future__ import annotations
 
-import inspect
 import math
-import textwrap
 from collections.abc import Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, fields
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 from knapnumba.checks import one_of, real_number, whole_number
+from knapnumba.display.help import setting
 from knapnumba.instances.types import PAPER_LIMIT, TYPES
 from knapnumba.limits import (
     DEFAULT_MAX_MEMORY,
@@ -32,7 +31,6 @@ if TYPE_CHECKING:
     from knapnumba.evaluator.naming import AnySolver
     from knapnumba.instances.space import Space
 
-Documented = TypeVar("Documented")
 
 PAPER_EVALUATIONS, PROGRAM_EVALUATIONS = 500_000, 5_000
 
@@ -46,59 +44,57 @@ SEARCH, INSTANCES, GENETIC, BUDGET, OWN = (
 _SOLVER_MEANING = f"{', '.join(SOLVERS)}, or file.py:function; a+b is the least of several."
 
 
-def _setting(default: Any, group: str, meaning: str) -> Any:
-    return field(default=default, metadata={"group": group, "meaning": meaning})
-
-
 @public
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     """The settings of `evolve`, checked. The defaults are the paper's."""
 
-    solver: AnySolver = _setting("expknap", SEARCH, _SOLVER_MEANING)  # noqa: RUF009
-    versus: AnySolver | None = _setting(None, SEARCH, "Maximise the ratio to this solver's count.")  # noqa: RUF009
-    instance_type: str = _setting("subset", INSTANCES, f"{', '.join(TYPES)}.")
-    optimizer: str = _setting("genetic", SEARCH, f"{', '.join(OPTIMIZERS)}.")
-    evaluations: int = _setting(
+    solver: AnySolver = setting("expknap", SEARCH, _SOLVER_MEANING, "NAME")
+    versus: AnySolver | None = setting(
+        None, SEARCH, "Maximise the ratio to this solver's count.", "NAME"
+    )
+    instance_type: str = setting("subset", INSTANCES, f"{', '.join(TYPES)}.", "NAME")
+    optimizer: str = setting("genetic", SEARCH, f"{', '.join(OPTIMIZERS)}.", "NAME")
+    evaluations: int = setting(
         None,
         SEARCH,
         f"Instances to evaluate: {PAPER_EVALUATIONS}, or {PROGRAM_EVALUATIONS} for a program.",
     )
-    time_limit: float | None = _setting(None, SEARCH, "End a run after this many seconds.")
-    target: float | None = _setting(
+    time_limit: float | None = setting(None, SEARCH, "End a run after this many seconds.")
+    target: float | None = setting(
         None, SEARCH, "End a run when it reaches this fitness, or this ratio to the other solver."
     )
 
-    items: int = _setting(20, INSTANCES, "Items in an instance.")
-    max_weight: int = _setting(PAPER_LIMIT, INSTANCES, "Largest weight; R in Pisinger's classes.")
-    max_profit: int = _setting(
+    items: int = setting(20, INSTANCES, "Items in an instance.")
+    max_weight: int = setting(PAPER_LIMIT, INSTANCES, "Largest weight; R in Pisinger's classes.")
+    max_profit: int = setting(
         None,
         INSTANCES,
         f"Largest profit in the paper's types: {PAPER_LIMIT}, "
         "or for strong and subset the largest weight if that is more.",
     )
-    difference: int = _setting(5, INSTANCES, "Profit less weight in the strong type.")
-    capacity: int | float | str = _setting(
+    difference: int = setting(5, INSTANCES, "Profit less weight in the strong type.")
+    capacity: int | float | str = setting(
         0.5,
         INSTANCES,
         "A whole number or a fraction of the total weight; for recipe, also LOW..HIGH.",
     )
 
-    population: int = _setting(50, GENETIC, "Individuals in a generation.")
-    tournament_size: int = _setting(8, GENETIC, "Entrants in a knock-out: a power of two.")
-    win_probability: float = _setting(0.9, GENETIC, "Chance that the fitter wins a match.")
-    crossover_rate: float = _setting(1.0, GENETIC, "Chance that a pair of parents is crossed.")
-    mutation_rate: float = _setting(0.1, GENETIC, "Chance that a child is mutated.")
-    mutation_repeat: float = _setting(0.5, GENETIC, "Chance of then mutating one more item.")
-    mutation_scale: float = _setting(
-        1 / 3, GENETIC, "Deviation of a step, as a share of the limit."
-    )
-    elite_fraction: float = _setting(0.2, GENETIC, "Share of the old population that survives.")
+    population: int = setting(50, GENETIC, "Individuals in a generation.")
+    tournament_size: int = setting(8, GENETIC, "Entrants in a knock-out: a power of two.")
+    win_probability: float = setting(0.9, GENETIC, "Chance that the fitter wins a match.")
+    crossover_rate: float = setting(1.0, GENETIC, "Chance that a pair of parents is crossed.")
+    mutation_rate: float = setting(0.1, GENETIC, "Chance that a child is mutated.")
+    mutation_repeat: float = setting(0.5, GENETIC, "Chance of then mutating one more item.")
+    mutation_scale: float = setting(1 / 3, GENETIC, "Deviation of a step, as a share of the limit.")
+    elite_fraction: float = setting(0.2, GENETIC, "Share of the old population that survives.")
 
-    method: str = _setting("auto", BUDGET, "auto, or walk to perform every counted operation.")
-    max_work: int = _setting(DEFAULT_MAX_WORK, BUDGET, "Steps of work really done.")
-    max_memory: int = _setting(DEFAULT_MAX_MEMORY, BUDGET, "MiB for each thread.")
-    check: bool = _setting(False, OWN, "Compare its answers with the true optimum.")
+    method: str = setting(
+        "auto", BUDGET, "auto, or walk to perform every counted operation.", "NAME"
+    )
+    max_work: int = setting(DEFAULT_MAX_WORK, BUDGET, "Steps of work really done.")
+    max_memory: int = setting(DEFAULT_MAX_MEMORY, BUDGET, "MiB for each thread.")
+    check: bool = setting(False, OWN, "Compare its answers with the true optimum.")
 
     def __post_init__(self) -> None:
         from knapnumba.evaluator.naming import details_of, runs_outside
@@ -195,29 +191,6 @@ DEFAULTS: dict[str, Any] = {setting.name: setting.default for setting in fields(
 }
 GENETIC_ONLY = tuple(one.name for one in fields(Settings) if one.metadata["group"] == GENETIC)
 SEARCH_SETTINGS = ("optimizer", *GENETIC_ONLY)  # all the others state the problem
-
-
-def with_settings_described(function: Documented) -> Documented:
-    """Put the words that `--help` has for each setting in place of "{settings}" in a docstring."""
-    entries = [
-        textwrap.fill(
-            f"{one.name} ({_default_text(one.default)}): {one.metadata['meaning']}",
-            92,
-            initial_indent=" " * 8,
-            subsequent_indent=" " * 12,
-            break_on_hyphens=False,
-        )
-        for one in fields(Settings)
-    ]
-    text = textwrap.indent(inspect.cleandoc(function.__doc__ or ""), " " * 4).lstrip()
-    function.__doc__ = text.replace(" " * 8 + "{settings}", "\n".join(entries))
-    return function
-
-
-def _default_text(default: Any) -> str:
-    if default is None:
-        return "optional"
-    return f"default {default:.3g}" if isinstance(default, float) else f"default {default!r}"
 
 
 def target_fitness(target: float | None, versus: object) -> int | None:

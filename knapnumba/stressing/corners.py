@@ -22,7 +22,7 @@ def corners(limits: Constraints, rng: np.random.Generator) -> Iterator[Named]:
     if fewest <= 1:
         weight = min(heaviest, max(room, lightest))
         yield "one item that just fits", fit([weight], [richest], weight)
-        if weight > least_room:
+        if weight > least_room and not limits.weights_fit:
             yield "one item that just does not fit", fit([weight], [richest], weight - 1)
     weights, profits = between(light, min(light + 19, heaviest), few), between(poor, poor + 19, few)
     yield "an exact fill", fit(weights, profits, int(weights[: (few + 1) // 2].sum()))
@@ -35,7 +35,7 @@ def corners(limits: Constraints, rng: np.random.Generator) -> Iterator[Named]:
     yield "the least capacity", fit(np.append(lightest, weights)[:few], profits, least_room)
 
     profits = between(poorest, richest, most)
-    if heaviest > least_room:
+    if heaviest > least_room and not limits.weights_fit:
         capacity = max(min(heaviest // 2, room), least_room)
         yield "nothing fits", fit(between(capacity + 1, heaviest, most), profits, capacity)
     fitting = min(most, room // max(lightest, 1)) if lightest else most

@@ -1,7 +1,7 @@
 """Cases beyond the corners: the known hard classes, and what searches find."""
 
 from collections.abc import Iterator
-from contextlib import suppress
+from dataclasses import replace
 from itertools import count
 from typing import Any
 
@@ -10,49 +10,37 @@ import numpy as np
 from knapnumba.arrays import PROFIT, WEIGHT, Integers
 from knapnumba.compiled.draws import new_stream
 from knapnumba.engine.batch import ShouldStop
-from knapnumba.engine.kernels import KernelEngine, plan_for
-from knapnumba.engine.optimum import Budget, optimum, pack
-from knapnumba.instances.constraints import Case, Constraints
+from knapnumba.engine.optimum import compile_optimum, optimum
+from knapnumba.instances.constraints import Case, Cases, Constraints
 from knapnumba.instances.families import generate
 from knapnumba.instances.types import FAMILIES, FLAT, Rule
 from knapnumba.search.moves import apply_moves
-from knapnumba.search.run import Run
+from knapnumba.search.run import Run, evolve
 from knapnumba.search.settings import Settings
-from knapnumba.stressing.corners import Named
+from knapnumba.stressing.corners import Named, corners
+from knapnumba.stressing.heuristics import QUICK, hasty
 
 STAND_INS = ("expknap-part", "minknap")  # a branch and bound, and a dynamic program over lists
 
-_QUICK = Budget(2_000_000, 64)
-_STAND_IN_EVALUATIONS, _MOST_SEARCHED_ITEMS = 600, 2_000
-_CANDIDATES, _HASTY_WORK = 4, 100_000
+MOST_SEARCHED_ITEMS = 2_000
+
+_STAND_IN_EVALUATIONS, _CANDIDATES, _HASTY_WORK = 600, 4, 100_000
+_FEW_ITEMS, _TINY_FIRST = 12, 60
+
+
+def compile_sources() -> None:
+    compile_optimum()
+    for stand_in in STAND_INS:
+        evolve(stand_in, "uncorrelated", "recipe", items=4, evaluations=50, seed=0, threads=1)
+    evolve("minknap", "uncorrelated", "adaptive", items=4, evaluations=200, seed=0, threads=1)
 
 
 def classes(limits: Constraints, rng: np.random.Generator) -> Iterator[Named]:
     """At the largest size: first with weights of which half fit, then over their whole range."""
-    for heaviest in dict.fromkeys(
-        [_half_fitting(limits, limits.items.high), limits.usable_weight.high]
-    ):
-        sizes: dict[str, Any] = {
-            "items": limits.items.high,
-            "max_profit": max(limits.profit.high, 1),
-        }
-        for family in _telling_first(FAMILIES):
-            with suppress(ValueError):  # the class has no instance of these sizes
-                capacity = max(limits.capacity.high, 1) if family == "jooken" else None
-                heavy = max(heaviest // 100 if family == "similar-weights" else heaviest, 1)
-                (one,) = generate(
-                    family, 1, int(rng.integers(2**32)), capacity, max_weight=heavy, **sizes
-                )
-                odd = one.capacity % 2  # many classes rest on that
-                capacity = min(
-                    one.capacity, limits.capacity.high - (limits.capacity.high - odd) % 2
-                )
-                yield family, limits.fit(one.weights, _stretched(one.profits, limits), capacity)
-            if family != "uncorrelated":
-                continue
-            for _ in range(_CANDIDATES):  # cheap, and they catch most wrong answers
-                yield _small(limits, rng)
-                yield _hidden(limits, rng)
+    for heaviest in (None, limits.usable_weight.high):
+        for family in FAMILIES:
+            yield of_family(family, limits, rng, heaviest)
+            yield small(limits, rng)
 
 
 def searched(
@@ -60,14 +48,69 @@ def searched(
 ) -> Iterator[Named]:
     """Without end."""
     for turn in count():
-        yield _hard_for(STAND_INS[turn % len(STAND_INS)], limits, rng, should_stop)
         for _ in range(2 * _CANDIDATES):
             yield _hidden(limits, rng)
-            yield _small(limits, rng)
-            yield _any_size(limits, rng)
+            yield small(limits, rng)
+            yield any_size(limits, rng)
+        yield hard_for(STAND_INS[turn % len(STAND_INS)], limits, rng, should_stop)
 
 
-def changed(case: Case, limits: Constraints, rng: np.random.Generator) -> Case | None:
+def few_items(limits: Constraints, rng: np.random.Generator) -> Iterator[Named]:
+    """Without end, for a slow program. Large values come later, as they may be slow too."""
+    few = replace(limits, items=limits.items._replace(high=limits.items.clip(_FEW_ITEMS)))
+    for _ in range(_TINY_FIRST):
+        yield small(few, rng)
+    yield from corners(few, rng)
+    while True:
+        yield any_size(few, rng)
+        yield _hidden(few, rng)
+        yield small(few, rng)
+
+
+def of_family(
+    family: str, limits: Constraints, rng: np.random.Generator, heaviest: int | None = None
+) -> Named:
+    """At the largest size, and by default with weights of which half fit."""
+    heaviest = heaviest or _half_fitting(limits, limits.items.high)
+    stretch = 1
+    if family != "uncorrelated" and not limits.is_subset_sum:  # their profits follow the weights
+        stretch = _stretch(heaviest + heaviest // 3, limits)
+    sizes: dict[str, Any] = {
+        "items": limits.items.high,
+        "max_weight": max(heaviest // stretch // (100 if family == "similar-weights" else 1), 1),
+        "max_profit": max(limits.profit.high, 1),
+    }
+    room = limits.capacity.high // stretch
+    try:
+        fixed = max(room, 1) if family == "jooken" else None
+        (one,) = generate(family, 1, int(rng.integers(2**32)), fixed, **sizes)
+    except ValueError:  # the class has no instance of these sizes
+        return family, None
+    odd = one.capacity % 2  # many classes rest on that
+    capacity = min(one.capacity, room - (room - odd) % 2)
+    return family, limits.fit(
+        stretch * one.weights, _enriched(one.profits, limits), stretch * capacity
+    )
+
+
+def largest(limits: Constraints, rng: np.random.Generator) -> Named:
+    """Nearly every sum of weights is worth having, so a table or a memo fills up."""
+    (lightest, _), items = limits.usable_weight, limits.items.high
+    heaviest = max(_half_fitting(limits, items), lightest)
+    weights = rng.integers(lightest, heaviest + 1, items)
+    rate = limits.profit.high / (1.1 * heaviest)
+    profits = (weights * rate * rng.uniform(1, 1.1, items)).astype(np.int64)
+    return "the most items and room", limits.fit(weights, profits, limits.capacity.high)
+
+
+def changed(cases: Cases, limits: Constraints, rng: np.random.Generator) -> Cases:
+    """With its largest case changed. Empty if the change leaves the constraints."""
+    place = max(range(len(cases)), key=lambda place: len(cases[place].items))
+    case = _changed(cases[place], limits, rng)
+    return (*cases[:place], case, *cases[place + 1 :]) if case else ()
+
+
+def _changed(case: Case, limits: Constraints, rng: np.random.Generator) -> Case | None:
     """After some of the adaptive search's moves, or with another order, size or capacity."""
     items, capacity = case.items.copy(), case.capacity
     way = rng.integers(6) if len(items) else 0
@@ -89,22 +132,22 @@ def changed(case: Case, limits: Constraints, rng: np.random.Generator) -> Case |
     return limits.fit(items[:, WEIGHT], items[:, PROFIT], capacity)
 
 
-def _telling_first(families: tuple[str, ...]) -> list[str]:
-    first = ["even-odd", "pisinger-strong", "uncorrelated", "profit-ceiling", "inverse-strong"]
-    return list(dict.fromkeys([*first, *families]))
-
-
 def _half_fitting(limits: Constraints, items: int) -> int:
     """The heaviest weight with which about half the items fill the largest capacity."""
     return max(limits.usable_weight.clip(4 * limits.capacity.high // max(items, 1)), 1)
 
 
-def _stretched(profits: Integers, limits: Constraints) -> Integers:
+def _stretch(weight: int, limits: Constraints) -> int:
+    """The unit of weight in which a profit of that weight's size is within the range."""
+    return max(-(-weight // max(limits.profit.high, 1)), 1)
+
+
+def _enriched(profits: Integers, limits: Constraints) -> Integers:
     """Times a whole number, which changes no solver's choices, to use the range."""
     return profits * max(limits.profit.high // int(profits.max(initial=1)), 1)
 
 
-def _small(limits: Constraints, rng: np.random.Generator) -> Named:
+def small(limits: Constraints, rng: np.random.Generator) -> Named:
     """Few items with small values are full of ties and exact fits."""
     items, span = limits.items.clip(int(rng.integers(2, 13))), int(rng.choice([3, 10, 50]))
     weights = limits.usable_weight.low + rng.integers(0, span, items)
@@ -113,7 +156,7 @@ def _small(limits: Constraints, rng: np.random.Generator) -> Named:
     return "small", limits.fit(weights, profits, int(weights.sum() * rng.uniform(0.2, 0.8)))
 
 
-def _any_size(limits: Constraints, rng: np.random.Generator) -> Named:
+def any_size(limits: Constraints, rng: np.random.Generator) -> Named:
     """Each range is cut at some magnitude."""
 
     def top(low: int, high: int) -> int:
@@ -129,48 +172,50 @@ def _any_size(limits: Constraints, rng: np.random.Generator) -> Named:
 
 def _hidden(limits: Constraints, rng: np.random.Generator) -> Named:
     """Of a few cases, the one whose optimum is hardest to come upon, by one measure or another."""
-    cases = [case for _ in range(_CANDIDATES) if (case := _nearly_tied(limits, rng))]
+    cases = [case for _ in range(_CANDIDATES) if (case := nearly_tied(limits, rng))]
     measure = rng.integers(3)
     return "hidden optimum", max(cases, key=lambda case: _hiding(case)[measure], default=None)
 
 
-def _nearly_tied(limits: Constraints, rng: np.random.Generator) -> Case | None:
+def nearly_tied(limits: Constraints, rng: np.random.Generator) -> Case | None:
     """Efficiencies so close that filling the capacity matters most, with a little noise to leave
     one optimum. The weights may have a divisor that only the least efficient items break."""
-    items = min(limits.items.high, max(limits.items.low, _MOST_SEARCHED_ITEMS))
-    heaviest = min(
+    items = min(limits.items.high, max(limits.items.low, MOST_SEARCHED_ITEMS))
+    top = min(
         _half_fitting(limits, items) * int(rng.choice([1, 1, 4, 16])), limits.usable_weight.high
     )
-    lightest = max(limits.usable_weight.low, int(heaviest * rng.choice([0, 0.5, 0.9])))
+    unit = 1 if limits.is_subset_sum else _stretch(top * int(rng.choice([1, 4, 16])), limits)
+    unit = max(min(unit, top), 1)
+    heaviest, least = max(top // unit, 1), -(-limits.usable_weight.low // unit)
+    lightest = min(max(least, int(heaviest * rng.choice([0, 0.5, 0.9]))), heaviest)
     divisor, weights = int(rng.choice([1, 2, 3, 7])), rng.integers(lightest, heaviest + 1, items)
     weights -= weights % divisor * (weights > lightest + divisor)
     rate = max(limits.profit.high // (heaviest + heaviest // 8 + 8), 1)
     noise = max(rate // int(rng.choice([1, 8, 8 * items + 1])), 1)
     bonus = rng.integers(0, noise + 1, items) + rate * (heaviest // 10) * (rng.random() < 0.25)
     keys = slice(divisor - 1)
-    weights[keys] += weights[keys] < limits.usable_weight.high
+    weights[keys] += weights[keys] < heaviest
     bonus[keys] = bonus.min(initial=0) - noise // 2
-    capacity = min(int(weights.sum()) // 2, limits.capacity.high)
+    share = rng.choice([0.15, 0.5, 0.5, 0.85])
+    capacity = min(int(weights.sum() * share), limits.capacity.high // unit)
+    capacity -= (capacity + 1) % divisor
     order = rng.permutation(items)
-    return limits.fit(
-        weights[order], (rate * weights + bonus)[order], capacity - (capacity + 1) % divisor
-    )
+    return limits.fit(unit * weights[order], (rate * weights + bonus)[order], unit * capacity)
 
 
 def _hiding(case: Case) -> tuple[int, int, int]:
     """How far from the break item the optimum differs from the greedy packing, in how many items,
     and by how much a branch and bound that stops early misses it."""
     weights, profits = case.items[:, WEIGHT], case.items[:, PROFIT]
-    best = optimum(weights, profits, case.capacity, _QUICK)
+    best = optimum(weights, profits, case.capacity, QUICK)
     order = np.argsort(weights / np.maximum(profits, 1e-9), kind="stable")
     is_greedy = weights[order].cumsum() <= case.capacity
     changes = np.flatnonzero(np.isin(order, best.chosen) != is_greedy)
-    hasty = KernelEngine(plan_for(STAND_INS[0], "auto", _HASTY_WORK, 1, trace=True), 1)
-    missed = best.profit - pack(weights, profits, case.capacity, hasty).profit
+    missed = best.profit - hasty(case, _HASTY_WORK)
     return int(np.abs(changes - is_greedy.sum()).max(initial=0)), len(changes), missed
 
 
-def _hard_for(
+def hard_for(
     stand_in: str, limits: Constraints, rng: np.random.Generator, should_stop: ShouldStop
 ) -> Named:
     (least_room, room), name = np.maximum(limits.capacity, 1).tolist(), f"hard for {stand_in}"
@@ -179,11 +224,11 @@ def _hard_for(
         instance_type="subset" if limits.is_subset_sum else "uncorrelated",
         optimizer="recipe",
         evaluations=_STAND_IN_EVALUATIONS,
-        items=max(min(limits.items.high, _MOST_SEARCHED_ITEMS), 1),
+        items=max(min(limits.items.high, MOST_SEARCHED_ITEMS), 1),
         max_weight=max(min(limits.usable_weight.high, room), 1),
         max_profit=max(limits.profit.high, 1),
         capacity=f"{max(least_room, room // 2)}..{room}",
-        **_QUICK._asdict(),
+        **QUICK._asdict(),
     )
     run = Run(settings, seed=int(rng.integers(2**32)), threads=1)
     run.execute(until=should_stop)

@@ -81,9 +81,9 @@ class WorkerPool:
 
 
 def start_worker(output: IO[bytes] | None = None) -> Process:
-    """What it prints goes to `output`, or else to this process's standard error."""
+    """What it prints goes at once to `output`, or else to this process's standard error."""
     return subprocess.Popen(
-        [sys.executable, "-c", _START, *map(str, sys.path)],
+        [sys.executable, "-u", "-c", _START, *map(str, sys.path)],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=output,

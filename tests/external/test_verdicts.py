@@ -5,16 +5,13 @@ import os
 import shlex
 import subprocess
 import sys
-import threading
 import time
 
 import numpy as np
 import pytest
 
 import knapnumba as kn
-from knapnumba.external.layouts import diagnose
-from knapnumba.external.outcomes import answer_in, complaint_in
-from knapnumba.instances.constraints import Constraints
+from knapnumba.external.output import answer_in, answers_in, complaint_in
 from tests.support import COMMAND, ENVIRONMENT, EXAMPLES
 
 GREEDY = shlex.join([sys.executable, "-S", str(EXAMPLES / "greedy.py")])
@@ -93,10 +90,32 @@ def test_a_program_that_reads_another_layout_is_not_called_wrong(cli):
         ("1.4e+01", None),
         ("took 3 of 14", None),
         ("", None),
+        ("Total nodes: 7\n14\n", 14),
+        ("7 nodes\n14\n", 14),
+        ("Max depth: 7\nsolving\n14\n0 2", 14),
+        ("Time: 3\nMax: 14\n2", 14),
+        ("Best weight: 8\nBest value: 14", 14),
+        ("Max profit within the capacity: 14\n2\n", 14),
+        ("14 with 2 items\n1\n", 14),
     ],
 )
 def test_an_answer_may_follow_a_label(output, answer):
     assert answer_in(output) == answer
+
+
+@pytest.mark.parametrize(
+    ("output", "answers"),
+    [
+        ("14 0", [14, 0]),
+        ("Case #1: 14\n\nCase #2: 0\n\n", [14, 0]),
+        ("14\n1 2\n0\n\n", [14, 0]),
+        ("14\n1\n0\n\n", [14, 0]),
+        ("nodes: 7\n14\n0\n", [14, 0]),
+        ("14\n", [14, None]),
+    ],
+)
+def test_each_case_has_its_answer(output, answers):
+    assert answers_in(output, 2) == answers
 
 
 @pytest.mark.parametrize(
@@ -194,11 +213,3 @@ def test_the_milp_example_runs_in_a_sweep(cli):
 def test_an_isolated_function_that_returns_no_profit_is_told_what_it_returned():
     with pytest.raises(ValueError, match="gave 'None'"):
         kn.evolve(kn.Isolated(lambda *_: None), check=True)
-
-
-def test_other_layouts_are_tried_only_while_there_is_time(script, tmp_path):
-    tries = tmp_path / "tries"
-    program = kn.Program(script(f"open({str(tries)!r}, 'a').write('x'); exit(1)"))
-    limits = Constraints.within(kn.Space("uncorrelated"))
-    found = diagnose(program, limits, threading.Event(), with_answers=True, seconds=0)
-    assert (found.layout, tries.read_text()) == (None, "xx")

@@ -2,6 +2,7 @@ import json
 import shlex
 import signal
 import sys
+from itertools import islice
 
 import numpy as np
 import pytest
@@ -10,14 +11,21 @@ from hypothesis import strategies as st
 
 import knapnumba as kn
 from knapnumba.stressing import sources
-from knapnumba.stressing.campaign import constraints_of
 from knapnumba.stressing.corners import corners
+from knapnumba.stressing.settings import StressSettings
+from knapnumba.stressing.traps import traps
 from tests import reference
+from tests.stressing.support import stressed
 from tests.support import EXAMPLES, start_command, wait_until
 
 LAYOUT = "c n / {w p /}"
 PROBLEM = {"items": "1..100", "weight": "1..1e5", "profit": "1..1e9", "capacity": "1..1e5"}
 SMALL = {"items": (1, 8), "weight": (0, 20), "profit": (0, 10**16), "capacity": (0, 50)}
+
+
+def constraints_of(items, weight, profit, capacity, kind, layout):
+    ranges = {"items": items, "weight": weight, "profit": profit, "capacity": capacity}
+    return StressSettings(**ranges, instance_type=kind, layout=layout).constraints
 
 
 def submission(name):
@@ -37,7 +45,7 @@ def test_each_fault_is_caught_by_a_saved_test_that_keeps_to_the_problem(tmp_path
     options = {"layout": LAYOUT, "time_limit": 100, "seed": 1, "output": tmp_path}
     result = kn.stress(list(map(submission, names)), **PROBLEM, **options)
     assert [one.verdict for one in result.verdicts] == [expected[name] for name in names]
-    assert len(result.tests) == len(list(tmp_path.glob("*.in"))) < 25
+    assert len(result.tests) == len(list(tmp_path.glob("*.in"))) <= 40
     for test in result.tests:
         (saved,) = kn.read_instances(test.path, layout=LAYOUT)
         assert 1 <= len(saved.weights) <= 100
@@ -57,7 +65,7 @@ def test_each_fault_is_caught_by_a_saved_test_that_keeps_to_the_problem(tmp_path
     assert "Traceback" in next(tmp_path.glob("*.program6.log")).read_text()
 
 
-def test_the_command_reports_a_survivor_a_float_a_hog_and_another_layout(cli, tmp_path):
+def test_it_reports_a_survivor_a_float_a_hog_and_another_layout(cli, tmp_path):
     read = "c, n, *x = map(int, open(0).read().split()); import submissions as s; "
     (tmp_path / "submissions.py").write_text((EXAMPLES / "submissions.py").read_text())
     programs = {
@@ -69,8 +77,8 @@ def test_the_command_reports_a_survivor_a_float_a_hog_and_another_layout(cli, tm
     for name, source in programs.items():
         (tmp_path / f"{name}.py").write_text(source)
     commands = [f"{sys.executable} -S {name}.py" for name in programs]
-    line = ["stress", *commands, *flags(SMALL), "--layout", LAYOUT, "--memory-limit", "100"]
-    output = cli(shlex.join([*line, "--time-limit", "8", "--seed", "1", "--json"])).stdout
+    result = stressed(commands, **SMALL, layout=LAYOUT, memory_limit=100, broken=3, output="tests")
+    output = json.dumps(result.as_dict())
     label, double, hog, swapped = json.loads(output)["verdicts"]
     assert [one["verdict"] for one in (label, double, hog, swapped)] == [
         "survived",
@@ -109,10 +117,13 @@ def ranges(draw, *highs):
     ranges(0, 1, 1000, 10**15),
     ranges(0, 1, 10, 10**5, 10**18),
     st.sampled_from([None, None, "subset", "strong", "even-odd", "two-items", "weak"]),
+    st.booleans(),
 )
-def test_every_case_keeps_to_every_range_and_the_type(items, weight, profit, capacity, kind):
+def test_every_case_keeps_to_every_range_and_the_type(items, weight, profit, capacity, kind, fits):
     try:
-        limits = constraints_of(items, weight, profit, capacity, kind, LAYOUT)
+        limits = constraints_of(
+            items, (weight[0], "c") if fits else weight, profit, capacity, kind, LAYOUT
+        )
     except ValueError:
         assume(False)
     rng = np.random.default_rng(1)
@@ -120,15 +131,18 @@ def test_every_case_keeps_to_every_range_and_the_type(items, weight, profit, cap
     cases = [
         *corners(limits, rng),
         *sources.classes(limits, rng),
-        *(next(searched) for _ in range(4)),
+        *traps(limits, rng, lambda: True),
+        *islice(searched, 4),
+        *islice(sources.few_items(limits, rng), 55, 80),
     ]
     cases = [case for _, case in cases if case]
-    cases += filter(None, [sources.changed(case, limits, rng) for case in cases[:12]])
-    assert cases or kind
+    cases += [new for case in cases[:12] for new in sources.changed((case,), limits, rng)]
+    assume(cases or kind is None)  # a type may have no instance within the ranges
+    assert cases
     for (weights, profits), room in ((case.items.T.tolist(), case.capacity) for case in cases):
         for values, (low, high) in [
             ([len(weights)], items),
-            (weights, weight),
+            (weights, (weight[0], room) if fits else weight),
             (profits, profit),
             ([room], capacity),
         ]:
@@ -165,6 +179,10 @@ def test_the_corners_are_what_they_are_called():
         ({"weight": "1..2.5"}, "whole numbers"),
         ({"profit": "1..1e18"}, "at most"),
         ({"layout": "n c {q}"}, "--layout"),
+        ({"cases": "1..5"}, "needs a layout with brackets"),
+        ({"weight": "1e6..c"}, "lower end first"),
+        ({"answer-suffix": "txt"}, "ans or out"),
+        ({"reference": "./absent"}, "no such program"),
         ({"type": "similar-weights"}, "no instance"),
         ({"output": "missing/tests"}, "cannot write"),
     ],

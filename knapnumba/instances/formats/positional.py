@@ -31,7 +31,9 @@ class NamedLayout:
 
     def __init__(self, text: str) -> None:
         self.text = text
-        runs = (letters.replace("/", " ").split() for letters, _ in Layout.parse(text).runs())
+        runs = (
+            "".join(letters).replace("/", " ").split() for letters, _ in Layout.parse(text).runs()
+        )
         self.head, (self.item,), self.tail = runs  # the letters on each line
 
     def recognises(self, source: Source) -> bool:
@@ -69,7 +71,7 @@ class NamedLayout:
                 f"line {grid.lines[opening]} is read as the item count and the capacity; {if_table}"
             )
         item = item_letters(self.item, source.columns, grid.lines[opening])
-        layout = Layout("".join([*head, "{", item, "}", *self.tail]))
+        layout = Layout(tuple("".join([*head, "{", item, "}", *self.tail])))
         return layout.read(grid.cells(range(opening, end)), grid.separator, notes)
 
     def write(self, instances: Sequence[Instance], order: str) -> str:

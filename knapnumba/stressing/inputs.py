@@ -1,0 +1,106 @@
+"""The inputs that the programs share, in one order, each drawn when it is first wanted."""
+
+import threading
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from knapnumba.engine.batch import ShouldStop
+from knapnumba.external.statement import Statement
+from knapnumba.instances.constraints import Case, Cases, Constraints, key_of
+from knapnumba.stressing import sources
+from knapnumba.stressing.corners import Named
+from knapnumba.stressing.mending import made_legal
+
+Draft = tuple[str, Cases]  # an origin, and an input that may yet be illegal or a repeat
+
+_MOST_ITEMS_IN_A_FILE = 1_000_000
+_MOST_MIXED = 20  # small cases around another
+
+
+class Input(NamedTuple):
+    origin: str
+    cases: Cases
+    answer: str
+    path: Path | None = None  # if it came from the folder
+
+
+class Inputs:
+    def __init__(self, statement: Statement, should_stop: ShouldStop) -> None:
+        self._statement, self._should_stop = statement, should_stop
+        self._drawing = threading.Lock()
+        self._seen: set[object] = set()
+        self.source: Iterator[Draft] = iter(())
+        self.drawn: list[Input] = []
+        self.unproved = 0
+
+    def at(self, place: int) -> Input | None:
+        """It draws once if the list is too short, which may not be enough."""
+        if place >= len(self.drawn):
+            with self._drawing:
+                if place >= len(self.drawn):
+                    with self._statement.lock.shared():
+                        draft = next(self.source)
+                    self.add(draft)
+        return self.drawn[place] if place < len(self.drawn) else None
+
+    def add(self, draft: Draft, path: Path | None = None) -> None:
+        if key_of(draft[1]) in self._seen:
+            return
+        self._seen.add(key_of(draft[1]))
+        if ready := self.prepared(draft):
+            if ready.cases is draft[1] or key_of(ready.cases) not in self._seen:
+                self.drawn.append(ready._replace(path=path))
+            self._seen.add(key_of(ready.cases))
+
+    def prepared(self, draft: Draft) -> Input | None:
+        """Made legal, and with its answer."""
+        origin, cases = draft
+        if not cases or not (legal := made_legal(cases, self._statement, self._should_stop)):
+            return None
+        if (answer := self._statement.answer(legal, self._should_stop)) is None:
+            self.unproved += not self._should_stop()
+            return None
+        return Input(origin if legal is cases else f"{origin}, mended", legal, answer)
+
+
+def as_files(
+    named: Iterable[Named], limits: Constraints, rng: np.random.Generator, *, mixes: bool
+) -> Iterator[Draft]:
+    """Each case among small ones: as few as the problem allows, or if it `mixes`, a few more."""
+    fewest, most = limits.cases
+    for origin, case in named:
+        count = int(rng.integers(fewest, min(most, fewest + _MOST_MIXED) + 1)) if mixes else fewest
+        others = _small_cases(count - 1, limits, rng)
+        place = int(rng.integers(len(others) + 1))
+        is_whole = case and len(others) + 1 >= fewest
+        yield origin, (*others[:place], case, *others[place:]) if case and is_whole else ()
+
+
+def several_cases(
+    limits: Constraints, rng: np.random.Generator, *, all_large: bool
+) -> Iterator[Draft]:
+    """The corners of a file with several cases. They catch what one case leaves behind."""
+    fewest, most = limits.cases
+    if most == 1:
+        return
+    small = _small_cases(most, limits, rng)
+    count = (
+        limits.cases.clip(_MOST_ITEMS_IN_A_FILE // max(limits.items.high, 1)) if all_large else 1
+    )
+    large = tuple(filter(None, (sources.largest(limits, rng)[1] for _ in range(count))))
+    around = small[: max(fewest - 1, min(most - 1, 3))]
+    drafts = [
+        ("a large case, then small ones", (*large[:1], *around)),
+        ("small cases, then a large one", (*around, *large[:1])),
+        ("the most cases", small),
+    ]
+    if all_large:
+        drafts.append(("the most cases, all large", large))
+    yield from (draft for draft in drafts if len(draft[1]) >= fewest)
+
+
+def _small_cases(count: int, limits: Constraints, rng: np.random.Generator) -> tuple[Case, ...]:
+    return tuple(filter(None, (sources.small(limits, rng)[1] for _ in range(count))))

@@ -1,0 +1,205 @@
+"""Sharing one time limit among several programs.
+
+All get the same inputs in the same order, each at its own pace: the folder's tests, the corners,
+the traps, and then a search without end. The program that has had the least time goes next, so a
+slow one holds up no other. Past the traps, every third input is a change to that program's own
+costliest one.
+"""
+
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from knapnumba.engine.batch import WATCH_SECONDS, Failure
+from knapnumba.engine.threads import usable_threads
+from knapnumba.external.judge import Judge, SharedExclusiveLock
+from knapnumba.external.programs import ProgramRunner
+from knapnumba.external.refining import refine
+from knapnumba.instances.constraints import Cases
+from knapnumba.public import public
+from knapnumba.stressing import sources
+from knapnumba.stressing.corners import corners
+from knapnumba.stressing.folder import SuiteFolder
+from knapnumba.stressing.inputs import Draft, Input, Inputs, as_files, several_cases
+from knapnumba.stressing.setters import SettersStatement
+from knapnumba.stressing.settings import StressSettings
+from knapnumba.stressing.state import Caught, ProgramState
+from knapnumba.stressing.traps import traps
+
+_SHARE_FOR_REFINING, _LEAST_FOR_REFINING = 0.25, 2.0  # of each program's part of the time; seconds
+_OWN_SEARCH_EVERY = 3
+_GRACE_FOR_CORNERS = 1.0  # seconds past the time limit
+_TRIES_FOR_A_LEGAL_INPUT = 20
+
+
+@public
+class StressProgress(NamedTuple):
+    seconds: float
+    runs: int
+    broken: int
+
+
+class Scheduler:
+    """Runs the programs until each is broken or the time is up.
+
+    Attributes:
+        programs: how each has fared.
+        inputs: those that they share.
+        required: how many of those a program must pass to have survived.
+        standard: how many of them may go in the suite; None until the last trap is made.
+        unusable: the folder's tests that are not of this problem.
+    """
+
+    def __init__(self, commands: list[str], settings: StressSettings) -> None:
+        self.settings, self._limits = settings, settings.constraints
+        self._cancel, self._deadline = threading.Event(), float("inf")
+        self.statement = SettersStatement(settings, SharedExclusiveLock())
+        self.programs = [
+            ProgramState(program, self._judge(ProgramRunner(program, settings.limits)))
+            for program in map(settings.program, commands)
+        ]
+        self._threads = min(settings.threads or usable_threads(None), len(commands))
+        self._waiting, self._choosing = list(self.programs), threading.Lock()
+        self.inputs, self._small = (Inputs(self.statement, self._should_stop) for _ in range(2))
+        self.required: int | None = None
+        self.standard: int | None = None
+        self.unusable: list[str] = []
+
+    def run(
+        self, folder: SuiteFolder | None, progress: Callable[[StressProgress], object] | None
+    ) -> None:
+        began, time_limit = time.perf_counter(), self.settings.time_limit
+        self._deadline = began + time_limit + _GRACE_FOR_CORNERS
+        shared, small, *own = np.random.default_rng(self.settings.seed).spawn(2 + self._threads)
+        self.inputs.source = self._source(shared)
+        few = sources.few_items(self._limits, small)
+        self._small.source = as_files(few, self._limits, small, mixes=True)
+        pool = ThreadPoolExecutor(self._threads + 1)
+        try:
+            self._add_required(folder)
+            running = {
+                pool.submit(self._make_traps),
+                *(pool.submit(self._work, rng) for rng in own),
+            }
+            while running and (seconds := time.perf_counter() - began) < time_limit:
+                if progress:
+                    broken = sum(bool(state.caught) for state in self.programs)
+                    progress(
+                        StressProgress(seconds, sum(one.runs for one in self.programs), broken)
+                    )
+                done, running = wait(running, WATCH_SECONDS, FIRST_EXCEPTION)
+                for future in done:
+                    future.result()
+        finally:
+            self._cancel.set()
+            pool.shutdown()
+            self.statement.clean_up()
+            for state in self.programs:
+                state.judge.runner.clean_up()
+        for future in running:
+            future.result()
+
+    def _judge(self, runner: ProgramRunner) -> Judge:
+        return Judge(runner, self.statement.check, self.statement.lock)
+
+    def _should_stop(self) -> bool:
+        return self._cancel.is_set() or time.perf_counter() > self._deadline
+
+    def _add_required(self, folder: SuiteFolder | None) -> None:
+        """The corners are the same with any seed, so that a second run adds none of them."""
+        for path, cases in folder.tests(self.settings.layout, self._limits) if folder else ():
+            if cases and self.statement.allows(cases, self._should_stop):
+                self.inputs.add(("already in the folder", cases), path)
+            elif not self._should_stop():
+                self.unusable.append(path.name)
+        limits, rng = self._limits, np.random.default_rng(0)
+        all_large = self.settings.cases is not None  # only the statement can allow so much work
+        single = as_files(corners(limits, rng), limits, rng, mixes=False)
+        for draft in chain(single, several_cases(limits, rng, all_large=all_large)):
+            self.inputs.add(draft)
+        is_found = any(self.inputs.at(0) for _ in range(_TRIES_FOR_A_LEGAL_INPUT))
+        if self._should_stop():
+            return
+        if not is_found and (objection := self.statement.first_objection):
+            raise ValueError(
+                f"the validator accepts none of our tests. Of the first, it {objection}"
+            )
+        if not is_found and not self.inputs.unproved:
+            raise ValueError("no instance of this type was found within these ranges")
+        self.required = len(self.inputs.drawn)
+
+    def _source(self, rng: np.random.Generator) -> Iterator[Draft]:
+        limits = self._limits
+        yield from as_files(traps(limits, rng, self._should_stop), limits, rng, mixes=True)
+        if not self._should_stop():
+            self.standard = len(self.inputs.drawn)
+        searched = chain(
+            sources.classes(limits, rng), sources.searched(limits, rng, self._should_stop)
+        )
+        yield from as_files(searched, limits, rng, mixes=True)
+
+    def _make_traps(self) -> None:
+        """The suite needs them, however soon the programs break."""
+        while self.standard is None and not self._should_stop():
+            self.inputs.at(len(self.inputs.drawn))
+
+    def _work(self, rng: np.random.Generator) -> None:
+        while not self._should_stop():
+            with self._choosing:
+                if not self._waiting:
+                    return
+                state = min(self._waiting, key=lambda state: state.seconds)
+                self._waiting.remove(state)
+            began = time.perf_counter()
+            self._take_turn(state, rng)
+            state.seconds += time.perf_counter() - began
+            if not state.is_done:
+                with self._choosing:
+                    self._waiting.append(state)
+
+    def _take_turn(self, state: ProgramState, rng: np.random.Generator) -> None:
+        is_past_the_traps = self.standard is not None and state.passed >= self.standard
+        if state.overrun:
+            state.small_turns += 1
+            state.small_passed += self._try(state, self._small.at(state.small_passed))
+        elif is_past_the_traps and state.costliest and not rng.integers(_OWN_SEARCH_EVERY):
+            changed = sources.changed(state.costliest[1].cases, self._limits, rng)
+            self._try(state, self.inputs.prepared(("search on the program", changed)))
+        else:
+            state.passed += self._try(state, self.inputs.at(state.passed))
+
+    def _try(self, state: ProgramState, test: Input | None) -> bool:
+        """Tell whether the program was run on it, and judged."""
+        judged = test and state.judge.run(test.cases, self._should_stop, confirms=not state.overrun)
+        if not (test and judged) or (not judged.failure and self._should_stop()):
+            return False  # its check may have been cut short
+        state.runs += 1
+        if judged.failure:
+            state.note_failure(test, judged.failure)
+            self._refine(state, test, judged.failure)
+        else:
+            state.note_pass(test, judged.outcome)
+        return True
+
+    def _refine(self, state: ProgramState, test: Input, failure: Failure) -> None:
+        share = self.settings.time_limit * self._threads / len(self.programs)
+        deadline = time.perf_counter() + max(_SHARE_FOR_REFINING * share, _LEAST_FOR_REFINING)
+
+        def is_over() -> bool:
+            return self._should_stop() or time.perf_counter() > deadline
+
+        def failure_on(cases: Cases) -> Failure | None:
+            state.runs += 1
+            return state.judge.failure_on(cases, is_over)
+
+        given = test.cases, failure, state.program, failure_on, self.statement, is_over
+        for cases, better in refine(*given):
+            if cases is test.cases:
+                state.wrong = Caught(test, better)
+            elif answer := self.statement.answer(cases, is_over):
+                state.wrong = Caught(Input(f"{test.origin}, shrunk", cases, answer), better)
