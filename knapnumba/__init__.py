@@ -83,7 +83,7 @@ _HOMES = {
     "integrations.problem": ["Problem"],
     "external.isolated": ["Isolated"],
     "external.programs": ["Program"],
-    "recipes.genes": ["Genes", "Group"],
+    "recipes.genes": ["Genes", "Group", "Share"],
     "recipes.recipe": ["Recipe"],
     "reports.report": ["Report", "report"],
     "search.operators": ["crossover", "mutate", "select", "survive"],

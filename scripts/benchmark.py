@@ -1,7 +1,6 @@
 """Print knapnumba's speed as Markdown tables. Every ratio is of times taken side by side.
 
-scripts/benchmark [cells] [unrepeated] [modern] [optimum] [classes] [stress] [suite]
-                  [threads] [items] [scaling] [sweep] [race] [embedding] [compiled]
+`scripts/benchmark NAME...` runs only those of the functions in SECTIONS.
 """
 
 import runpy
@@ -35,6 +34,13 @@ from knapnumba.stressing.settings import StressSettings
 Rows = Iterator[list[Any]]  # the first row is the header
 
 TYPES = ["uncorrelated", "strong", "subset"]
+ALL_GOOD = "combo-guarded+minknap+hardknap"
+JOOKEN_SHAPES = [
+    Jooken(*shape)
+    for shape in product(
+        [2, 6, 10, 14], [0.1, 0.2, 0.3], [0, 1e-5, 1e-4, 1e-3, 1e-2, 0.1], [100, 200, 300]
+    )
+]
 SUBMISSIONS = runpy.run_path(str(Path(__file__).with_name("examples") / "submissions.py"))
 CONTEST = {"items": "1..100", "weight": "1..1e5", "profit": "1..1e9", "capacity": "1..1e5"}
 CONTEST |= {"layout": "c n / {w p /}", "memory_limit": 256}
@@ -122,14 +128,10 @@ def optimum() -> Rows:
         yield [f"{size:,}", f"{largest:.1e}", f"{size * capacity:.1e}", f"{seconds:.2f}"]
 
 
-def classes() -> Rows:
-    """combo's counts on the published classes, in the settings of the recipe records."""
-    yield ["setting", "class", "mean", "hardest"]
-    evaluator, shares = kn.Evaluator("combo", max_memory=2048), "0.01..0.99"
-    grid = product(
-        [2, 6, 10, 14], [0.1, 0.2, 0.3], [0, 1e-5, 1e-4, 1e-3, 1e-2, 0.1], [100, 200, 300]
-    )
-    shapes = [Jooken(*shape) for shape in grid]
+def classes(solvers: tuple[str, ...] = (ALL_GOOD, "combo")) -> Rows:
+    """The hardest of the published classes, in the settings of the recipe records."""
+    yield ["setting", "solver", "class", "mean", "hardest"]
+    shares = "0.01..0.99"
     for size, largest, capacity in [(50, 10**4, shares), (100, 10**5, shares), (400, 10**6, 10**6)]:
         sizes = {"items": size, "max_weight": largest, "max_profit": largest}
         drawn = {
@@ -142,22 +144,33 @@ def classes() -> Rows:
             )
             for family in FAMILIES[: FAMILIES.index("chvatal")]
         }
-        own = largest if capacity == shares else capacity
-        drawn["jooken"] = [generate("jooken", 1, 1, own, shape, items=size)[0] for shape in shapes]
-        counts = {
-            family: evaluator(
-                [np.column_stack([one.weights, one.profits]) for one in some],
-                [one.capacity for one in some],
-            )
-            for family, some in drawn.items()
-        }
-        for family in sorted(counts, key=lambda family: -counts[family].max())[:3]:
-            yield [
-                f"{size} items",
-                family,
-                f"{counts[family].mean():.2e}",
-                f"{counts[family].max():.2e}",
-            ]
+        drawn["jooken"] = _jooken(JOOKEN_SHAPES, size, largest if capacity == shares else capacity)
+        for solver in solvers:
+            evaluator = kn.Evaluator(solver, max_memory=2048)
+            counts = {family: evaluator(instances) for family, instances in drawn.items()}
+            for family in sorted(counts, key=lambda family: -counts[family].max())[:3]:
+                figures = (
+                    f"{figure:.2e}" for figure in (counts[family].mean(), counts[family].max())
+                )
+                yield [f"{size} items", solver, family, *figures]
+
+
+def larger(capacity: int = 10**8) -> Rows:
+    """record:all/400's recipe drawn larger, beside every sixth of Jooken's shapes: least counts."""
+    yield ["items", "class", "instances", "median", "hardest", "lower bounds"]
+    evaluator = kn.Evaluator(ALL_GOOD, max_work=10**11, max_memory=8192)
+    recipe, rng = kn.Recipe.load("record:all/400"), np.random.default_rng(1)
+    for size in (400, 1200):
+        drawn = recipe.draw(3, rng, items=size, max_weight=capacity, capacity=capacity)
+        theirs = _jooken(JOOKEN_SHAPES[::6], size, capacity)
+        for name, given in {"recipe": drawn, "jooken": [theirs]}.items():
+            counts, exact = evaluator.measure(*given)
+            figures = (f"{figure:.2e}" for figure in (np.median(counts), counts.max()))
+            yield [f"{size:,}", name, str(len(counts)), *figures, str((~exact).sum())]
+
+
+def _jooken(shapes: list[Jooken], size: int, capacity: int) -> list[kn.Instance]:
+    return [generate("jooken", 1, 1, capacity, shape, items=size)[0] for shape in shapes]
 
 
 def stress(seconds: float = 120) -> Rows:
@@ -334,6 +347,7 @@ SECTIONS: dict[str, Callable[[], Rows]] = {
         modern,
         optimum,
         classes,
+        larger,
         stress,
         suite,
         threads,

@@ -37,7 +37,8 @@ def relaxed(items, capacity):
 class Run:
     """States are (weight, profit, number of items)."""
 
-    def __init__(self, items, capacity, is_combo, best=0, remedies=("pair", "bound", "divide")):
+    def __init__(self, items, capacity, solver, best=0, remedies=("pair", "bound", "divide")):
+        self.solver, is_combo = solver, solver != "minknap"
         self.items = items = in_order(item for item in items if item.weight <= capacity)
         self.capacity, self.best, self.packed, self.count = capacity, best, None, 0
         ceiling, self.stop = relaxed(items, capacity)
@@ -102,6 +103,9 @@ class Run:
         if profit > self.best:
             self.best, self.packed = profit, packed
         self.states = list(filter(self.hopeful, self.states))
+        if self.solver == "combo-guarded":
+            removable = sum(self.items[place].weight for place in self.lefts)
+            self.states = [state for state in self.states if state[0] - removable <= self.capacity]
 
     def cheap(self, place):
         return self.promising(*self.shifted(place, [self.first]), self.items[self.stop])
@@ -194,7 +198,7 @@ class Run:
         if floor(lowest) <= self.best or best_extra == 0:
             return floor(lowest)
         items, capacity, profit, packed = self.changed(best_extra, limit)
-        sub = Run(items, capacity, True, self.best - profit, ("pair", "divide"))
+        sub = Run(items, capacity, self.solver, self.best - profit, ("pair", "divide"))
         self.count += sub.count
         self.used.append("sub-solve")
         if sub.packed is not None and packed + sub.packed == limit:
@@ -203,5 +207,5 @@ class Run:
         return sub.best + profit
 
 
-def run(items, capacity, is_combo):
-    return Run([Item(*item, scramble(at)) for at, item in enumerate(items)], capacity, is_combo)
+def run(items, capacity, solver):
+    return Run([Item(*item, scramble(at)) for at, item in enumerate(items)], capacity, solver)

@@ -91,4 +91,6 @@ def _draw(file: str, count: int, seed: int, **sizes: Any) -> list["Instance"]:
     recipe = Recipe.load(file)
     count = checked_count(count, max(sizes.get("items", recipe.space.items), 1))
     population, capacities = recipe.draw(count, np.random.default_rng(seed), **sizes)
+    if isinstance(asked := sizes.get("capacity"), int | float) and 1 < asked != capacities[0]:
+        note(f"The capacity is {capacities[0]:,}, to keep its place against the divisors.")
     return named_instances("recipe", seed, population, capacities.tolist())

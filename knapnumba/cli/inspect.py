@@ -42,7 +42,7 @@ def inspect(
     ] = None,
     **given: Any,
 ) -> None:
-    """Show an instance's structure, and its seven counts beside those of random instances."""
+    """Show an instance's structure, and each solver's count beside those of random instances."""
     from knapnumba.cli.inputs import read
     from knapnumba.cli.outputs import planned_plot
     from knapnumba.reports import plots

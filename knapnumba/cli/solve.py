@@ -29,7 +29,7 @@ def solve(
         Option(
             metavar="NAMES",
             help=f"{', '.join(SOLVERS)}; several with commas, or all.",
-            show_default="expknap's count, with a sure method for the optimum",
+            show_default="expknap's count, with an exact method for the optimum",
         ),
     ] = None,
     columns: options.Columns = None,

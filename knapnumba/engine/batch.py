@@ -22,6 +22,9 @@ class Batch(NamedTuple):
     capacities: Integers
     counts: Integers  # out
     statuses: Integers  # out: see solvers.contract
+    ceilings: Integers = np.zeros(
+        0, np.int64
+    )  # none, or for each row the highest count that matters
 
     def snapshot(self) -> "Batch":
         """A copy that is safe to read while an engine is still filling the batch.

@@ -17,7 +17,7 @@ from knapnumba.compiled.jit import naming_working_versions
 from knapnumba.solvers.contract import Outcome, Task, Workspace
 
 _ARRAY, _INTEGER, _FLAG = types.int64[::1], types.int64, types.boolean
-_TASK = types.NamedTuple([_INTEGER] * 3 + [_FLAG] * 5, Task)
+_TASK = types.NamedTuple([_INTEGER] * 5 + [_FLAG] * 3, Task)
 _WORKSPACE = types.NamedTuple([_ARRAY] * 5 + [types.int32[::1]] + [_ARRAY] * 2, Workspace)
 _OUTCOME = types.NamedUniTuple(_INTEGER, len(Outcome._fields), Outcome)
 

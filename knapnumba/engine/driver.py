@@ -18,6 +18,7 @@ from knapnumba.engine.dispatch import address_of, call_procedure, call_solver
 from knapnumba.engine.repeats import allocate_repeats, hash_instance, look_up, note
 from knapnumba.limits import MAX_COUNT
 from knapnumba.solvers.contract import (
+    ABOVE_CEILING,
     EXACT,
     FAILED,
     LANE_WORDS,
@@ -34,7 +35,7 @@ from knapnumba.solvers.contract import (
 from knapnumba.solvers.ordering import order_by_efficiency
 
 # Places in `Memory.signals`. Those that are polled are a cache line from those that are counted.
-STOP, PAUSE, DEFERRED, CRAMPED, NEXT_ROW, WORK, INEXACT, SIGNALS = 0, 1, 2, 3, 16, 17, 18, 32
+STOP, PAUSE, DEFERRED, WANTS_ROOM, NEXT_ROW, WORK, INEXACT, SIGNALS = 0, 1, 2, 3, 16, 17, 18, 32
 
 _WEIGHTS, _PROFITS, _ORIGINS, _CHOSEN, ITEM_ROWS = range(5)
 
@@ -49,10 +50,9 @@ class Plan(NamedTuple):
 
     address: int
     sorted_input: int = 0
-    partial: int = 0
+    variant: int = 0
     fast: int = 0
     trace: int = 0
-    uncounted: int = 0
     max_work: int = MAX_COUNT
     max_words: int = 0  # in a worker's store
 
@@ -124,12 +124,12 @@ def drain(worker: int, plan: Plan, batch: Batch, memory: Memory, quota: int) -> 
     """Solve pending rows until none is left, or some worker has done `quota` work.
 
     A row stays pending if it alone needs more than the quota, which sets DEFERRED, or a larger
-    store, which sets CRAMPED.
+    store, which sets WANTS_ROOM.
     """
     items, signals = batch.population.shape[1], memory.signals
     workspace = _workspace_of(memory, worker)
-    partial, fast, trace = plan.partial != 0, plan.fast != 0, plan.trace != 0
-    cramped = len(workspace.store) < plan.max_words
+    fast, trace = plan.fast != 0, plan.trace != 0
+    can_grow = len(workspace.store) < plan.max_words
     work = inexact = 0
     while not atomic_read(signals, PAUSE) | atomic_read(signals, STOP):
         row = atomic_add(signals, NEXT_ROW, 1)
@@ -139,7 +139,8 @@ def drain(worker: int, plan: Plan, batch: Batch, memory: Memory, quota: int) -> 
             continue
         _load_items(plan, batch.population[row], workspace)
         capacity, max_work = batch.capacities[row], min(plan.max_work, quota)
-        task = Task(items, capacity, max_work, partial, fast, trace, plan.uncounted != 0, cramped)
+        ceiling = batch.ceilings[row] if len(batch.ceilings) else MAX_COUNT
+        task = Task(items, capacity, max_work, ceiling, plan.variant, fast, trace, can_grow)
         count, spent, status = _solve(plan, task, workspace, memory.repeats)
         work += spent + _WORK_PER_ITEM * items
 
@@ -148,7 +149,7 @@ def drain(worker: int, plan: Plan, batch: Batch, memory: Memory, quota: int) -> 
             publish(batch.statuses, row, status)  # last, as another thread may be looking
             inexact += status != EXACT
         else:
-            publish(signals, CRAMPED if status == OUT_OF_MEMORY else DEFERRED, 1)
+            publish(signals, WANTS_ROOM if status == OUT_OF_MEMORY else DEFERRED, 1)
         if work > quota or status == FAILED or batch.statuses[row] == PENDING:
             publish(signals, PAUSE, 1)
     atomic_add(signals, WORK, work)
@@ -188,13 +189,16 @@ def _solve(plan: Plan, task: Task, workspace: Workspace, repeats: Integers) -> O
     key = hash_instance(task, workspace) if len(repeats) else 0
     if key:
         outcome = look_up(repeats, key, task, workspace)
-        if outcome.status != PENDING:
+        is_too_low = outcome.status == ABOVE_CEILING and outcome.operations <= task.ceiling
+        if outcome.status != PENDING and not is_too_low:
             return outcome
     raised, outcome = call_solver(plan.address, (task, workspace))
     if raised:
         return Outcome(0, 0, FAILED)
     if outcome.status == OUT_OF_WORK and atomic_read(workspace.stop, 0):
         return Outcome(outcome.operations, outcome.work, STOPPED)
+    if outcome.status >= OUT_OF_WORK and outcome.operations > task.ceiling:
+        outcome = Outcome(outcome.operations, outcome.work, ABOVE_CEILING)
     if key and outcome.work >= _WORK_WORTH_CACHING and _is_final(plan, task, outcome.status):
         note(repeats, key, task, workspace, outcome)
     return outcome
@@ -205,4 +209,4 @@ def _is_final(plan: Plan, task: Task, status: int) -> bool:
     """A solver that ran out of less than its whole budget gets another turn."""
     if status == OUT_OF_WORK:
         return task.max_work == plan.max_work
-    return status != OUT_OF_MEMORY or not task.cramped
+    return status != OUT_OF_MEMORY or not task.can_grow

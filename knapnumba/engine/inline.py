@@ -100,7 +100,7 @@ def _count_in_a_slot(
     slot[:SIGNALS], slot[_CACHED_ITEMS] = 0, items
     lanes, store = narrowed(slot[_LANES:_REPEATS])[np.newaxis, :], slot[np.newaxis, _STORE:]
     memory = Memory(own_items, scratch, lanes, store, cache, slot[:SIGNALS])
-    batch, worker = Batch(population, capacities, counts, statuses), np.int64(0)
+    batch, worker = Batch(population, capacities, counts, statuses, words[:0]), np.int64(0)
     call_procedure(slots.drain_address, (worker, slots.plan, batch, memory, np.int64(MAX_COUNT)))
     publish(slot, _IS_TAKEN, 0)
 

@@ -11,12 +11,12 @@ from knapnumba.engine import driver
 from knapnumba.engine.batch import Batch, ShouldStop
 from knapnumba.engine.dispatch import built_in_address
 from knapnumba.engine.driver import (
-    CRAMPED,
     DEFERRED,
     INEXACT,
     NEXT_ROW,
     PAUSE,
     STOP,
+    WANTS_ROOM,
     WORDS_PER_MIB,
     WORK,
     Plan,
@@ -36,8 +36,15 @@ def plan_for(
 ) -> Plan:
     entry, fast = (SOLVERS | FOR_THE_OPTIMUM)[solver], method == "auto"
     address = built_in_address(entry.auto if fast else entry.walk)
-    switches = map(int, (entry.sorted_input, entry.partial, fast, trace, solver not in SOLVERS))
-    return Plan._make((address, *switches, max_work, max_memory * WORDS_PER_MIB))
+    return Plan(
+        address=address,
+        sorted_input=int(entry.sorted_input),
+        variant=entry.variant,
+        fast=int(fast),
+        trace=int(trace),
+        max_work=max_work,
+        max_words=max_memory * WORDS_PER_MIB,
+    )
 
 
 class KernelEngine:
@@ -60,7 +67,7 @@ class KernelEngine:
         workers, began = self._provide_for(self._pace.workers(rows)), time.perf_counter()
         self._drain(workers, batch, _QUOTA)
         while signals[PAUSE]:
-            if signals[DEFERRED] or signals[CRAMPED] or FAILED in batch.statuses:
+            if signals[DEFERRED] or signals[WANTS_ROOM] or FAILED in batch.statuses:
                 return self._finish_watched(batch, should_stop)
             if should_stop():
                 return False
@@ -105,9 +112,11 @@ class KernelEngine:
 
         def finish() -> None:
             while not (signals[STOP] or FAILED in batch.statuses):
-                if signals[CRAMPED]:  # untouched pages cost nothing, so go straight to the budget
+                if signals[
+                    WANTS_ROOM
+                ]:  # untouched pages cost nothing, so go straight to the budget
                     self._store_words = self._plan.max_words
-                signals[[PAUSE, CRAMPED, NEXT_ROW]] = 0
+                signals[[PAUSE, WANTS_ROOM, NEXT_ROW]] = 0
                 self._drain(self._provide_for(len(batch.counts)), batch, MAX_COUNT)
                 if not signals[PAUSE]:
                     break

@@ -1,4 +1,4 @@
-"""The optimum of one instance, by the cheapest sure method. Whatever needs one gets it here."""
+"""The optimum of one instance, by the cheapest exact method. Whatever needs one gets it here."""
 
 import hashlib
 import threading
@@ -14,8 +14,8 @@ from knapnumba.engine.kernels import KernelEngine, plan_for
 from knapnumba.limits import DEFAULT_MAX_MEMORY, DEFAULT_MAX_WORK, MAX_COUNT
 from knapnumba.solvers import FOR_THE_OPTIMUM
 from knapnumba.solvers.contract import EXACT, PENDING, SATURATED, STOPPED
-from knapnumba.solvers.sure.halves import halves_cost
-from knapnumba.solvers.sure.table import table_cost
+from knapnumba.solvers.exact.halves import halves_cost
+from knapnumba.solvers.exact.table import table_cost
 
 _SHARE_FOR_A_TRY, _SORTS_IN_A_TRY = 10, 16
 _REMEMBERED_BYTES = 2**26
@@ -110,11 +110,11 @@ def _attempts(
         if work <= max_work and words <= max_memory * WORDS_PER_MIB
     ]
     if not affordable:
-        return [("combo with the guard", max_work)]
+        return [("combo-guarded", max_work)]
     work, method = min(affordable)
     a_try = work // _SHARE_FOR_A_TRY
     is_worth_it = a_try > _SORTS_IN_A_TRY * items * items.bit_length()
-    return [("combo with the guard", a_try)] * is_worth_it + [(method, MAX_COUNT)]
+    return [("combo-guarded", a_try)] * is_worth_it + [(method, MAX_COUNT)]
 
 
 def _greedy(instance: Integers, capacity: int) -> Integers:

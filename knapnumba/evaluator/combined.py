@@ -19,21 +19,30 @@ class CombinedEngine:
         self._engines, self._rivals = engines, rivals
 
     def fill(self, batch: Batch, should_stop: ShouldStop) -> bool:
-        engines = self._engines + self._rivals
-        parts = [new_batch(batch.population, batch.capacities) for _ in engines]
+        parts = [new_batch(batch.population, batch.capacities) for _ in self._engines]
+        rivals = [new_batch(batch.population, batch.capacities) for _ in self._rivals]
         try:
-            for engine, part in zip(engines, parts, strict=True):
-                engine.fill(part, should_stop)
-                if TIMED in part.statuses:
-                    raise ValueError("a program needs a counter to be set against other solvers")
-                if PENDING in part.statuses or STOPPED in part.statuses:
-                    break
+            if _fill_in_turn(self._engines, parts, should_stop):
+                _fill_in_turn(self._rivals, rivals, should_stop)
         finally:  # a Ctrl-C keeps what is known
-            counts, statuses = _least(parts[: len(self._engines)])
+            counts, statuses = _least(parts)
             if self._rivals:
-                counts, statuses = _ratio(counts, statuses, *_least(parts[len(self._engines) :]))
+                counts, statuses = _ratio(counts, statuses, *_least(rivals))
             batch.counts[:], batch.statuses[:] = counts, statuses
         return bool((statuses == EXACT).all())
+
+
+def _fill_in_turn(engines: list[Engine], parts: list[Batch], should_stop: ShouldStop) -> bool:
+    """Tell whether all finished. A solver need not run past the least count so far."""
+    for place, (engine, part) in enumerate(zip(engines, parts, strict=True)):
+        if place:
+            part = part._replace(ceilings=np.min([done.counts for done in parts[:place]], axis=0))
+        engine.fill(part, should_stop)
+        if TIMED in part.statuses:
+            raise ValueError("a program needs a counter to be set against other solvers")
+        if PENDING in part.statuses or STOPPED in part.statuses:
+            return False
+    return True
 
 
 def _least(parts: list[Batch]) -> tuple[Integers, Integers]:

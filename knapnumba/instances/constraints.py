@@ -110,7 +110,7 @@ class Constraints:
             [np.clip(weights, lightest, heaviest), np.clip(profits, *self.profit)]
         )
         items = np.resize(items.astype(np.int64), (self.items.clip(len(items)), 2))
-        if self.rule and self.rule.stride == 2 and capacity % 2 == 0:
+        if self.rule and self.rule.needs_odd_capacity and capacity % 2 == 0:
             capacity += 1 if capacity < self.capacity.high else -1
         if self.is_subset_sum and self.rule and self.rule.stride == 1:  # zeros too
             items[:, PROFIT] = items[:, WEIGHT]

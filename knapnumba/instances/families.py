@@ -51,7 +51,7 @@ def generate(
         if capacity is None and family not in (*PAPER_TYPES, "chvatal"):
             weights = population[place, :, WEIGHT]
             chosen = max((place + 1) * int(weights.sum()) // (count + 1), int(weights.max()))
-        capacities.append(chosen | (space.rule.stride == 2))
+        capacities.append(chosen | (space.rule.needs_odd_capacity))
     return named_instances(family, seed, population, capacities)
 
 

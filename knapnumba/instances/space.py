@@ -99,7 +99,7 @@ class Space:
         if isinstance(self.capacity, str):
             raise ValueError(f"only the recipe optimizer chooses within capacity {self.capacity}")
         capacities = self._capacities_at(self._ends[0], self.checked(population))
-        return capacities | 1 if self.rule.stride == 2 else capacities
+        return capacities | 1 if self.rule.needs_odd_capacity else capacities
 
     __repr__ = call_text
 
@@ -116,7 +116,9 @@ class Space:
         """The least and the greatest capacity that each instance may have."""
         lows, highs = (self._capacities_at(end, population) for end in self._ends)
         return (
-            (lows | 1, np.maximum(highs - 1, lows) | 1) if self.rule.stride == 2 else (lows, highs)
+            (lows | 1, np.maximum(highs - 1, lows) | 1)
+            if self.rule.needs_odd_capacity
+            else (lows, highs)
         )
 
     def checked(self, population: PopulationLike) -> Population:
@@ -185,7 +187,7 @@ class Space:
                 )
         if rule.two_kinds and self.items < 2:
             raise ValueError(f"type {name} needs at least 2 items")
-        if rule.stride == 2 and isinstance(self.capacity, int) and self.capacity % 2 == 0:
+        if rule.needs_odd_capacity and isinstance(self.capacity, int) and self.capacity % 2 == 0:
             raise ValueError(f"type {name} needs an odd capacity, not {self.capacity}")
 
 

@@ -20,8 +20,12 @@ class Rule(NamedTuple):
     band_low: int  # profit is at least 1, and otherwise between curve + band_low ...
     band_high: int  # ... and curve + band_high
     data_range: int  # the curves' R, and what a step in weight is scaled by
-    stride: int = 1  # between weights; with a stride of 2 the capacity is odd
+    stride: int = 1  # between weights
     two_kinds: int = False  # an instance is a run of one item, then a run of another
+
+    @property
+    def needs_odd_capacity(self) -> bool:
+        return self.stride == 2
 
 
 class Ranges(NamedTuple):

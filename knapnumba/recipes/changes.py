@@ -9,14 +9,22 @@ from collections.abc import Callable
 from random import Random
 from typing import Any
 
-from knapnumba.recipes.genes import LARGEST_DIVISOR, MOST_GROUPS, Amount, Genes, Group
+from knapnumba.recipes.genes import (
+    LARGEST_DIVISOR,
+    MOST_GROUPS,
+    Amount,
+    Genes,
+    Group,
+    Share,
+    bare_numbers,
+)
 
-_SMALLEST_SHARE = 1e-4
+_SMALLEST_SHARE, _STEEPEST_SLOPE = 1e-4, 1e12
 
 
 def random_genes(dice: Random) -> Genes:
     first = Group(**{name: draw(dice) for name, draw in _DRAWS.items()})
-    genes = Genes((first._replace(size=1.0),), _rounded(dice.random()), 1)
+    genes = Genes((first._replace(size=Share(1.0)),), _rounded(dice.random()), 1)
     for _ in range(_whole(dice, 3)):
         genes = _split(genes, dice)
     return genes
@@ -26,7 +34,7 @@ def changed(genes: Genes, dice: Random, *, may_move_capacity: bool) -> Genes:
     """After one move, or by chance more."""
     moves = _MOVES + [_move_capacity] * (2 * may_move_capacity)
     result = genes
-    while result == genes or dice.random() < 0.4:
+    while bare_numbers(result) == bare_numbers(genes) or dice.random() < 0.4:
         result = _pick(dice, moves)(result, dice)
     return result
 
@@ -65,16 +73,21 @@ def _move_capacity(genes: Genes, dice: Random) -> Genes:
 def _with_new_gene(group: Group, name: str, dice: Random) -> Group:
     """The gene is drawn afresh, or nudged."""
     value = getattr(group, name)
-    if dice.random() < 0.5 or not value:
+    if dice.random() < 0.5 or value in (0, Share(0.0)):
         value = _DRAWS[name](dice)
     elif isinstance(value, int):
         step = max(int(abs(value) * dice.random() ** 2), 1) * _pick(dice, [-1, 1])
         least, most = _WHOLE_LIMITS.get(name, (0, 10**6))
         value = min(max(value + step, least), most)
+    elif isinstance(value, Share):
+        value = Share(min(max(_nudged(value.value, dice), -1.0), 1.0))
     else:
-        value = _rounded(value * math.exp(_log_uniform(dice, 0.005, 1) * _pick(dice, [-1, 1])))
-        value = min(value, 1e12) if name == "slope" else min(max(value, -1.0), 1.0)
+        value = min(_nudged(value, dice), _STEEPEST_SLOPE)
     return group._replace(**{name: value})
+
+
+def _nudged(number: float, dice: Random) -> float:
+    return _rounded(number * math.exp(_log_uniform(dice, 0.005, 1) * _pick(dice, [-1, 1])))
 
 
 def _size(dice: Random) -> Amount:
@@ -87,15 +100,16 @@ def _magnitude(dice: Random) -> Amount:
 
 
 def _offset(dice: Random) -> Amount:
-    return _pick(dice, [0, 0, 1, _magnitude(dice)]) * _pick(dice, [-1, 1])
+    size, sign = _pick(dice, [0, 0, 1, _magnitude(dice)]), _pick(dice, [-1, 1])
+    return Share(sign * size.value) if isinstance(size, Share) else sign * size
 
 
 def _divisor(dice: Random) -> int:
     return round(_log_uniform(dice, 1, LARGEST_DIVISOR))
 
 
-def _share(dice: Random, least: float) -> float:
-    return _rounded(_log_uniform(dice, least, 1))
+def _share(dice: Random, least: float) -> Share:
+    return Share(_rounded(_log_uniform(dice, least, 1)))
 
 
 def _rounded(number: float) -> float:
@@ -118,7 +132,7 @@ def _log_uniform(dice: Random, least: float, most: float) -> float:
 
 _DRAWS: dict[str, Callable[[Random], Any]] = {
     "size": _size,
-    "heaviest": lambda dice: _pick(dice, [1.0, _magnitude(dice)]),
+    "heaviest": lambda dice: _pick(dice, [Share(1.0), _magnitude(dice)]),
     "spread": _magnitude,
     "divisor": _divisor,
     "residue": lambda dice: _pick(dice, [0, 0, 1, _whole(dice, LARGEST_DIVISOR)]),

@@ -1,6 +1,7 @@
 """Drawing a population: one instance from each of several recipes."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from math import lcm
 
 import numpy as np
@@ -37,11 +38,28 @@ def draw(
 
     lows, highs = (ends.tolist() for ends in space.capacity_range(population))
     capacities = list(map(_capacity, recipes, lows, highs))
-    return population, np.array(capacities, np.int64) | (space.rule.stride == 2)
+    return population, np.array(capacities, np.int64) | (space.rule.needs_odd_capacity)
 
 
 def modulus_of(genes: Genes) -> int:
     return lcm(*(group.divisor for group in genes.groups))
+
+
+def with_its_remainder(genes: Genes, own: Space, other: Space) -> tuple[Genes, Space]:
+    """For drawing in another space, with the capacity in its place against the divisors."""
+    if isinstance(own.capacity, float) or other.capacity == own.capacity:
+        return genes, other
+    modulus = modulus_of(genes)
+    if isinstance(own.capacity, int):
+        modulus = lcm(modulus, *(group.profit_divisor for group in genes.groups))
+        genes = genes._replace(shortfall=-own.capacity % modulus)
+    if not isinstance(other.capacity, int):
+        return genes, other
+    excess = (other.capacity + genes.shortfall) % modulus
+    is_allowed = excess <= other.capacity // 100 and not (
+        other.rule.needs_odd_capacity and excess % 2
+    )
+    return genes, replace(other, capacity=other.capacity - excess) if is_allowed else other
 
 
 def _capacity(genes: Genes, low: int, high: int) -> int:

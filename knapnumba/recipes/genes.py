@@ -1,13 +1,23 @@
 """What a recipe consists of."""
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from knapnumba.instances.space import Space
 from knapnumba.public import public
 
-# An int is that very number at any size. A float is a share: of the heaviest weight allowed, or
-# for a group's size, of the items that the groups of a fixed size leave.
-Amount = int | float
+
+@public
+@dataclass(frozen=True)
+class Share:
+    """A fraction of the heaviest weight allowed. As a group's size, it is a share of the items
+    that the groups of a fixed size leave."""
+
+    value: float
+
+
+Amount = int | Share  # an int is that very number at any size
+AMOUNTS = ("size", "heaviest", "spread", "offset", "noise")
 
 MOST_GROUPS, LARGEST_DIVISOR = 5, 12
 
@@ -34,13 +44,20 @@ class Genes(NamedTuple):
     shortfall: int
 
 
+def bare_numbers(genes: Genes) -> tuple[object, ...]:
+    """By these the search tells whether two recipes are the same, so it takes a share of 1 for one
+    unit. That costs it next to nothing, and the run that each seed gives rests on it."""
+    groups = (tuple(getattr(gene, "value", gene) for gene in group) for group in genes.groups)
+    return *groups, genes.place, genes.shortfall
+
+
 def sizes_of(genes: Genes, items: int) -> list[int]:
     """How many items each group has. Fixed sizes are served first, in order."""
     sizes, left = [], items
     for group in genes.groups:
         sizes.append(min(group.size, left) if isinstance(group.size, int) else 0)
         left -= sizes[-1]
-    shares = [group.size if isinstance(group.size, float) else 0.0 for group in genes.groups]
+    shares = [group.size.value if isinstance(group.size, Share) else 0.0 for group in genes.groups]
     for place, share in enumerate(shares):
         if share:
             sizes[place] = round(left * (share / sum(shares[place:])))
@@ -50,7 +67,7 @@ def sizes_of(genes: Genes, items: int) -> list[int]:
 
 
 def resolve(amount: Amount, space: Space) -> int:
-    return amount if isinstance(amount, int) else round(amount * space.rule.heaviest)
+    return amount if isinstance(amount, int) else round(amount.value * space.rule.heaviest)
 
 
 def weight_range(group: Group, space: Space) -> tuple[int, int]:

@@ -15,8 +15,8 @@ from knapnumba.display.text import counted
 from knapnumba.instances.space import Space
 from knapnumba.limits import MAX_POPULATION_ITEMS, MAX_VALUE
 from knapnumba.public import public
-from knapnumba.recipes.drawing import draw
-from knapnumba.recipes.genes import Amount, Genes, Group
+from knapnumba.recipes.drawing import draw, with_its_remainder
+from knapnumba.recipes.genes import AMOUNTS, Amount, Genes, Group, Share
 from knapnumba.recipes.words import in_words
 from knapnumba.records import file_named
 
@@ -24,7 +24,6 @@ RECIPE_VERSION = 1
 
 _FORMAT = "knapnumba-recipe"
 _MOST_GROUPS, _LARGEST_DIVISOR = 100, 10**9  # of a recipe that was edited by hand
-_AMOUNTS = ("size", "heaviest", "spread", "offset", "noise")
 
 
 @public
@@ -47,15 +46,34 @@ class Recipe:
     def draw(
         self, individuals: int, rng: np.random.Generator, **sizes: Any
     ) -> tuple[Population, Integers]:
-        """New instances and their capacities. `sizes` replace arguments of its `Space`; without
-        `max_profit`, that changes in step with `max_weight`."""
+        """New instances, as an array (individuals, items, 2), and their capacities.
+
+        `sizes` replace arguments of its `Space`. Without `max_profit`, that changes in step with
+        `max_weight`. A whole `capacity` is lowered by at most 1%, if that gives it the remainder by
+        the recipe's divisors that its own capacity has: the hardness often rests on that.
+        """
         space = self.space
         if "max_weight" in sizes:
             heaviest = whole_number("max_weight", sizes["max_weight"], 1, MAX_VALUE)
             sizes.setdefault("max_profit", max(space.max_profit * heaviest // space.max_weight, 1))
         space = replace(space, **sizes)
+        genes, space = with_its_remainder(self.genes, self.space, space)
         most = MAX_POPULATION_ITEMS // space.items
-        return draw([self.genes] * whole_number("individuals", individuals, 1, most), space, rng)
+        return draw([genes] * whole_number("individuals", individuals, 1, most), space, rng)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """In a released pickle, a share is a float."""
+        groups = tuple(
+            group._replace(
+                **{
+                    name: Share(value)
+                    for name in AMOUNTS
+                    if isinstance(value := getattr(group, name), float)
+                }
+            )
+            for group in state["genes"].groups
+        )
+        vars(self).update(state, genes=state["genes"]._replace(groups=groups))
 
     def __str__(self) -> str:
         return "\n".join(in_words(self.genes, self.space))
@@ -97,7 +115,7 @@ class Recipe:
 def _group_as_dict(group: Group) -> dict[str, Any]:
     """A share is named as one, because other JSON tools rewrite 1.0 as 1."""
     return {
-        name: {"share": value} if name in _AMOUNTS and isinstance(value, float) else value
+        name: {"share": value.value} if isinstance(value, Share) else value
         for name, value in group._asdict().items()
     }
 
@@ -124,7 +142,7 @@ def _group(values: dict[str, Any]) -> Group:
     def amount(name: str, sign: int = 0) -> Amount:
         value = values[name]
         if isinstance(value, dict):
-            return real_number(f"{name}, as a share,", value["share"], sign, 1)
+            return Share(real_number(f"{name}, as a share,", value["share"], sign, 1))
         return whole_number(
             f'{name}, unless it is {{"share": ...}},', value, sign * MAX_VALUE, MAX_VALUE
         )

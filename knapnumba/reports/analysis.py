@@ -65,7 +65,7 @@ def analyse(
     samples = max(min(_MOST_SAMPLES, _MOST_SAMPLED_ITEMS // space.items), 1)
     population = space.sample(samples, np.random.default_rng(seed))
     share = min(Fraction(instance.capacity, max(int(weights.sum()), 1)), 1)
-    is_odd = space.rule.stride == 2
+    is_odd = space.rule.needs_odd_capacity
     capacities = [int(share * total) | is_odd for total in population[..., 0].sum(axis=1).tolist()]
 
     standings = {}

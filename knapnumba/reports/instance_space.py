@@ -14,7 +14,9 @@ UNKNOWN = "NaN"  # in place of a lower bound, which the toolkit would take for a
 def instance_space_rows(instances: list[Instance], **budget: Any) -> list[dict[str, Any]]:
     columns: dict[str, list[Any]] = {"instances": _distinct_names(instances)}
     for name, values in features(instances).items():
-        columns[f"feature_{name}"] = [float(f"{value:.10g}") for value in values]
+        rounded = [float(f"{value:.10g}") for value in values]
+        if len(set(rounded)) > 1 or len(instances) == 1:  # the toolkit divides by the deviation
+            columns[f"feature_{name}"] = rounded
     for name in SOLVERS:
         counts, exact = Evaluator(name, **budget).measure(instances)
         columns[f"algo_{name.replace('-', '_')}"] = [

@@ -1,12 +1,11 @@
 """Search over recipes, which works at sizes where changing single items does not.
 
-An ascent starts from itertools import cycle
-from random recipes in a small space. It climbs there until it stalls, takes its
+An ascent starts from random recipes in a small space. It climbs there until it stalls, takes its
 best recipes to the next larger space, and so on to the real one (see `ladder`). After each climb it
 probes the real space, and it is dropped if it is well behind an earlier ascent.
 
-Every evaluation draws a new instance, and a recipe
-scores the lesser of two, so that the search finds hard classes and not lucky orders of items.
+Every evaluation draws a new instance, and a recipe scores the lesser of two. So the search finds
+hard classes, and not lucky orders of items.
 """
 
 from collections.abc import Generator
@@ -21,7 +20,7 @@ from knapnumba.instances.space import Space
 from knapnumba.limits import MAX_POPULATION_ITEMS
 from knapnumba.recipes.changes import changed, random_genes
 from knapnumba.recipes.drawing import draw
-from knapnumba.recipes.genes import Genes
+from knapnumba.recipes.genes import Genes, bare_numbers
 from knapnumba.search.ladder import rungs_to
 from knapnumba.search.proposal import Proposal
 from knapnumba.search.settings import Settings
@@ -125,7 +124,7 @@ class _Search:
         ranked = sorted(zip(counts, recipes, strict=True), key=lambda entry: -entry[0])
         hopeful = [(count, genes) for count, genes in ranked if count > bar][:_PROMOTED]
         again = yield from self.measure([genes for _, genes in hopeful], space)
-        scores = {
-            genes: min(one, other) for (one, genes), other in zip(hopeful, again, strict=True)
-        }
-        return dict(sorted((elite | scores).items(), key=lambda entry: -entry[1])[:_ELITE])
+        known, scores = {bare_numbers(genes): genes for genes in elite}, dict(elite)
+        for (one, genes), other in zip(hopeful, again, strict=True):
+            scores[known.setdefault(bare_numbers(genes), genes)] = min(one, other)
+        return dict(sorted(scores.items(), key=lambda entry: -entry[1])[:_ELITE])

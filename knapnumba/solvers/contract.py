@@ -1,7 +1,7 @@
 """What every solver kernel takes and gives: `solver(task, workspace) -> Outcome`.
 
-An outcome must not depend on what the workspace held before. Nor may it depend on a cramped store:
-a solver that would use more of it, even just to be quicker, gives OUT_OF_MEMORY.
+An outcome must not depend on what the workspace held before. Nor may it depend on a store that can
+grow: a solver that would use more of it, even just to be quicker, gives OUT_OF_MEMORY.
 """
 
 from typing import NamedTuple
@@ -11,15 +11,16 @@ from knapnumba.compiled.jit import inlined
 from knapnumba.compiled.machine import atomic_read
 from knapnumba.compiled.pointers import raw
 
-# How an evaluation ended. From SATURATED to STOPPED, the count is a lower bound.
+# How an evaluation ended. From SATURATED to ABOVE_CEILING, the count is a lower bound.
 EXACT = 0
 SATURATED = 1  # the count passed 64 bits; a traced search still ran to its end
 OUT_OF_WORK = 2
 OUT_OF_MEMORY = 3
 STOPPED = 4
-FAILED = 5  # a user's solver raised
-TIMED = 6  # not a count at all, but the CPU time of a program
-PENDING = 7
+ABOVE_CEILING = 5  # the count passed `Task.ceiling`, which is all that the caller wanted to know
+FAILED = 6  # a user's solver raised
+TIMED = 7  # not a count at all, but the CPU time of a program
+PENDING = 8
 
 # The lower bounds that another try would not change, with the setting that would.
 EXHAUSTED = {SATURATED: "items", OUT_OF_WORK: "max_work", OUT_OF_MEMORY: "max_memory"}
@@ -35,11 +36,11 @@ class Task(NamedTuple):
     items: int
     capacity: int
     max_work: int
-    partial: bool  # run the lesser variant: "-part", or minknap
+    ceiling: int  # once the count is known to be higher, a solver may give OUT_OF_WORK
+    variant: int
     fast: bool  # counting without doing the counted work is allowed
     trace: bool  # the caller wants the chosen items, not only the count
-    uncounted: bool  # the caller wants no count at all
-    cramped: bool  # the store is less than the budget: after OUT_OF_MEMORY comes a larger one
+    can_grow: bool  # the store is less than the budget: after OUT_OF_MEMORY comes a larger one
 
 
 class Workspace(NamedTuple):

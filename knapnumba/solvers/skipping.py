@@ -39,10 +39,10 @@ def status_of(
     task: Task, workspace: Workspace, memo: Memo, nodes: int, work: int, is_over: bool
 ) -> int:
     """How the search has ended, or PENDING if it goes on."""
-    if memo.is_cut_short and task.cramped:
+    if memo.is_cut_short and task.can_grow:
         return OUT_OF_MEMORY
     if nodes == MAX_COUNT and (is_over or not task.trace):
         return SATURATED
     if is_over:
         return EXACT
-    return OUT_OF_WORK if must_stop(work, task, workspace) else PENDING
+    return OUT_OF_WORK if nodes > task.ceiling or must_stop(work, task, workspace) else PENDING

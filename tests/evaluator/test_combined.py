@@ -6,7 +6,11 @@ import numpy as np
 import pytest
 
 import knapnumba as kn
+from knapnumba.engine.batch import never, new_batch
+from knapnumba.engine.kernels import KernelEngine, plan_for
 from knapnumba.search import OPTIMIZERS
+from knapnumba.solvers import SOLVERS
+from knapnumba.solvers.contract import ABOVE_CEILING, EXACT
 from tests.support import awkward_batch, hopeless
 
 POPULATION, CAPACITIES = awkward_batch(np.random.default_rng(1), 300, 14, 1_000)
@@ -26,6 +30,21 @@ def test_the_least_and_the_ratio_are_exact_or_marked_as_lower_bounds(max_work):
         assert (counts <= expected).all()
         assert exact.any()
         assert exact.all() == (max_work == 10**9)
+
+
+@pytest.mark.parametrize("method", ["auto", "walk"])
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_a_solver_ends_early_only_above_its_ceiling_and_forgets_that_below(solver, method):
+    counts = kn.evaluate(POPULATION, solver, CAPACITIES)
+    engine, statuses = KernelEngine(plan_for(solver, method, 10**9, 64), 1), set()
+    for ceilings in (counts // 9, counts // 2, np.maximum(counts - 1, 0), counts):
+        batch = new_batch(POPULATION, CAPACITIES)._replace(ceilings=ceilings)
+        engine.fill(batch, never)
+        is_exact = batch.statuses == EXACT
+        assert (batch.counts == counts)[is_exact].all()
+        assert ((ceilings < batch.counts) & (batch.counts <= counts))[~is_exact].all()
+        statuses.update(batch.statuses.tolist())
+    assert statuses == {EXACT, ABOVE_CEILING}
 
 
 def test_the_least_is_exact_though_a_costlier_solver_runs_out():

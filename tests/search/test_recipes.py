@@ -9,13 +9,13 @@ from hypothesis import strategies as st
 import knapnumba as kn
 from knapnumba.instances.types import TYPES
 from knapnumba.recipes.changes import changed, random_genes
-from knapnumba.recipes.genes import Genes, Group, sizes_of
+from knapnumba.recipes.genes import Genes, Group, Share, sizes_of
 from knapnumba.search.ladder import rungs_to
 
 SIZES = {"items": 50, "capacity": "0.01..0.99"}
 QUICK = "evolve --solver combo --type uncorrelated --optimizer recipe --evaluations 400 --seed 1"
 
-BAND = Group(1.0, 1.0, 0.3, 4, 0, 1.0, 0, 0, 1)
+BAND = Group(Share(1.0), Share(1.0), Share(0.3), 4, 0, 1.0, 0, 0, 1)
 FAMILY = Genes((BAND, BAND._replace(size=2, residue=1, offset=-3, profit_divisor=5)), 0.5, 1)
 
 
@@ -60,6 +60,30 @@ def test_a_recipe_draws_what_its_words_say_at_any_size():
     assert (profits == np.where(odd, -((3 - weights) // 5) * 5, weights)).all()
     assert (capacities % 4 == 3).all()
     assert np.abs(capacities - weights.sum(axis=1) / 2).max() < 5
+
+
+def test_the_words_merge_equal_groups_and_say_odd():
+    odd = BAND._replace(size=3, divisor=2, residue=3, offset=1, profit_divisor=2)
+    recipe = kn.Recipe(
+        Genes((odd, odd._replace(size=Share(0.4), residue=1)), 0.5, 1), kn.Space(**SIZES)
+    )
+    first, _, last = str(recipe).splitlines()
+    assert (
+        first == "50 items: weight 7,000 to 10,000, lowered to an odd number; profit = weight + 1."
+    )
+    assert last.endswith("moved to an odd number.")
+
+
+def test_one_unit_is_not_the_whole():
+    assert FAMILY._replace(groups=(BAND._replace(heaviest=1), FAMILY.groups[1])) != FAMILY
+
+
+@pytest.mark.parametrize(("own", "wanted"), [(10_006, 99_999_986), ("0.1..0.9", 99_999_999)])
+def test_another_capacity_keeps_its_place_against_the_divisors(own, wanted):
+    recipe, rng = kn.Recipe(FAMILY, kn.Space(capacity=own)), np.random.default_rng(1)
+    assert recipe.draw(1, rng, capacity=10**8, max_weight=10**8)[1].tolist() == [wanted]
+    assert recipe.draw(1, rng, capacity="1e7..1e8")[1] % 4 == wanted % 4
+    assert recipe.draw(1, rng, capacity=8)[1].tolist() == [8]
 
 
 def test_it_beats_the_best_published_class_at_any_threads_and_its_recipe_is_a_class(cli):
@@ -133,10 +157,10 @@ def test_a_sweep_stores_the_recipe_and_its_settings_repeat_the_run():
     "respell", [float, lambda text: int(x) if (x := float(text)) % 1 == 0 else x]
 )
 def test_a_recipe_means_the_same_with_or_without_decimal_points(respell):
-    group = BAND._replace(size=1.0, heaviest=1.0, spread=1, offset=-1.0, noise=3)
+    group = BAND._replace(size=Share(1.0), spread=1, offset=Share(-1.0), noise=3)
     recipe = kn.Recipe(FAMILY._replace(groups=(group, group._replace(size=1))), kn.Space())
     document = json.loads(json.dumps(recipe.as_dict()), parse_int=respell, parse_float=respell)
-    assert repr(kn.Recipe.load(document)) == repr(recipe)  # == takes 1.0 for 1
+    assert kn.Recipe.load(document) == recipe
 
 
 SAVED_GROUP = kn.Recipe(FAMILY, kn.Space()).as_dict()["groups"][0]

@@ -11,7 +11,7 @@ from tests import reference_modern
 from tests.solvers.support import drain
 from tests.support import data_rows, problem_of
 
-both = pytest.mark.parametrize("solver", ["minknap", "combo"])
+each = pytest.mark.parametrize("solver", ["minknap", "combo", "combo-guarded"])
 
 
 @pytest.mark.parametrize(
@@ -38,7 +38,7 @@ def test_optima_match_the_originals_and_counts_follow_them(solver, least):
     assert all(np.greater_equal(agreement, least))
 
 
-@both
+@each
 @pytest.mark.parametrize("table", ["small", "twenty", "large"])
 def test_optima_match_the_papers_program(solver, table):
     for row in data_rows(table):
@@ -62,21 +62,21 @@ def long_lists(items, largest, instances=24):
         yield np.column_stack([weights, profits]), int(capacity)
 
 
-@both
+@each
 def test_long_lists_match_the_twin_through_every_remedy(solver):
     used = set()
     for instance, capacity in [*long_lists(17, 10**15, 12), *long_lists(24, 3_000, 40)]:
-        twin = reference_modern.run(instance.tolist(), capacity, solver == "combo")
+        twin = reference_modern.run(instance.tolist(), capacity, solver)
         used.update(twin.used)
         for method in ("auto", "walk"):
             solution = kn.solve(*instance.T, capacity, solver, method=method)
             assert (solution.operations, solution.profit) == (twin.count, twin.best)
             assert solution.weight <= capacity
     remedies = {"pair", "bound", "divide", "sub-solve", "feasible sub-solve"}
-    assert used == (remedies if solver == "combo" else set())
+    assert used == (set() if solver == "minknap" else remedies)
 
 
-@both
+@each
 @pytest.mark.parametrize(("items", "largest"), [(40, 10_000), (70, 2_000), (150, 400)])
 def test_tables_give_the_lists_count_for_less_work(solver, items, largest):
     instances, capacities = map(np.array, zip(*long_lists(items, largest), strict=True))
@@ -89,7 +89,7 @@ def test_tables_give_the_lists_count_for_less_work(solver, items, largest):
     assert fast[1] < 0.9 * plain[1]
 
 
-@both
+@each
 @pytest.mark.parametrize("method", ["auto", "walk"])
 def test_a_store_with_just_enough_room_changes_no_count(solver, method):
     instance, capacity = max(
@@ -107,7 +107,7 @@ def test_a_store_with_just_enough_room_changes_no_count(solver, method):
     assert outcomes == {True, False}
 
 
-@both
+@each
 def test_items_are_recovered_after_many_more_merges_than_a_tag_holds(solver):
     for family in ("pisinger-strong", "spanner-strong", "profit-ceiling", "circle"):
         (one,) = generate(family, 1, 5, items=600, max_weight=1_000)
@@ -116,3 +116,16 @@ def test_items_are_recovered_after_many_more_merges_than_a_tag_holds(solver):
             best[weight:] = np.maximum(best[weight:], best[:-weight] + profit)
         solution = kn.solve(one.weights, one.profits, one.capacity, solver)
         assert (solution.profit, solution.weight <= one.capacity) == (best[-1], True)
+
+
+def test_the_guard_drops_states_that_can_never_fit():
+    recipe, rng = kn.Recipe.load("record:combo/400"), np.random.default_rng(1)
+    population, capacities = recipe.draw(5, rng, items=30, max_weight=2000, capacity=2000)
+    plain, guarded = (
+        kn.evaluate(population, one, capacities) for one in ("combo", "combo-guarded")
+    )
+    twins = map(
+        reference_modern.run, population.tolist(), capacities.tolist(), ["combo-guarded"] * 5
+    )
+    assert guarded.tolist() == [twin.count for twin in twins]
+    assert 2 * guarded.sum() < plain.sum()

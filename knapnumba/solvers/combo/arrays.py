@@ -22,11 +22,12 @@ JOB = _record(
     "count",
     "work",
     "max_work",
+    "max_count",
     "status",  # EXACT, until the budget runs out
     "is_combo",
-    "is_guarded",  # drop the states that can never fit; the counted solvers do not
+    "is_guarded",  # drop the states that can never fit, which the originals do not
     "is_fast",
-    "is_cramped",
+    "can_grow",
 )
 
 # One run of the dynamic program.

@@ -133,7 +133,7 @@ def _sub_solve(workspace: Workspace, candidates: int, changed: Changed, packed: 
         count = job.count = job.count if count < 0 else count
         if is_tagged or run.best_merges < 0 or job.status != EXACT:
             break
-        is_tagged, ceiling = True, run.incumbent
+        is_tagged, ceiling, job.count = True, run.incumbent, 0
 
     items = changed.banked_items + run.best_tag % 2**lists.PACKED_BITS
     if job.status == EXACT and run.best_merges >= 0 and items == packed:

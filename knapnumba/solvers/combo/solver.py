@@ -3,6 +3,7 @@
 from knapnumba.compiled.jit import helper, inlined, solver_kernel
 from knapnumba.compiled.machine import wrapping_product
 from knapnumba.limits import MAX_COUNT
+from knapnumba.solvers import GUARDED, PARTIAL
 from knapnumba.solvers.combo import cardinality, recovery
 from knapnumba.solvers.combo.arrays import MAIN, Arrays, level_in
 from knapnumba.solvers.combo.run import begin, divide_if_long, proceed
@@ -18,8 +19,9 @@ def run(task: Task, workspace: Workspace) -> Outcome:
     arrays, main = carve(Arrays, workspace), level_in(workspace, MAIN)
     job, candidates = main.job, 0
     job.count, job.work, job.max_work, job.status = 0, 0, task.max_work, EXACT
-    job.is_combo, job.is_guarded = not task.partial, task.uncounted
-    job.is_fast, job.is_cramped = task.fast, task.cramped
+    job.max_count = task.ceiling
+    job.is_combo, job.is_guarded = task.variant != PARTIAL, task.variant == GUARDED
+    job.is_fast, job.can_grow = task.fast, task.can_grow
     for item in range(task.items):
         arrays.changed[item], arrays.ones[item] = _scramble(item) + 1, 1
         arrays.candidates[candidates] = item
@@ -30,9 +32,9 @@ def run(task: Task, workspace: Workspace) -> Outcome:
     main.run.incumbent, main.run.ceiling = 0, MAX_COUNT
     _solve(workspace, candidates)
     count, status = job.count, job.status
-    if task.trace and not (status == OUT_OF_MEMORY and task.cramped):
+    if task.trace and not (status == OUT_OF_MEMORY and task.can_grow):
         _choose_items(task, workspace, candidates)
-        if status == EXACT or (job.status == OUT_OF_MEMORY and task.cramped):
+        if status == EXACT or (job.status == OUT_OF_MEMORY and task.can_grow):
             status = job.status
     return Outcome(count, job.work, status)
 

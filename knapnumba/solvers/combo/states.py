@@ -78,7 +78,7 @@ def advance(level: Level, shift: Item, cut: Cut, may_tabulate: bool) -> None:
     elif may_tabulate and run.length >= _FEWEST_FOR_A_TABLE and cells_a_state <= _DENSE:
         if table.has_room(level, cells + 2 * abs(shift.weight)):
             table.from_list(level, cells)
-        elif level.job.is_cramped:
+        elif level.job.can_grow:
             has_room = False
     if has_room:
         has_room = (

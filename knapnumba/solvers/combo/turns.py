@@ -23,7 +23,7 @@ def goes_on(level: Level, workspace: Workspace) -> bool:
     has_items = run.left >= 0 or run.right < run.items
     if job.status != EXACT or not (has_items and run.length and run.incumbent < run.ceiling):
         return False
-    if job.work > job.max_work or is_stopped(workspace):
+    if job.work > job.max_work or job.count > job.max_count or is_stopped(workspace):
         job.status = OUT_OF_WORK
     return job.status == EXACT
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from knapnumba.arrays import Integers
 from knapnumba.compiled.jit import helper, inlined
+from knapnumba.solvers import PARTIAL
 from knapnumba.solvers.contract import Task, Workspace
 from knapnumba.solvers.expknap.arrays import Arrays
 from knapnumba.solvers.ordering import is_promising, more_efficient
@@ -53,7 +54,7 @@ def start(task: Task, workspace: Workspace) -> tuple[Greedy, int, int, int]:
     weights[end], profits[end], origins[end] = 1, 0, _GUARD
 
     first, last = 0, end
-    if not task.partial:
+    if task.variant != PARTIAL:
         items.above[0] = items.below[0] = 0
         _push(items.above, first, first)
         _push(items.below, last, last)
@@ -69,7 +70,7 @@ def start(task: Task, workspace: Workspace) -> tuple[Greedy, int, int, int]:
 
     changes = carve(Arrays, workspace).changes
     changes[0] = 0
-    if not task.partial and break_item < end:
+    if task.variant != PARTIAL and break_item < end:
         profit += _best_simple_change(items, greedy, end, changes)
     return greedy, profit, first, last
 

@@ -58,7 +58,7 @@ def count(task: Task, workspace: Workspace, greedy: core.Greedy, root: Search) -
     margin = task.capacity - incumbent - 1 if task.trace else 0
     top, count, work = 0, 1, 0
     status = EXACT if incumbent == task.capacity else OUT_OF_WORK
-    while status == OUT_OF_WORK and not must_stop(work, task, workspace):
+    while status == OUT_OF_WORK and count <= task.ceiling and not must_stop(work, task, workspace):
         heavy = excess > 0
         item, link = either(heavy, left, right), NOWHERE
         if abs(excess) > beyond[item]:
@@ -94,7 +94,7 @@ def count(task: Task, workspace: Workspace, greedy: core.Greedy, root: Search) -
                 loop = Interval(count - turns[top + _COUNT_BEFORE], fall, rise)
                 items_left = turns[top + _LEFT] + end - turns[top + _RIGHT] + 1
                 link, excess = turns[top + _LINK], turns[top + _EXCESS]
-                if not intervals.add(table, link, items_left, excess, loop) and task.cramped:
+                if not intervals.add(table, link, items_left, excess, loop) and task.can_grow:
                     status = OUT_OF_MEMORY
         if not top or (count == MAX_COUNT and not task.trace):
             status = EXACT

@@ -35,7 +35,7 @@ class Search(NamedTuple):
 @solver_kernel
 def walk(task: Task, workspace: Workspace) -> Outcome:
     greedy, search = begin(task, workspace)
-    search = walk_until(task, workspace, greedy, search, task.max_work)
+    search = walk_until(task, workspace, greedy, search, min(task.max_work, task.ceiling))
     core.apply_changes(workspace)
     return Outcome(search.nodes, search.work, EXACT if search.depth < 0 else OUT_OF_WORK)
 

@@ -31,9 +31,9 @@ def join(
     while parts:
         parts -= 1
         part = Span(part_starts[parts], part_ends[parts])
-        if must_stop(count, task, workspace):
+        if count > task.ceiling or must_stop(count, task, workspace):
             return top, count, OUT_OF_WORK
-        if task.cramped and top + sweep.MOST_SUMS > len(pool.weights):
+        if task.can_grow and top + sweep.MOST_SUMS > len(pool.weights):
             return top, count, OUT_OF_MEMORY
 
         if part.start == _MERGE:

@@ -5,6 +5,7 @@ from knapnumba.compiled.lanes import LANES
 from knapnumba.compiled.machine import bit_length
 from knapnumba.compiled.pointers import raw
 from knapnumba.limits import MAX_COUNT
+from knapnumba.solvers import PARTIAL
 from knapnumba.solvers.contract import (
     EXACT,
     OUT_OF_MEMORY,
@@ -26,6 +27,8 @@ from knapnumba.solvers.hardknap.blocks import (
 from knapnumba.solvers.hardknap.bounds import filter_round
 from knapnumba.solvers.hardknap.join import join
 from knapnumba.solvers.scratch import carve
+
+_LONGEST = 2**30  # of a list, in a product that must not overflow
 
 
 @solver_kernel
@@ -52,6 +55,9 @@ def run(task: Task, workspace: Workspace) -> Outcome:
     top = _lay_out_items(task, workspace, width)
     round_start = count = filter_work = incumbent = 0
     while True:
+        least = count + _sums_in(blocks, width) if task.ceiling < MAX_COUNT else 0
+        if least > task.ceiling:
+            return Outcome(least, count + filter_work, OUT_OF_WORK)
         for block in range(width, 2 * width):
             if blocks.end_item[block] - blocks.first_item[block] > 1:
                 left, right = states_of(blocks, 2 * block), states_of(blocks, 2 * block + 1)
@@ -60,7 +66,7 @@ def run(task: Task, workspace: Workspace) -> Outcome:
                 blocks.end[block] = top
                 if status != EXACT:
                     return Outcome(count, count + filter_work, status)
-        if not task.partial:
+        if task.variant != PARTIAL:
             if top + 2 * (top - round_start) + LANES > len(pool.weights):
                 return Outcome(count, count + filter_work, OUT_OF_MEMORY)
             incumbent, work = filter_round(
@@ -82,6 +88,18 @@ def run(task: Task, workspace: Workspace) -> Outcome:
         else:
             count += _finish(task, workspace, left, right, incumbent)
     return Outcome(count, count + filter_work, EXACT)
+
+
+@inlined
+def _sums_in(blocks: Arrays, width: int) -> int:
+    """The least that a round costs: each join forms every sum of a left and a right state."""
+    sums = 0
+    for block in range(width, 2 * width):
+        if blocks.end_item[block] - blocks.first_item[block] > 1:
+            left, right = states_of(blocks, 2 * block), states_of(blocks, 2 * block + 1)
+            sums += min(left.end - left.start, _LONGEST) * min(right.end - right.start, _LONGEST)
+            sums = min(sums, _LONGEST**2)
+    return sums
 
 
 @helper

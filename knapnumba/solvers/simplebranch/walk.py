@@ -26,7 +26,8 @@ class Search(NamedTuple):
 
 @solver_kernel
 def walk(task: Task, workspace: Workspace) -> Outcome:
-    search = walk_until(task, workspace, begin(task, workspace), task.max_work)
+    most_work = min(task.max_work, task.ceiling)  # a step is a node
+    search = walk_until(task, workspace, begin(task, workspace), most_work)
     return Outcome(search.nodes, search.work, EXACT if search.depth < 0 else OUT_OF_WORK)
 
 

@@ -10,6 +10,7 @@ from knapnumba.arrays import Integers
 from knapnumba.compiled.jit import helper, solver_kernel
 from knapnumba.compiled.lanes import LANES, wide_raise
 from knapnumba.compiled.pointers import raw
+from knapnumba.solvers import PARTIAL
 from knapnumba.solvers.contract import (
     EXACT,
     OUT_OF_MEMORY,
@@ -36,7 +37,7 @@ def table_cost(items: int, most_load: int) -> tuple[int, int]:
 def fill_table(task: Task, workspace: Workspace) -> Outcome:
     """The partial variant is the table over profits."""
     loads, gains, sign, load = workspace.weights, workspace.profits, 1, task.capacity
-    if task.partial:
+    if task.variant == PARTIAL:
         loads, gains, sign, load = workspace.profits, workspace.weights, -1, 0
         for item in range(task.items):
             load += loads[item]
@@ -45,7 +46,7 @@ def fill_table(task: Task, workspace: Workspace) -> Outcome:
         words = load // _BITS + 1
         table, bits = store[: (words + 1) * _BITS], store[(words + 1) * _BITS :]
         first_kept = max(items - len(bits) // words, 0)
-        if first_kept == items or (first_kept and task.cramped):
+        if first_kept == items or (first_kept and task.can_grow):
             return Outcome(0, 0, OUT_OF_MEMORY)
         for cell in range(len(table)):
             raw(table)[cell] = 0 if cell == _BITS else _UNREACHABLE
@@ -80,6 +81,6 @@ def _add_item(table: Integers, row: Integers, reach: int, load: int, gain: int) 
 def _best_load(cells: Integers, task: Task) -> int:
     best = 0
     for load in range(len(cells)):
-        if cells[load] >= -task.capacity if task.partial else cells[load] > cells[best]:
+        if cells[load] >= -task.capacity if task.variant == PARTIAL else cells[load] > cells[best]:
             best = load
     return best
