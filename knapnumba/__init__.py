@@ -19,8 +19,8 @@ if TYPE_CHECKING:
     from knapnumba.experiments.sweep import sweep
     from knapnumba.external.isolated import Isolated
     from knapnumba.external.programs import Program
+    from knapnumba.formats import read_instances, write_instances
     from knapnumba.instances.features import features
-    from knapnumba.instances.formats import read_instances, write_instances
     from knapnumba.instances.instance import Instance
     from knapnumba.instances.space import Space
     from knapnumba.integrations.problem import Problem
@@ -75,8 +75,8 @@ _HOMES = {
     "experiments.sweep": ["sweep"],
     "evaluator.evaluator": ["Evaluator", "LowerBoundWarning", "evaluate"],
     "instances.features": ["features"],
-    "instances.formats.reading": ["read_instances"],
-    "instances.formats.writing": ["write_instances"],
+    "formats.reading": ["read_instances"],
+    "formats.writing": ["write_instances"],
     "instances.instance": ["Instance"],
     "instances.space": ["Space"],
     "instances.types": ["Rule"],

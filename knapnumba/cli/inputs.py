@@ -4,7 +4,7 @@ from typing import Any
 
 from knapnumba.cli.options import Style, flag
 from knapnumba.display.terminal import note
-from knapnumba.instances.formats import read_instances
+from knapnumba.formats import read_instances
 from knapnumba.instances.instance import Instance
 from knapnumba.search.start import CAPACITIES_DIFFER, fitted_settings, loses_capacities
 

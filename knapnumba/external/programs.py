@@ -15,8 +15,8 @@ from knapnumba.external.loading import short_digest, source_digest
 from knapnumba.external.outcomes import RunOutcome
 from knapnumba.external.output import answer_in, counter_in
 from knapnumba.external.usage import Limits
+from knapnumba.formats import check_format
 from knapnumba.instances.constraints import Cases
-from knapnumba.instances.formats import check_format
 from knapnumba.instances.instance import Instance
 from knapnumba.limits import DEFAULT_TIMEOUT
 from knapnumba.public import call_text, public

@@ -7,8 +7,8 @@ import numpy as np
 
 from knapnumba.external.suite import add_tests, answer_suffix, check_folder
 from knapnumba.files import write_atomically
+from knapnumba.formats import read_instances
 from knapnumba.instances.constraints import Case, Cases, Constraints, key_of
-from knapnumba.instances.formats import read_instances
 
 
 class SuiteFolder:

@@ -15,8 +15,8 @@ from knapnumba.external.output import complaint_in, exception_kind, excerpt
 from knapnumba.external.programs import ProgramRunner
 from knapnumba.external.statement import Statement
 from knapnumba.external.usage import Limits
+from knapnumba.formats.layout import Layout
 from knapnumba.instances.constraints import Cases, key_of
-from knapnumba.instances.formats.layout import Layout
 from knapnumba.stressing.settings import StressSettings
 
 _ACCEPTS = (0, 42)  # testlib's code, and Kattis's

@@ -82,7 +82,7 @@ def test_a_package_that_cannot_be_written_to_uses_the_users_folder(package, tmp_
 
 
 def test_bytecode_cut_by_a_full_disk_is_read_from_its_source_again(package):
-    code = "import knapnumba.instances.formats.table as table; print(table.__cached__)"
+    code = "import knapnumba.formats.table as table; print(table.__cached__)"
     writing = {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": ""}
     compiled = Path(run_python(code, package.parent, **writing).stdout.strip())
     whole = compiled.read_bytes()
@@ -94,7 +94,7 @@ def test_bytecode_cut_by_a_full_disk_is_read_from_its_source_again(package):
 
 def test_only_an_edit_to_what_a_kernel_imports_compiles_it_again(package):
     total, _ = sample(package)
-    for name in ("instances/formats/table.py", "solvers/expknap/walk.py", "search/run.py"):
+    for name in ("formats/table.py", "solvers/expknap/walk.py", "search/run.py"):
         (package / name).write_text((package / name).read_text() + "# edited\n")
     assert sample(package) == (total, True)
 

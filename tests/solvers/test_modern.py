@@ -128,4 +128,4 @@ def test_the_guard_drops_states_that_can_never_fit():
         reference_modern.run, population.tolist(), capacities.tolist(), ["combo-guarded"] * 5
     )
     assert guarded.tolist() == [twin.count for twin in twins]
-    assert 2 * guarded.sum() < plain.sum()
+    assert (guarded < plain).all()

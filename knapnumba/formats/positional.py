@@ -1,0 +1,149 @@
+"""Files of bare numbers: as the user's layout describes them, or as a named one does."""
+
+from collections.abc import Sequence
+
+from knapnumba.formats.columns import item_letters
+from knapnumba.formats.errors import MalformedError
+from knapnumba.formats.grid import SPACES, Grid
+from knapnumba.formats.layout import Layout, item_count
+from knapnumba.formats.names import CAPACITY, role_of
+from knapnumba.formats.numbers import Cells, whole_number
+from knapnumba.formats.source import Draft, Source
+from knapnumba.instances.instance import Instance
+
+_BLANKS = (SPACES, "\t")
+
+
+def bare_numbers(grid: Grid) -> tuple[Cells, list[str]]:
+    """Every cell below the titles, whatever line it is on, and notes."""
+    opening = grid.opening or 0
+    notes = grid.skipped_notes(range(opening))
+    if grid.separator == ",":
+        notes.append("commas are read as separators")
+    return grid.cells(range(opening, len(grid.rows)), at_spaces=grid.separator != ";"), notes
+
+
+class NamedLayout:
+    """A layout that is recognised by the shape of its lines, and so is held to that shape.
+
+    It has `n` first and one pair of braces, around a line. A solution may follow it.
+    """
+
+    def __init__(self, text: str) -> None:
+        self.text = text
+        runs = (
+            "".join(letters).replace("/", " ").split() for letters, _ in Layout.parse(text).runs()
+        )
+        self.head, (self.item,), self.tail = runs  # the letters on each line
+
+    def recognises(self, source: Source) -> bool:
+        grid, opening = source.grid, source.grid.opening
+        if grid.header is not None or opening is None or grid.width(opening) != len(self.head[0]):
+            return False
+        if "i" in self.item:
+            return grid.width(opening + 1) >= len(self.item)
+        return grid.width(opening) == 1 or not self._is_table(source, opening)
+
+    def read(self, source: Source) -> list[Draft]:
+        grid, opening = source.grid, source.grid.opening or 0
+        head = self._counted_head(grid, opening) or self.head
+        if_table = f"if line {grid.lines[opening]} is an item, give both --columns and --capacity"
+        try:
+            count, end = self._check_lines(grid, opening, head)
+        except MalformedError as error:
+            is_even = all(grid.width(index) == 2 for index in range(opening, len(grid.rows)))
+            advice = f"read as '{self.text.lstrip('/ ')}'; --layout describes others"
+            advice += f"; {if_table}" * is_even
+            raise MalformedError(error.line, f"{error} ({advice})") from None
+
+        notes = grid.skipped_notes(range(opening))
+        is_like_table = grid.width(opening) == 2 and grid.separator not in _BLANKS
+        if head != self.head:
+            notes.append("the capacity is read first, as the second number counts the rows")
+        if end < len(grid.rows):
+            notes.append(f"ignored the solution on line {grid.lines[end]}")
+        if source.columns is None and count:
+            stays_counted = head == self.head or not is_like_table
+            swap = "--columns weight,profit" if stays_counted else "--layout 'c n / {w p /}'"
+            notes.append(f"items are read as profit, then weight; {swap} swaps them")
+        if is_like_table:
+            notes.append(
+                f"line {grid.lines[opening]} is read as the item count and the capacity; {if_table}"
+            )
+        item = item_letters(self.item, source.columns, grid.lines[opening])
+        layout = Layout(tuple("".join([*head, "{", item, "}", *self.tail])))
+        return layout.read(grid.cells(range(opening, end)), grid.separator, notes)
+
+    def write(self, instances: Sequence[Instance], order: str) -> str:
+        return Layout.parse(self.text.replace("p w", order)).write(instances)
+
+    def _counted_head(self, grid: Grid, opening: int) -> list[str] | None:
+        """The head, or else the head with `n` and `c` exchanged, if its `n` counts the rows."""
+        start = opening + len(self.head)
+        numbers = grid.cells(range(opening, min(start, len(grid.rows)))).texts
+        exchanged = [line[::-1] for line in reversed(self.head)]
+        for head, count in zip((self.head, exchanged), map(whole_number, numbers), strict=False):
+            if count is not None and _is_end(grid, start + count + len(self.tail), count):
+                return head if count or head is self.head else None
+        return None
+
+    def _is_table(self, source: Source, opening: int) -> bool:
+        """Tell `n c` text from a table of two columns, whose first row looks just the same.
+
+        With blanks between the numbers, a wrong count means a damaged file, unless the options
+        describe a table in full. With commas or the like, a table is the likelier reading.
+        """
+        grid, head = source.grid, self._counted_head(source.grid, opening)
+        is_blank, is_exchanged = grid.separator in _BLANKS, head not in (None, self.head)
+        above = grid.filled(opening - 1) if opening and grid.separator != SPACES else ()
+        if is_exchanged and len(above) >= 2:
+            return role_of(above[0]) != CAPACITY
+        if len(above) >= 2 and role_of(above[1]) != CAPACITY:
+            return True
+        if is_exchanged and source.columns is not None:
+            return not is_blank or source.capacity not in (None, grid.filled(opening)[0])
+        if is_blank:
+            return head is None and None not in (source.columns, source.capacity)
+        return head is None or source.capacity is not None
+
+    def _check_lines(self, grid: Grid, opening: int, head: list[str]) -> tuple[int, int]:
+        """Check the shape of every row. Give the item count, and where a solution may be."""
+        start = opening + len(head)
+        _check_capacity_line(grid, range(opening + 1, start))
+        count = item_count(grid.cells(range(opening, start)).at(["".join(head).index("n")]))
+        check_items(grid, start, count, len(self.item))
+        end = start + count + len(self.tail)
+        _check_capacity_line(grid, range(start + count, end))
+        if not _is_end(grid, end, count):
+            announced = f"the {count:,} items that line {grid.lines[opening]} announces"
+            raise grid.fault(end, f"found {grid.shown(end)} after {announced}")
+        return count, end
+
+
+def check_items(grid: Grid, start: int, count: int, width: int) -> None:
+    """Check that `count` rows of `width` cells begin at `start`."""
+    for index in range(start, start + count):
+        if index >= len(grid.rows):
+            raise grid.fault(index, f"the file ends after {index - start:,} of {count:,} items")
+        if len(grid.filled(index)) != width:
+            raise grid.fault(
+                index,
+                f"expected {width} numbers for item {index - start + 1:,} of {count:,}, "
+                f"found {grid.shown(index)}",
+            )
+
+
+def _check_capacity_line(grid: Grid, indices: range) -> None:
+    for index in indices:
+        if index >= len(grid.rows):
+            raise grid.fault(index, "the file ends before the capacity")
+        if grid.width(index) != 1:
+            raise grid.fault(index, f"expected the capacity alone, found {grid.shown(index)}")
+
+
+def _is_end(grid: Grid, index: int, count: int) -> bool:
+    """Whether all that is left from a row on is nothing, or a zero or a one for each item."""
+    if index != len(grid.rows) - 1:
+        return index == len(grid.rows)
+    row = grid.filled(index)
+    return len(row) == count and all(whole_number(cell) in (0, 1) for cell in set(row))

@@ -1,0 +1,177 @@
+"""CSV and its kin: a row for each item, with or without a header."""
+
+import re
+from collections.abc import Sequence
+
+from knapnumba.formats.columns import assign_roles
+from knapnumba.formats.errors import list_some
+from knapnumba.formats.grid import HEAD_ROWS, MAX_COLUMNS, SPACES, Grid, Row, split_line
+from knapnumba.formats.layout import comma_rows
+from knapnumba.formats.names import CAPACITY, UNITS, is_plain_name, words_of
+from knapnumba.formats.numbers import Cells, count_numbers, is_number, spell, whole_number
+from knapnumba.formats.rows import read_rows
+from knapnumba.formats.source import Draft, Source
+from knapnumba.instances.instance import Instance
+
+_TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt|totale|totaal):?", re.IGNORECASE)
+_OTHERWISE = "; for numbers that are not a table, use --layout"
+_LABELLED_NUMBER = re.compile(r"(\D{1,80}?)[\s:=]+(\d.*)")
+
+
+def recognises(source: Source) -> bool:
+    """Whatever no other layout claims is read as a table, or refused as one."""
+    return True
+
+
+def read(source: Source) -> list[Draft]:
+    grid = source.grid
+    for index, row in enumerate(grid.rows[:HEAD_ROWS]):
+        if len(row) > MAX_COLUMNS:
+            raise grid.fault(index, f"more than the limit of {MAX_COLUMNS:,} columns")
+    header, start = _find_start(grid)
+    first = start if header is None else header
+    end = _find_end(grid, start)
+    body = range(start, end)
+    outside = [index for index in (*range(start), *range(end, len(grid.rows))) if index != header]
+    capacities = {index: text for index in outside if (text := _stated_capacity(grid, index))}
+    notes = grid.skipped_notes([index for index in outside if index not in capacities])
+
+    sample = grid.rows[start : min(end, start + HEAD_ROWS)]
+    width = max(_used_width(row) for row in [grid.rows[first], *sample[:1]])
+    if header is not None:
+        width = min(width, len(grid.rows[header]))
+    numeric = [any(is_number(row[at]) for row in sample if at < len(row)) for at in range(width)]
+    names = () if header is None else grid.rows[header][:width]
+    try:
+        roles, role_notes = assign_roles(names, numeric, source.columns)
+    except ValueError as error:
+        # No list of columns mends uneven rows, unless they only lack a capacity under a header.
+        _check_widths(grid, body, width, has_capacity_last=header is not None)
+        raise grid.fault(first, f"{error}{_OTHERWISE * (header is None)}") from None
+    if header is None:
+        notes.append(f"no header, so line {grid.lines[start]} is read as the first item")
+        if width == 2 and whole_number(grid.rows[start][1]) == len(body) - 1:
+            notes[-1] += "; if it is the capacity and the item count, use --layout"
+
+    _check_widths(grid, body, width, has_capacity_last=roles.get(CAPACITY) == width - 1)
+    notes += role_notes + _comment_notes(grid, width) + _total_notes(grid, body, numeric)
+    stated = Cells(list(capacities.values()), lambda at: grid.lines[list(capacities)[at]])
+    drafts = read_rows(
+        Draft(capacities=stated, notes=notes, separator=grid.separator),
+        names,
+        roles,
+        lambda at: grid.column(body, at),
+        _capacity_rows(grid, body, roles.get(CAPACITY)),
+    )
+    return [draft.noted(*_item_notes(draft)) for draft in drafts]
+
+
+def write(instances: Sequence[Instance], order: str) -> str:
+    (instance,) = instances
+    header = "profit,weight,capacity" if order == "pw" else "weight,profit,capacity"
+    no_items = [f",,{spell(instance.capacity, instance.weight_decimals)}"]
+    return "\n".join([header, *(comma_rows(instance, order + "c") or no_items), ""])
+
+
+def _find_start(grid: Grid) -> tuple[int | None, int]:
+    """The row of column names, if there is one, and the first row of items."""
+    if (header := grid.header) is not None:
+        for index in range(header):
+            if count_numbers(grid.rows[index]) == len(grid.filled(index)) > 1:
+                raise grid.fault(index, f"found the numbers {grid.shown(index)} above the header")
+        has_units = header + 1 < len(grid.rows) and _is_units(grid.rows[header + 1])
+        return header, header + 1 + has_units
+    head = grid.rows[:HEAD_ROWS]
+    start = next((index for index, row in enumerate(head) if count_numbers(row) >= 2), None)
+    if start is None:
+        raise grid.fault(0, f"no items found in any known layout; it begins {grid.shown(0)}")
+    # A row as wide as the items with a number in it is a damaged item, and must be reported.
+    while start and len(head[start - 1]) == len(head[start]):
+        if _stated_capacity(grid, start - 1) or len(grid.filled(start - 1)) < 2:
+            break
+        if not count_numbers(head[start - 1]):
+            return start - 1, start
+        start -= 1
+    return None, start
+
+
+def _find_end(grid: Grid, start: int) -> int:
+    """The row after the last item: a total and the capacity may follow, in either order."""
+    end, has_total = len(grid.rows), False
+    while end > start:
+        if not has_total and any(map(_TOTAL.fullmatch, grid.rows[end - 1])):
+            has_total = True
+        elif not _stated_capacity(grid, end - 1):
+            break
+        end -= 1
+    return end
+
+
+def _check_widths(grid: Grid, body: range, width: int, *, has_capacity_last: bool) -> None:
+    """A row with a cell too many or too few may have shifted."""
+    for index in body:
+        row = grid.rows[index]
+        if len(row) < width - has_capacity_last or any(row[width:]):
+            cause = f"expected {width} cells, found {len(row)}: {grid.shown(index)}"
+            raise grid.fault(index, cause + _OTHERWISE * (grid.header is None))
+
+
+def _capacity_rows(grid: Grid, body: range, at: int | None) -> set[int]:
+    """The rows of the body, from 0, in which only the capacity's column is filled."""
+    if at is None:
+        return set()
+    return {row - body.start for row in body if grid.filled(row) == grid.rows[row][at : at + 1]}
+
+
+def _used_width(row: Row) -> int:
+    return max(at for at, cell in enumerate(row, 1) if cell)
+
+
+def _stated_capacity(grid: Grid, index: int) -> str | None:
+    """The number in a row like `Capacity: 50`."""
+    match = _LABELLED_NUMBER.fullmatch(" ".join(grid.filled(index))[:200])
+    if match and is_plain_name(match[1], CAPACITY) and count_numbers(grid.rows[index]) < 2:
+        return match[2]
+    return None
+
+
+def _is_units(row: Row) -> bool:
+    """Whether a row is like `kg,$` or `(tonnes),(euros)`."""
+    return all(UNITS.issuperset(words_of(cell)) and not re.search(r"\d", cell) for cell in row)
+
+
+def _comment_notes(grid: Grid, width: int) -> list[str]:
+    """An item whose name begins with # cannot be told from one that was commented out."""
+    lines = []
+    for line, text in grid.comments.items():
+        row = split_line(text, grid.separator)
+        is_as_wide = len(row) == width or (len(row) > width and grid.separator != SPACES)
+        if is_as_wide and count_numbers(row[:width]):
+            lines.append(f"line {line}")
+    return [f"skipped comments that look like items: {list_some(lines)}"] if lines else []
+
+
+def _total_notes(grid: Grid, body: range, numeric: list[bool]) -> list[str]:
+    labels = [at for at, is_numeric in enumerate(numeric) if not is_numeric]
+    lines = [
+        f"line {grid.lines[index]}"
+        for at in labels
+        for index in body
+        if any(map(_TOTAL.fullmatch, grid.rows[index][at : at + 1]))
+    ]
+    return [f"read as items, though labelled as totals: {list_some(lines)}"] if lines else []
+
+
+def _item_notes(draft: Draft) -> list[str]:
+    """A last row that sums the others may be an item, so it is kept, but not in silence."""
+    if not draft.weights.texts:
+        return ["the table has no items"]
+    for column in (draft.weights, draft.profits):
+        try:
+            numbers = [float(text.replace(",", ".")) for text in column.texts]
+        except ValueError:
+            return []
+        if len(numbers) < 3 or not abs(sum(numbers) - 2 * numbers[-1]) < 1e-9 * numbers[-1]:
+            return []
+    line = draft.weights.line_of(len(draft.weights.texts) - 1)
+    return [f"line {line} is read as an item, but is the sum of the others; remove it if a total"]
