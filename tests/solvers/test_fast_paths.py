@@ -117,3 +117,15 @@ print(counts)
     population, capacities = awkward_batch(np.random.default_rng(3), 400, 18, 10_000)
     walked = [kn.evaluate(population, name, capacities, method="walk").tolist() for name in SOLVERS]
     assert generic.stdout.strip() == str(walked)
+
+
+@pytest.mark.parametrize("solver", ["hardknap", "hardknap-part"])
+@pytest.mark.parametrize("largest", [3, 60, 2_000, 10_000, 40_000, 10**6, 10**15])
+def test_counting_repeated_sums_gives_the_walks_count(solver, largest):
+    rng = np.random.default_rng(largest)
+    for items in [*range(1, 27), *([33, 40, 64] if largest <= 60 else [])]:
+        population, capacities = awkward_batch(rng, 150 if items < 23 else 20, items, largest)
+        population[::3, :, 0] = 2 * population[::3, :, 0]  # so that an odd capacity is never filled
+        population[..., 1] = population[..., 0]
+        walked = kn.evaluate(population, solver, capacities, method="walk")
+        assert kn.evaluate(population, solver, capacities).tolist() == walked.tolist()

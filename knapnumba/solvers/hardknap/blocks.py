@@ -9,10 +9,11 @@ from typing import Annotated, NamedTuple
 
 from knapnumba.arrays import Integers, Narrow
 from knapnumba.compiled.jit import helper, inlined
+from knapnumba.compiled.lanes import LANES
 from knapnumba.solvers.contract import Workspace
 from knapnumba.solvers.scratch import Rows, Words, carve
 
-DIGITS, MOST_LEFT = 2**11, 64
+DIGITS, MOST_LEFT, TABLE_WEIGHTS = 2**11, 64, 3 * 2**16
 
 
 class Pool(NamedTuple):
@@ -53,6 +54,19 @@ class Arrays(NamedTuple):
     low_digits: Annotated[Narrow, Words(DIGITS)]
     high_digits: Annotated[Narrow, Words(DIGITS)]
     lower_best: Annotated[Narrow, Words(MOST_LEFT)]
+
+    # See `subset`: a byte for each weight, and a vector's more.
+    last_leaves: Annotated[Narrow, Words(TABLE_WEIGHTS // 4 + LANES)]
+
+
+def path_to(states: int, state: int) -> list[int]:
+    """The nodes from the root to a left state's leaf in the tree of a join, numbered as a heap."""
+    path, start, end = [1], 0, states
+    while end - start > 1:
+        middle = (start + end) // 2
+        start, end = (start, middle) if state < middle else (middle, end)
+        path.append(2 * path[-1] + (state >= middle))
+    return path
 
 
 @inlined

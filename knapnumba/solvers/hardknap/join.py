@@ -1,6 +1,6 @@
 """Joining two lists of states by halving the left one and merging: the definition of the cost."""
 
-from knapnumba.compiled.jit import helper, inlined
+from knapnumba.compiled.jit import inlined
 from knapnumba.compiled.machine import either
 from knapnumba.compiled.pointers import raw
 from knapnumba.solvers.contract import (
@@ -11,18 +11,19 @@ from knapnumba.solvers.contract import (
     Workspace,
     must_stop,
 )
-from knapnumba.solvers.hardknap import sweep
+from knapnumba.solvers.hardknap import subset, sweep
 from knapnumba.solvers.hardknap.blocks import Arrays, Pool, Span, pool_in
 from knapnumba.solvers.scratch import carve
 
 _MERGE = -1  # on the stack of parts: both halves are joined, so merge their results
 
 
-@helper
+@inlined
 def join(
-    task: Task, workspace: Workspace, left: Span, right: Span, top: int, count: int
+    task: Task, workspace: Workspace, left: Span, right: Span, top: int, count: int, is_subset: bool
 ) -> tuple[int, int, int]:
-    """Write the joined list to the pool from `top` on. Give its end, the count and a status."""
+    """Write the joined list to the pool from `top` on. Give its end, the count and a status.
+    `is_subset` allows the shortcut for subset sums."""
     pool, arrays = pool_in(workspace), carve(Arrays, workspace)
     part_starts, part_ends = arrays.part_starts, arrays.part_ends
     result_starts = arrays.result_starts
@@ -43,6 +44,13 @@ def join(
                 return top, count, OUT_OF_MEMORY
             count += top - start
             top = _merge(pool, start, middle, top)
+        elif is_subset and subset.applies(pool, part, right, top, task.capacity):
+            result_starts[results] = top
+            results += 1
+            top, cost = subset.join(
+                pool, subset.table_in(workspace), part, right, top, task.capacity
+            )
+            count += cost
         elif task.fast and sweep.applies(pool, part, right, top):
             result_starts[results] = top
             results += 1

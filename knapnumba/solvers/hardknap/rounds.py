@@ -16,6 +16,7 @@ from knapnumba.solvers.contract import (
     is_subset_sum,
     must_stop,
 )
+from knapnumba.solvers.hardknap import subset
 from knapnumba.solvers.hardknap.blocks import (
     Arrays,
     Pool,
@@ -48,8 +49,8 @@ def run(task: Task, workspace: Workspace) -> Outcome:
 
     # In a subset sum no bound exceeds the capacity. Once that is filled, the filter empties every
     # block but the last, and joins with an empty list are free.
-    may_end_early = task.fast and not task.trace and is_subset_sum(task, workspace)
-    enough = task.capacity if may_end_early else MAX_COUNT
+    is_subset = task.fast and not task.trace and is_subset_sum(task, workspace)
+    enough = task.capacity if is_subset else MAX_COUNT
 
     width = 1 << bit_length(task.items) - 1
     top = _lay_out_items(task, workspace, width)
@@ -58,11 +59,14 @@ def run(task: Task, workspace: Workspace) -> Outcome:
         least = count + _sums_in(blocks, width) if task.ceiling < MAX_COUNT else 0
         if least > task.ceiling:
             return Outcome(least, count + filter_work, OUT_OF_WORK)
+        if is_subset and width == 2 and task.items >= 4 and subset.can_end(task, workspace, top):
+            count += subset.cost_to_end(task, workspace, top)
+            return Outcome(count, count + filter_work, EXACT)
         for block in range(width, 2 * width):
             if blocks.end_item[block] - blocks.first_item[block] > 1:
                 left, right = states_of(blocks, 2 * block), states_of(blocks, 2 * block + 1)
                 blocks.start[block] = top
-                top, count, status = join(task, workspace, left, right, top, count)
+                top, count, status = join(task, workspace, left, right, top, count, is_subset)
                 blocks.end[block] = top
                 if status != EXACT:
                     return Outcome(count, count + filter_work, status)

@@ -22,7 +22,15 @@ from knapnumba.compiled.lanes import (
 from knapnumba.compiled.machine import bit_length
 from knapnumba.compiled.pointers import raw
 from knapnumba.solvers.contract import Workspace
-from knapnumba.solvers.hardknap.blocks import DIGITS, MOST_LEFT, Arrays, Pool, Span, pool_in
+from knapnumba.solvers.hardknap.blocks import (
+    DIGITS,
+    MOST_LEFT,
+    Arrays,
+    Pool,
+    Span,
+    path_to,
+    pool_in,
+)
 from knapnumba.solvers.scratch import carve
 
 _FEWEST_SUMS, MOST_SUMS = 96, 2**16
@@ -34,12 +42,7 @@ _PROFIT_SHIFT, _WEIGHT_SHIFT = 8, 40
 def _ancestors(states: int, state: int) -> tuple[int, int, int]:
     """A left state's ancestors, numbered as a heap: a lane mask of those in the upper four levels
     of the tree, and the two below those, each 0 if there is none."""
-    path, start, end, node = [], 0, states, 1
-    while end - start > 1:
-        path.append(node)
-        middle = (start + end) // 2
-        start, end = (start, middle) if state < middle else (middle, end)
-        node = 2 * node + (state >= middle)
+    *path, _ = path_to(states, state)
     fifth, sixth, *_ = *path[4:], 0, 0
     return sum(1 << node for node in path[:4]), fifth, sixth
 
