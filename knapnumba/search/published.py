@@ -54,10 +54,10 @@ def paper_figures(settings: dict[str, Any]) -> Figures | None:
 
 def record_for(settings: dict[str, Any]) -> int | None:
     """The highest count known for this solver on these instances."""
-    for name, path in record_files().items():
-        if not name.startswith(f"{settings['solver']}/"):
-            continue
+    for path in record_files().values():
         record = json.loads(path.read_text())
+        if set(record["solver"].split("+")) != set(str(settings["solver"]).split("+")):
+            continue
         theirs = DEFAULTS | {"instance_type": record["type"]} | record.get("settings", {})
         if all(settings.get(name) == theirs[name] for name in _DEFINES_THE_FITNESS):
             return record["fitness"]
