@@ -47,7 +47,7 @@ def evolve(
     """Search for the instance that costs a solver the most operations."""
     from knapnumba.cli import inputs, outputs, summary
     from knapnumba.search.figure import run_figure
-    from knapnumba.search.run import Run, compile_for
+    from knapnumba.search.run import Run, compile_for, compiling_steps
 
     values = options.parse_settings(given)
     if command is not None and "solver" in values:
@@ -94,7 +94,10 @@ def evolve(
 
     try:
         with printing_to_stderr():  # a user's function may print
-            load_kernels(lambda: compile_for([run.settings], threads))
+            load_kernels(
+                lambda: compile_for([run.settings], threads),
+                compiling_steps([run.settings], threads),
+            )
             note(summary.headline(run.settings, run.seed))
             _execute(run)
     finally:  # neither Ctrl-C nor an error loses the best so far

@@ -1,5 +1,6 @@
 """`knapnumba inspect`: what makes an instance hard, or not."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -7,13 +8,14 @@ from typer import Argument, Option
 
 from knapnumba.checks import whole_number
 from knapnumba.cli import options
-from knapnumba.cli.compiling import load_kernels
+from knapnumba.cli.compiling import Step, load_kernels
 from knapnumba.cli.console import show, show_json, show_table
 from knapnumba.cli.solve import FILE_HELP, describe
 from knapnumba.display.terminal import note
 from knapnumba.display.text import Table, counted, fitness_text, kinds_of
 from knapnumba.files import check_distinct, check_writable, write_atomically
 from knapnumba.limits import MAX_SEED
+from knapnumba.solvers import FOR_THE_OPTIMUM, SOLVERS
 
 if TYPE_CHECKING:
     from knapnumba.instances.instance import Instance
@@ -69,7 +71,9 @@ def inspect(
     chosen = instances[whole_number("--instance", instance, 1, len(instances)) - 1]
     if len(instances) > 1:
         note(f"{file}: showing instance {instance} of {len(instances)}; --instance picks another")
-    analysis = load_kernels(lambda: analyse(chosen, seed, instance_type, **budget))
+    analysis = load_kernels(
+        lambda: analyse(chosen, seed, instance_type, **budget), _steps(FOR_THE_OPTIMUM)
+    )
     if as_json:
         show_json(_as_dict(analysis))
     else:
@@ -78,12 +82,18 @@ def inspect(
     draw(plots.instance_figure(analysis))
 
 
+def _steps(others: Iterable[str]) -> list[Step]:
+    from knapnumba.engine.kernels import solver_steps
+
+    return solver_steps([(name, "auto") for name in (*reversed(SOLVERS), *others)], threads=1)
+
+
 def _write_table(path: Path, instances: list["Instance"], budget: dict[str, Any]) -> None:
     from knapnumba.reports.instance_space import UNKNOWN, instance_space_rows
     from knapnumba.reports.spreadsheet import as_csv
 
     note(f"Counting {counted(len(instances), 'instance')} with each solver")
-    rows = load_kernels(lambda: instance_space_rows(instances, **budget))
+    rows = load_kernels(lambda: instance_space_rows(instances, **budget), _steps(()))
     write_atomically(path, as_csv(rows))
     if unknown := sum(value is UNKNOWN for row in rows for value in row.values()):
         note(f"{counted(unknown, 'count')} ran out of --max-work or --max-memory: {UNKNOWN} there")
@@ -91,10 +101,10 @@ def _write_table(path: Path, instances: list["Instance"], budget: dict[str, Any]
 
 
 def _show_structure(analysis: "Analysis") -> None:
-    instance, item = analysis.instance, analysis.break_item
-    show(instance.name, "bold")
     from knapnumba.display.items import items_table
 
+    instance, item = analysis.instance, analysis.break_item
+    show(instance.name, "bold")
     show_table(items_table(instance))
     correlation = "undefined" if analysis.correlation is None else f"{analysis.correlation:.4f}"
     show(f"Correlation of weight and profit: {correlation}")

@@ -37,11 +37,11 @@ def stress(
 ) -> None:
     """Try to break programs for a contest problem, and save a suite of tests for it."""
     from knapnumba.stressing.run import StressTest
-    from knapnumba.stressing.sources import compile_sources
+    from knapnumba.stressing.sources import compile_sources, compiling_steps
 
     settings = StressSettings(**options.parse_settings(given, StressSettings))
     test = StressTest(programs, settings, output, answer_suffix)
-    load_kernels(compile_sources)
+    load_kernels(compile_sources, compiling_steps())
     limit = duration(settings.time_limit)
     note(f"{counted(len(programs), 'program')}, up to {limit}, seed {settings.seed}")
     before = len(list(output.glob("*.in")))

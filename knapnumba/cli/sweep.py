@@ -87,7 +87,7 @@ def run_jobs(
     """Make the runs that the store lacks, with progress, and give all the jobs' runs."""
     from knapnumba.experiments.store import open_store
     from knapnumba.experiments.sweep import checked_workers, complete
-    from knapnumba.search.run import compile_for
+    from knapnumba.search.run import compile_for, compiling_steps
 
     checked_workers(workers)
     with _client(scheduler) as client, open_store(path, create=True) as store:
@@ -97,7 +97,8 @@ def run_jobs(
         note(f"{counted(len(jobs), 'run')}: {stored:,} already in {path}, {to_make} to make")
         if missing:
             if not client:  # once here, so that the workers all find the kernels on disk
-                load_kernels(lambda: compile_for((job.cell.settings for job in missing), 1))
+                cells = list({job.cell.key: job.cell.settings for job in missing}.values())
+                load_kernels(lambda: compile_for(cells, 1), compiling_steps(cells, 1))
             before(missing)
         try:
             with progress_display("runs") as update:

@@ -40,11 +40,12 @@ class KernelCache:
             from numba.core.compiler import CompileResult
             from numba.core.runtime import rtsys
 
-            path = self._path(signature, context)
-            content = path.read_bytes()
-            if content[:_SEAL_BYTES] == _seal(path, content[_SEAL_BYTES:]):
-                rtsys.initialize(context)  # all that loading needs; a refresh takes half a second
-                return CompileResult._rebuild(context, *pickle.loads(content[_SEAL_BYTES:]))
+            name = self._file_name(signature, context)
+            for path in (folder / name for folder in _folders()):
+                content = path.read_bytes() if os.access(path, os.R_OK) else b""
+                if content[:_SEAL_BYTES] == _seal(path, content[_SEAL_BYTES:]):
+                    rtsys.initialize(context)  # all that loading needs; a refresh is slow
+                    return CompileResult._rebuild(context, *pickle.loads(content[_SEAL_BYTES:]))
         return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
@@ -54,7 +55,9 @@ class KernelCache:
             # After an edit, this process may hold a mixture of old and new modules.
             if not is_unedited(self._module) or compiled.library.has_dynamic_globals:
                 return
-            path = self._path(signature, compiled.target_context)
+            if (folder := cache_folder()) is None:
+                return
+            path = folder / self._file_name(signature, compiled.target_context)
             for entry in path.parent.glob(f"{self._name}.*.kernel"):
                 if kernel_digest(self._module) not in entry.name:
                     entry.unlink(missing_ok=True)
@@ -64,31 +67,34 @@ class KernelCache:
     def flush(self) -> None:
         """No entry is ever out of date."""
 
-    def _path(self, signature: Any, context: Any) -> Path:
-        folder = cache_folder()
-        if folder is None:
-            raise FileNotFoundError("no cache folder is writable")
+    def _file_name(self, signature: Any, context: Any) -> str:
         versions = sys.version, numba.__version__, llvmlite.__version__
         settings = [getattr(numba.config, name, None) for name in _SETTINGS]
         build = repr((signature, context.codegen().magic_tuple(), versions, settings))
-        return folder / f"{self._name}.{kernel_digest(self._module)}.{_short_hash(build)}.kernel"
+        return f"{self._name}.{kernel_digest(self._module)}.{_short_hash(build)}.kernel"
 
 
 @cache
 def cache_folder() -> Path | None:
-    """The first that is writable of NUMBA_CACHE_DIR, the package's own folder and the user's."""
-    install = f"knapnumba-{_short_hash(str(PACKAGE))}"
-    personal = os.getenv("LOCALAPPDATA") or os.getenv("XDG_CACHE_HOME") or "~/.cache"
-    folders = [PACKAGE / "__pycache__", Path(personal, install)]
-    if numba.config.CACHE_DIR:
-        folders.insert(0, Path(numba.config.CACHE_DIR, install))
-    for folder in folders:
-        with suppress(OSError, ValueError, RuntimeError):
-            folder = folder.expanduser().absolute()
+    """The first that can be written."""
+    for folder in _folders():
+        with suppress(OSError, ValueError):
             folder.mkdir(parents=True, exist_ok=True)
             check_writable(folder / "probe")
             return folder
     return None
+
+
+@cache
+def _folders() -> list[Path]:
+    """NUMBA_CACHE_DIR, the package's own folder and the user's. Kernels are read from any."""
+    install = f"knapnumba-{_short_hash(str(PACKAGE))}"
+    personal = os.getenv("LOCALAPPDATA") or os.getenv("XDG_CACHE_HOME") or "~/.cache"
+    folders = [Path(numba.config.CACHE_DIR, install)] if numba.config.CACHE_DIR else []
+    folders.append(PACKAGE / "__pycache__")
+    with suppress(RuntimeError):  # a user may have no home
+        folders.append(Path(personal, install).expanduser())
+    return [folder.absolute() for folder in folders]
 
 
 def _seal(path: Path, content: bytes) -> bytes:

@@ -19,9 +19,14 @@ _SECOND_FACTOR = 0x94D049BB133111EB - 2**64
 
 def new_stream(rng: np.random.Generator) -> Integers:
     """The state of a stream, seeded by one draw from `rng`."""
+    return new_seeds(rng, (1,))
+
+
+def new_seeds(rng: np.random.Generator, shape: tuple[int, ...]) -> Integers:
+    """The states of several streams, in the order in which `new_stream` would give them."""
     if not isinstance(rng, np.random.Generator):
         raise TypeError(f"rng must be a numpy.random.Generator, not {type(rng).__name__}")
-    return np.array([rng.bit_generator.random_raw() >> 1], np.int64)
+    return (rng.bit_generator.random_raw(shape) >> np.uint64(1)).view(np.int64)
 
 
 @inlined

@@ -24,6 +24,11 @@ def kernel(function: Function) -> Function:
     return _for_python(function, **_options())
 
 
+def as_kernel(compiled_helper: Function) -> Function:
+    """The same function for Python to call."""
+    return kernel(compiled_helper.py_func)  # type: ignore[attr-defined]
+
+
 def solver_kernel(function: Function) -> Function:
     """As `kernel`, for a function that is called only by its address."""
     return _for_python(function, **_options("no_cpython_wrapper"))

@@ -19,7 +19,7 @@ from knapnumba.compiled.machine import instruction
 
 Lanes = Any  # for annotations: the type exists only in compiled code
 
-LANES = 16
+LANES, BYTE_LANES = 16, 64
 LANE_MAX = 2**31 - 1
 
 _LANE = ir.IntType(32)
@@ -218,6 +218,14 @@ def wide_raise(builder: Any, address: Any, distance: Any, amount: Any) -> Any:
     values = _read(builder, address, _WIDE_VECTOR)
     _write(builder, address, _call(builder, "smax.v16i64", _WIDE_VECTOR, values, offers))
     return _comparison(">")(builder, offers, values)
+
+
+@instruction(types.int64, types.Array, types.int64, span=BYTE_LANES)
+def nonzero_bytes(builder: Any, address: Any) -> Any:
+    """The mask of array[index : index + 64] != 0, for an array of bytes."""
+    kind = ir.VectorType(ir.IntType(8), BYTE_LANES)
+    vector = builder.load(builder.bitcast(address, kind.as_pointer()), align=1)
+    return builder.bitcast(builder.icmp_unsigned("!=", vector, kind(None)), _WORD)
 
 
 def _define(operation: Any, result: Any, emit: Callable[[Any, Any, Any], Any]) -> None:

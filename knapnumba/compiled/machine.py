@@ -86,6 +86,12 @@ def bit_length(builder: Any, bits: Any) -> Any:
     return builder.sub(_WORD(64), builder.ctlz(bits, ir.IntType(1)(0)))
 
 
+@instruction(types.int64, types.int64)
+def lowest_bit(builder: Any, bits: Any) -> Any:
+    """The place of the lowest one."""
+    return builder.cttz(bits, ir.IntType(1)(0))
+
+
 @instruction(types.int64, types.boolean, types.int64, types.int64)
 def either(builder: Any, condition: Any, if_true: Any, if_false: Any) -> Any:
     """A conditional move, for a condition that the branch predictor cannot learn."""

@@ -33,21 +33,27 @@ def raw(context: Any, array: Any) -> Any:
     return pointer(array), generate
 
 
-@intrinsic
-def narrowed(context: Any, array: Any) -> Any:
-    """An int64 array's memory as twice as many int32 values."""
-    kind = array.copy(dtype=types.int32)
+def _reinterpreted(dtype: Any) -> Any:
+    def view(context: Any, array: Any) -> Any:
+        """A contiguous array's memory as more values of a smaller type."""
+        kind, size = array.copy(dtype=dtype), dtype.bitwidth // 8
 
-    def generate(context: Any, builder: Any, typed: Any, values: Any) -> Any:
-        wide = context.make_array(array)(context, builder, values[0])
-        narrow = context.make_array(kind)(context, builder)
-        narrow.data = builder.bitcast(wide.data, narrow.data.type)
-        narrow.nitems, narrow.itemsize = builder.add(wide.nitems, wide.nitems), wide.nitems.type(4)
-        narrow.shape = builder.insert_value(wide.shape, narrow.nitems, 0)
-        narrow.strides = builder.insert_value(wide.strides, narrow.itemsize, 0)
-        return narrow._getvalue()
+        def generate(context: Any, builder: Any, typed: Any, values: Any) -> Any:
+            wide = context.make_array(array)(context, builder, values[0])
+            narrow, number = context.make_array(kind)(context, builder), wide.nitems.type
+            narrow.data = builder.bitcast(wide.data, narrow.data.type)
+            narrow.nitems = builder.mul(wide.nitems, number(array.dtype.bitwidth // dtype.bitwidth))
+            narrow.itemsize = number(size)
+            narrow.shape = builder.insert_value(wide.shape, narrow.nitems, 0)
+            narrow.strides = builder.insert_value(wide.strides, narrow.itemsize, 0)
+            return narrow._getvalue()
 
-    return kind(array), generate
+        return kind(array), generate
+
+    return intrinsic(view)
+
+
+narrowed, as_bytes = _reinterpreted(types.int32), _reinterpreted(types.uint8)
 
 
 @intrinsic

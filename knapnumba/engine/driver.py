@@ -5,7 +5,7 @@ next individual from an atomic counter.
 """
 
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import prange, typeof, types
@@ -35,7 +35,8 @@ from knapnumba.solvers.contract import (
 from knapnumba.solvers.ordering import order_by_efficiency
 
 # Places in `Memory.signals`. Those that are polled are a cache line from those that are counted.
-STOP, PAUSE, DEFERRED, WANTS_ROOM, NEXT_ROW, WORK, INEXACT, SIGNALS = 0, 1, 2, 3, 16, 17, 18, 32
+STOP, PAUSE, DEFERRED, WANTS_ROOM = range(4)
+NEXT_ROW, WORK, INEXACT, ROWS, SIGNALS = 16, 17, 18, 19, 32
 
 _WEIGHTS, _PROFITS, _ORIGINS, _CHOSEN, ITEM_ROWS = range(5)
 
@@ -105,10 +106,17 @@ def drain_in_parallel(workers: int, plan: Plan, batch: Batch, memory: Memory, qu
 
 @cache
 def drain_address() -> int:
-    plan = Plan(address=0)
+    return address_of(drain, (types.int64, *_shared_types()), types.none)
+
+
+@cache
+def threads_address() -> int:
+    return address_of(_call_on_threads, (types.int64, types.int64, *_shared_types()), types.none)
+
+
+def _shared_types() -> tuple[Any, ...]:
     batch = new_batch(np.ones((1, 1, 2), np.int64), np.ones(1, np.int64))
-    example = 0, plan, batch, allocate(1, 1, 1, cache=False), 0
-    return address_of(drain, tuple(map(typeof, example)), types.none)
+    return tuple(map(typeof, (Plan(address=0), batch, allocate(1, 1, 1, cache=False), 0)))
 
 
 @parallel_kernel

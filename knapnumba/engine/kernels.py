@@ -1,7 +1,9 @@
 """The engine for compiled solvers: it owns their memory, picks the threads and stays stoppable."""
 
 import time
-from contextlib import nullcontext
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, nullcontext
+from functools import partial
 
 import numba
 
@@ -9,12 +11,14 @@ from knapnumba import forks
 from knapnumba.arrays import Integers
 from knapnumba.engine import driver
 from knapnumba.engine.batch import Batch, ShouldStop
+from knapnumba.engine.counter import NO_COUNTER, Counter
 from knapnumba.engine.dispatch import built_in_address
 from knapnumba.engine.driver import (
     DEFERRED,
     INEXACT,
     NEXT_ROW,
     PAUSE,
+    ROWS,
     STOP,
     WANTS_ROOM,
     WORDS_PER_MIB,
@@ -47,11 +51,22 @@ def plan_for(
     )
 
 
+def solver_steps(
+    solvers: Iterable[tuple[str, str]], threads: int | None
+) -> list[Callable[[], object]]:
+    """Calls that each compile or load a kernel: of these solvers and methods, and the driver."""
+    entries = (((SOLVERS | FOR_THE_OPTIMUM)[name], method) for name, method in solvers)
+    kernels = dict.fromkeys(one.auto if method == "auto" else one.walk for one, method in entries)
+    drivers = [driver.threads_address] if usable_threads(threads) > 1 else []
+    return [*(partial(built_in_address, one) for one in kernels), driver.drain_address, *drivers]
+
+
 class KernelEngine:
     """Memory is taken as it is needed: for the workers that a batch gets, and with small stores
     until some instance outgrows one. Where the system refuses it, there are fewer workers."""
 
     _is_parallel_inside = False  # the solver has a prange of its own
+    _polls_for_a_stop = True
 
     def __init__(self, plan: Plan, threads: int | None) -> None:
         self._plan = plan
@@ -63,7 +78,7 @@ class KernelEngine:
     def fill(self, batch: Batch, should_stop: ShouldStop) -> bool:
         """Work on the calling thread, a quota at a time, until some row proves too much for it."""
         rows = len(batch.counts)
-        signals = self._prepare(batch)
+        signals = self._prepare(batch.population.shape[1])
         workers, began = self._provide_for(self._pace.workers(rows)), time.perf_counter()
         self._drain(workers, batch, _QUOTA)
         while signals[PAUSE]:
@@ -77,12 +92,30 @@ class KernelEngine:
             self._pace.record(rows, workers, int(signals[WORK]), time.perf_counter() - began)
         return not signals[INEXACT]
 
+    @contextmanager
+    def counter(self, rows: int, items: int) -> Iterator[Counter]:
+        """For a compiled loop over batches of this size, unless they are too costly to need one."""
+        if not self._polls_for_a_stop or self._pace.work_in(rows) > _QUOTA // 8:
+            yield NO_COUNTER
+            return
+        signals = self._prepare(items)
+        workers = self._provide_for(self._pace.workers(rows))
+        is_parallel = workers > 1 and parallel_turn.acquire(blocking=False)
+        try:
+            addresses = driver.drain_address(), driver.threads_address() if is_parallel else 0
+            workers, began = workers if is_parallel else 1, time.perf_counter()
+            yield Counter(*addresses, workers, _QUOTA, self._plan, self._memory)
+            seconds = time.perf_counter() - began
+            self._pace.record(max(int(signals[ROWS]), 1), workers, int(signals[WORK]), seconds)
+        finally:
+            if is_parallel:
+                parallel_turn.release()
+
     def chosen(self) -> Integers:
         """The indices of the items packed in a batch of one, traced."""
         return driver.chosen_by(self._memory, 0)
 
-    def _prepare(self, batch: Batch) -> Integers:
-        items = batch.population.shape[1]
+    def _prepare(self, items: int) -> Integers:
         if items != self._items:
             cache = bool(self._plan.fast and not self._plan.trace)
             self._memory = driver.allocate(0, items, 0, cache=cache)

@@ -2,7 +2,7 @@
 
 _WORK_WORTH_A_THREAD = 20_000
 _WORK_WORTH_A_TRIAL = 2_000_000  # on a larger batch, threads always win and a trial would cost
-_FIRST_TRIAL, _BATCHES_BETWEEN_TRIALS = 8, 80
+_FIRST_TRIAL, _BATCHES_BETWEEN_TRIALS = 4, 32
 _GAIN_WORTH_SHARING = 0.8  # between batches, waiting threads also slow the caller a little
 
 
@@ -16,8 +16,11 @@ class Pace:
         self._seconds_per_work = [0.0, 0.0]  # recently, alone and together
         self._batches = 0
 
+    def work_in(self, rows: int) -> int:
+        return rows * self._work_per_row
+
     def workers(self, rows: int) -> int:
-        work = rows * self._work_per_row
+        work = self.work_in(rows)
         workers = min(self._threads, rows, work // _WORK_WORTH_A_THREAD) or 1
         if workers == 1 or work > _WORK_WORTH_A_TRIAL:
             return workers

@@ -58,14 +58,16 @@ class JittedEngine(KernelEngine):
     """Runs an njit function in the same prange driver as the built-in solvers, or serially if it
     is parallel itself: the workqueue layer aborts on one parallel region inside another."""
 
+    _polls_for_a_stop = False
+
     def __init__(self, function: Any, threads: int | None, *, cache: bool) -> None:
         self._function, self._kernel = function, _as_kernel(function)
         super().__init__(Plan(solver_address(self._kernel), fast=int(cache)), threads)
         self._is_parallel_inside = _calls_in_parallel(self._kernel)
 
     def fill(self, batch: Batch, should_stop: ShouldStop) -> bool:
-        self._prepare(batch)
-        return self._finish_watched(batch, should_stop)  # the function polls no stop flag
+        self._prepare(batch.population.shape[1])
+        return self._finish_watched(batch, should_stop)
 
     def _raise_failure(self, batch: Batch, row: int) -> None:
         """An exception cannot leave prange, so let the function raise it again here."""

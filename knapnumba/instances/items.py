@@ -6,6 +6,7 @@ from knapnumba.arrays import PROFIT, WEIGHT, Integers, Population
 from knapnumba.compiled.draws import below
 from knapnumba.compiled.jit import helper, inlined, kernel
 from knapnumba.compiled.machine import product_exceeds
+from knapnumba.compiled.pointers import raw
 from knapnumba.instances.types import CEILING, DIAGONAL, FLAT, MULTIPLE, Rule
 
 
@@ -70,6 +71,12 @@ def same_item(one: Integers, other: Integers) -> bool:
 @inlined
 def copy_item(source: Integers, target: Integers) -> None:
     target[WEIGHT], target[PROFIT] = source[WEIGHT], source[PROFIT]
+
+
+@helper
+def copy_instance(source: Integers, target: Integers) -> None:
+    for value in range(source.size):
+        raw(target)[value] = raw(source)[value]
 
 
 @inlined

@@ -9,11 +9,20 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from knapnumba.arrays import PROFIT, WEIGHT, Integers, Population
-from knapnumba.compiled.jit import kernel
+from knapnumba.compiled.jit import as_kernel, helper, kernel
 from knapnumba.instances.instance import Instance, check_totals
 from knapnumba.limits import MAX_COUNT, MAX_ITEMS, MAX_TOTAL
 
 PopulationLike = ArrayLike | Sequence[Instance]
+
+
+class CapacityRule(NamedTuple):
+    """A fixed number plus a fraction of the total weight, rounded down, and perhaps made odd."""
+
+    fixed: int = 0
+    numerator: int = 0
+    denominator: int = 1
+    odd: int = 0
 
 
 class SizeGroup(NamedTuple):
@@ -95,7 +104,7 @@ def as_population(population: PopulationLike) -> Population:
 def as_capacities(capacity: ArrayLike | None, population: Population) -> Integers:
     """One capacity for each individual, from one for all, one each, or None for half."""
     if capacity is None:
-        return share_of_weight(population, 1, 2)
+        return capacities_by(CapacityRule(numerator=1, denominator=2), population)
     return _one_each(capacity, len(population))
 
 
@@ -111,11 +120,10 @@ def _one_each(capacity: ArrayLike, individuals: int) -> Integers:
     return capacities
 
 
-def share_of_weight(population: Population, numerator: int, denominator: int) -> Integers:
-    """That fraction of each individual's total weight, rounded down."""
-    shares = np.empty(len(population), np.int64)
-    _fill_shares(population, numerator, denominator, shares)
-    return shares
+def capacities_by(rule: CapacityRule, population: Population) -> Integers:
+    capacities = np.empty(len(population), np.int64)
+    _fill_capacities(rule, population, capacities)
+    return capacities
 
 
 def as_integers(values: ArrayLike, name: str, least: int, most: int) -> Integers:
@@ -172,11 +180,15 @@ def _all_within(values: Integers, least: int, most: int) -> bool:
     return within
 
 
-@kernel
-def _fill_shares(population: Population, numerator: int, denominator: int, out: Integers) -> None:
+@helper
+def fill_capacities(rule: CapacityRule, population: Population, out: Integers) -> None:
     for row in range(len(population)):
         total = 0
         for item in range(population.shape[1]):
             total += population[row, item, WEIGHT]
-        whole, rest = divmod(total, denominator)
-        out[row] = whole * numerator + rest * numerator // denominator
+        whole, rest = divmod(total, rule.denominator)
+        share = whole * rule.numerator + rest * rule.numerator // rule.denominator
+        out[row] = rule.fixed + share | rule.odd
+
+
+_fill_capacities = as_kernel(fill_capacities)

@@ -1,7 +1,6 @@
 """The set of instances that a search ranges over."""
 
 from dataclasses import KW_ONLY, dataclass, fields
-from fractions import Fraction
 from functools import cached_property
 from numbers import Real
 from typing import Any
@@ -14,7 +13,12 @@ from knapnumba.checks import one_of, whole_number
 from knapnumba.compiled.draws import new_stream
 from knapnumba.instances.capacity import Capacity, as_fraction, checked_capacity, ends_of
 from knapnumba.instances.items import conform_population, draw_population
-from knapnumba.instances.population import PopulationLike, as_population, share_of_weight
+from knapnumba.instances.population import (
+    CapacityRule,
+    PopulationLike,
+    as_population,
+    capacities_by,
+)
 from knapnumba.instances.types import (
     CEILING,
     CIRCLE,
@@ -98,8 +102,7 @@ class Space:
         """The capacity of each instance."""
         if isinstance(self.capacity, str):
             raise ValueError(f"only the recipe optimizer chooses within capacity {self.capacity}")
-        capacities = self._capacities_at(self._ends[0], self.checked(population))
-        return capacities | 1 if self.rule.needs_odd_capacity else capacities
+        return capacities_by(self.capacity_rule, self.checked(population))
 
     __repr__ = call_text
 
@@ -114,7 +117,7 @@ class Space:
 
     def capacity_range(self, population: Population) -> tuple[Integers, Integers]:
         """The least and the greatest capacity that each instance may have."""
-        lows, highs = (self._capacities_at(end, population) for end in self._ends)
+        lows, highs = (capacities_by(end, population) for end in self._ends)
         return (
             (lows | 1, np.maximum(highs - 1, lows) | 1)
             if self.rule.needs_odd_capacity
@@ -147,13 +150,18 @@ class Space:
         return Rule(*map(int, TYPES[self.instance_type](ranges)))
 
     @cached_property
-    def _ends(self) -> list[int | Fraction]:
-        return [end if isinstance(end, int) else as_fraction(end) for end in ends_of(self.capacity)]
+    def capacity_rule(self) -> CapacityRule:
+        """Of a capacity that is no range."""
+        return self._ends[0]._replace(odd=int(self.rule.needs_odd_capacity))
 
-    def _capacities_at(self, end: int | Fraction, population: Population) -> Integers:
-        if isinstance(end, int):
-            return np.full(len(population), end, np.int64)
-        return share_of_weight(population, end.numerator, end.denominator)
+    @cached_property
+    def _ends(self) -> list[CapacityRule]:
+        return [
+            CapacityRule(end)
+            if isinstance(end, int)
+            else CapacityRule(0, *as_fraction(end).as_integer_ratio())
+            for end in ends_of(self.capacity)
+        ]
 
     def _highest_profit(self) -> int:
         rule = self.rule

@@ -1,39 +1,56 @@
-"""The genetic algorithm of Buzdalov and Shalyto (2014)."""
+"""The genetic optimizer: a first population, and then `run_generations` for as long as it may."""
+
+from collections.abc import Generator
+from functools import partial
 
 import numpy as np
 
-from knapnumba.arrays import Optimizer, Population
-from knapnumba.search.operators import crossover, mutate, select, survive
+from knapnumba.arrays import Integers, Population
+from knapnumba.compiled.draws import new_seeds
+from knapnumba.engine.batch import new_batch
+from knapnumba.engine.counter import Counter
+from knapnumba.search.generations import STREAMS, Rates, State, run_generations
+from knapnumba.search.operators import SORTING_ROWS, elite_size
+from knapnumba.search.proposal import Bred, Breeder
 from knapnumba.search.settings import Settings
 
+_MOST_GENERATIONS = 64  # between returns to Python, which then take about 1% of the time
 
-def genetic_algorithm(settings: Settings, rng: np.random.Generator, start: Population) -> Optimizer:
+
+def genetic_algorithm(
+    settings: Settings, rng: np.random.Generator, start: Population
+) -> Generator[Population | Breeder, Integers, None]:
     space, size = settings.space, settings.population
     population = np.concatenate([start, space.sample(max(size - len(start), 0), rng)])
     fitness = yield population
-    if len(population) > size:
-        fittest = fitness.argsort(kind="stable")[-size:]
-        population, fitness = population[fittest], fitness[fittest]
+    fittest = fitness.argsort(kind="stable")[-size:] if len(population) > size else np.arange(size)
+    state = _new_state(population[fittest], fitness[fittest], settings)
+    rates = Rates(*(getattr(settings, name) for name in Rates._fields))
+    seeds, has_children = np.empty((0, STREAMS), np.int64), False
+
+    def breed(counter: Counter, most_evaluations: int, bar: int) -> Bred:
+        nonlocal seeds, has_children
+        if not len(seeds):
+            seeds = new_seeds(rng, (16 * _MOST_GENERATIONS, STREAMS))
+        most = max(min(most_evaluations // size, _MOST_GENERATIONS), 1)
+        loop = partial(run_generations, state, has_children, space.rule, space.capacity_rule, rates)
+        made, is_counted = loop(seeds[:most], counter, bar)
+        seeds, has_children = seeds[made:], True
+        return Bred((made - 1) * size, state.children, is_counted)
+
     while True:
-        parents = select(
-            fitness,
-            size,
-            rng,
-            tournament_size=settings.tournament_size,
-            win_probability=settings.win_probability,
-        )
-        children = crossover(
-            population.take(parents, axis=0), space, rng, crossover_rate=settings.crossover_rate
-        )
-        children = mutate(
-            children,
-            space,
-            rng,
-            mutation_rate=settings.mutation_rate,
-            mutation_repeat=settings.mutation_repeat,
-            mutation_scale=settings.mutation_scale,
-        )
-        child_fitness = yield children
-        population, fitness = survive(
-            population, fitness, children, child_fitness, elite_fraction=settings.elite_fraction
-        )
+        state.children.counts[:] = yield Breeder(size, breed)
+
+
+def _new_state(population: Population, fitness: Integers, settings: Settings) -> State:
+    size = len(population)
+    return State(
+        population=population,
+        fitness=fitness,
+        children=new_batch(np.empty_like(population), np.empty(size, np.int64)),
+        elite=elite_size(settings.elite_fraction, size),
+        entrants=np.empty(settings.tournament_size, np.int64),
+        parents=np.empty(size, np.int64),
+        sorting=np.empty((SORTING_ROWS, size), np.int64),
+        survivors=np.empty_like(population),
+    )

@@ -11,10 +11,11 @@ from numpy.typing import ArrayLike
 from knapnumba.arrays import WEIGHT, Integers, Population
 from knapnumba.checks import real_number, whole_number
 from knapnumba.compiled.draws import below, new_stream, normal, uniform
-from knapnumba.compiled.jit import helper, inlined, kernel
+from knapnumba.compiled.jit import as_kernel, helper, inlined
 from knapnumba.compiled.machine import either
+from knapnumba.compiled.sorting import argsort
 from knapnumba.instances.items import (
-    copy_item,
+    copy_instance,
     fill_two_runs,
     first_run,
     offset_of,
@@ -27,6 +28,7 @@ from knapnumba.instances.types import Rule
 from knapnumba.limits import MAX_COUNT, MAX_POPULATION_ITEMS, MAX_VALUE
 from knapnumba.public import public
 
+SORTING_ROWS = 3
 _MOST_ENTRANTS = 1024
 REAL_PARAMETERS = {
     "win_probability": 1.0,
@@ -170,13 +172,17 @@ def survive(
     ):
         raise ValueError("population and children must have one shape, and a fitness for each")
     share = checked_parameter("elite_fraction", elite_fraction)
-    elite = math.ceil(share * len(population) - 1e-9)  # 0.14 * 50 is a hair above 7
-    survivors, survivor_fitness = np.empty_like(population), np.empty_like(fitness)
-    best_old = fitness.argsort(kind="stable")[len(fitness) - elite :]
-    best_new = child_fitness.argsort(kind="stable")[elite:]
-    _gather(population, fitness, best_old, survivors, survivor_fitness, 0)
-    _gather(children, child_fitness, best_new, survivors, survivor_fitness, elite)
-    return survivors, survivor_fitness
+    elite, sorting = (
+        elite_size(share, len(fitness)),
+        np.empty((SORTING_ROWS, len(fitness)), np.int64),
+    )
+    population, fitness = population.copy(), fitness.copy()
+    _keep_the_best(population, fitness, children, child_fitness, elite, sorting, population.copy())
+    return population, fitness
+
+
+def elite_size(elite_fraction: float, individuals: int) -> int:
+    return math.ceil(elite_fraction * individuals - 1e-9)  # 0.14 * 50 is a hair above 7
 
 
 def checked_parameter(name: str, value: object) -> float:
@@ -197,8 +203,8 @@ def _as_fitness(fitness: ArrayLike) -> Integers:
     return checked
 
 
-@kernel
-def _hold_tournaments(
+@helper
+def hold_tournaments(
     fitness: Integers, chance: float, entrants: Integers, winners: Integers, stream: Integers
 ) -> None:
     for tournament in range(len(winners)):
@@ -214,8 +220,8 @@ def _hold_tournaments(
         winners[tournament] = entrants[0]
 
 
-@kernel
-def _exchange_runs(rule: Rule, children: Population, rate: float, stream: Integers) -> None:
+@helper
+def exchange_runs(rule: Rule, children: Population, rate: float, stream: Integers) -> None:
     items = children.shape[1]
     for second in range(1, len(children), 2):
         if items == 1 or uniform(stream) >= rate:
@@ -230,8 +236,8 @@ def _exchange_runs(rule: Rule, children: Population, rate: float, stream: Intege
                 fill_two_runs(children[child], first_run(children[child]))
 
 
-@kernel
-def _mutate_some(
+@helper
+def mutate_some(
     rule: Rule, mutants: Population, rate: float, repeat: float, scale: float, stream: Integers
 ) -> None:
     for row in range(len(mutants)):
@@ -271,17 +277,30 @@ def _mutate_run(rule: Rule, instance: Integers, item: int, scale: float, stream:
     fill_two_runs(instance, copies)
 
 
-@kernel
-def _gather(
+@helper
+def keep_the_best(
     population: Population,
     fitness: Integers,
-    rows: Integers,
-    out: Population,
-    out_fitness: Integers,
-    first: int,
+    children: Population,
+    child_fitness: Integers,
+    elite: int,
+    sorting: Integers,
+    survivors: Population,
 ) -> None:
-    for place in range(len(rows)):
-        source, target = population[rows[place]], out[first + place]
-        for item in range(len(source)):
-            copy_item(source[item], target[item])
-        out_fitness[first + place] = fitness[rows[place]]
+    """Replace the population and its fitness. `sorting` and `survivors` are room to work in."""
+    size, old, new, spare = len(fitness), sorting[0], sorting[1], sorting[2]
+    argsort(fitness, old, spare)
+    argsort(child_fitness, new, spare)
+    for place in range(elite):
+        row = old[size - elite + place]
+        copy_instance(population[row], survivors[place])
+        spare[place] = fitness[row]
+    for place in range(size):
+        copy_instance(
+            survivors[place] if place < elite else children[new[place]], population[place]
+        )
+        fitness[place] = spare[place] if place < elite else child_fitness[new[place]]
+
+
+_hold_tournaments, _exchange_runs = as_kernel(hold_tournaments), as_kernel(exchange_runs)
+_mutate_some, _keep_the_best = as_kernel(mutate_some), as_kernel(keep_the_best)

@@ -4,8 +4,9 @@ import math
 import secrets
 import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import replace
+from functools import partial
 from importlib import import_module
 from typing import Any, NamedTuple
 
@@ -26,7 +27,8 @@ from knapnumba.engine.batch import (
     never,
     new_batch,
 )
-from knapnumba.engine.optimum import compile_optimum
+from knapnumba.engine.counter import NO_COUNTER, Counter
+from knapnumba.engine.kernels import KernelEngine, solver_steps
 from knapnumba.evaluator.evaluator import new_engine
 from knapnumba.evaluator.naming import AnySolver, is_built_in, runs_outside
 from knapnumba.external.judge import SharedExclusiveLock
@@ -39,7 +41,7 @@ from knapnumba.limits import MAX_POPULATION_ITEMS, MAX_SEED
 from knapnumba.public import public, warn_caller
 from knapnumba.recipes.recipe import Recipe
 from knapnumba.search import OPTIMIZERS
-from knapnumba.search.proposal import Proposal
+from knapnumba.search.proposal import Breeder, Proposal
 from knapnumba.search.result import Result, Scored
 from knapnumba.search.settings import (
     NAMES,
@@ -49,6 +51,7 @@ from knapnumba.search.settings import (
 )
 from knapnumba.search.start import CAPACITIES_DIFFER, fitted_settings, loses_capacities
 from knapnumba.search.tally import Tally
+from knapnumba.solvers import FOR_THE_OPTIMUM
 from knapnumba.solvers.contract import EXHAUSTED, FAILED, PENDING, STOPPED
 
 _SHARE_FOR_TIMING = 0.1  # of a time limit, past it
@@ -134,16 +137,25 @@ def checked_seed(seed: int | None) -> int:
 
 def compile_for(cells: Iterable[Settings], threads: int | None) -> None:
     """Compile or load every kernel that these runs will use, without calling a user's solver."""
-    kinds = {(repr(cell.identities), cell.optimizer, cell.method): cell for cell in cells}
-    for settings in kinds.values():
+    cells = list({(repr(one.identities), one.optimizer, one.method): one for one in cells}.values())
+    for step in compiling_steps(cells, threads):
+        step()
+    for settings in cells:
         new_engine(settings.evaluator(threads))
-        if settings.check:
-            compile_optimum()
-        solver, method = settings.solvers[0], settings.method
-        if not is_built_in(solver):
-            solver, method = "simplebranch", "walk"
-        tiny: dict[str, Any] = {"items": 4, "evaluations": 300, "method": method}
-        evolve(solver, "uncorrelated", settings.optimizer, seed=0, threads=threads, **tiny)
+
+
+def compiling_steps(cells: Iterable[Settings], threads: int | None) -> list[Callable[[], object]]:
+    """Our own kernels for these runs, in parts that other processes can compile."""
+    cells, solvers = list(cells), list[tuple[str, str]]()
+    for settings in cells:
+        solvers += [(one, settings.method) for one in settings.solvers if is_built_in(one)]
+        solvers += [(one, "auto") for one in FOR_THE_OPTIMUM if settings.check]
+    optimizers = dict.fromkeys(settings.optimizer for settings in cells)
+    return [*solver_steps(solvers, threads), *(partial(_try_out, one) for one in optimizers)]
+
+
+def _try_out(optimizer: str) -> None:
+    evolve(lambda *_: 1, "uncorrelated", optimizer, items=4, evaluations=300, seed=0)
 
 
 class Run:
@@ -243,7 +255,9 @@ class Run:
         optimizer = optimize(self.settings, np.random.default_rng(self.seed), self._start)
         proposed = next(optimizer)
         while True:
-            batch = self._evaluate(proposed)
+            batch = (
+                self._breed(proposed) if isinstance(proposed, Breeder) else self._evaluate(proposed)
+            )
             if self._up_to_target(batch):
                 return "target"
             if self._tally.evaluations == self.settings.evaluations:
@@ -280,6 +294,20 @@ class Run:
             if better.kind == "layout" or (is_crash and FAILS_THE_SIMPLEST in better.detail):
                 raise BrokenSolver(replace(better, kind=failure.kind))
             self._finding = better
+
+    def _breed(self, breeder: Breeder) -> Batch:
+        left, engine = self.settings.evaluations - self._tally.evaluations, self._engine
+        lent: AbstractContextManager[Counter] = nullcontext(NO_COUNTER)
+        if isinstance(engine, KernelEngine) and left >= breeder.size:
+            lent = engine.counter(breeder.size, self.settings.items)
+        with lent as counter:
+            quiet, batch, is_counted = breeder.breed(counter, left, self._tally.bar)
+        self._tally = self._tally._replace(evaluations=self._tally.evaluations + quiet)
+        if not is_counted:
+            return self._evaluate(batch.population)
+        batch = self._up_to_target(batch) or batch
+        self._tally = self._tally.after(batch, None, all_exact=not batch.statuses.any())
+        return batch
 
     def _evaluate(self, proposed: Population | Proposal) -> Batch:
         left = self.settings.evaluations - self._tally.evaluations

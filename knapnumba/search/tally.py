@@ -23,6 +23,11 @@ class Tally(NamedTuple):
     best_status: int = PENDING
     best_genes: Genes | None = None
 
+    @property
+    def bar(self) -> int:
+        """A count must be above this to be among the hardest."""
+        return self.hardest[-1].fitness if len(self.hardest) == self.keep else -1
+
     def after(self, batch: Batch, proposal: Proposal | None, *, all_exact: bool) -> "Tally":
         """The tally with this batch, finished or not, added."""
         keep, evaluations, lower_bounds, timed, hardest, history, status, genes = self
@@ -37,8 +42,7 @@ class Tally(NamedTuple):
             lower_bounds += finished - per_status[EXACT] - per_status[TIMED]
             timed |= per_status[TIMED] > 0
 
-        bar = hardest[-1].fitness if len(hardest) == keep else -1
-        best = int(counts.argmax())
+        bar, best = self.bar, int(counts.argmax())
         if counts[best] > bar and not (proposal and proposal.is_trial):
             if not hardest or counts[best] > hardest[0].fitness:
                 status = int(batch.statuses[best])

@@ -1,6 +1,6 @@
 """Cases beyond the corners: the known hard classes, and what searches find."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import count
 from typing import Any
@@ -10,13 +10,15 @@ import numpy as np
 from knapnumba.arrays import PROFIT, WEIGHT, Integers
 from knapnumba.compiled.draws import new_stream
 from knapnumba.engine.batch import ShouldStop
-from knapnumba.engine.optimum import compile_optimum, optimum
+from knapnumba.engine.kernels import solver_steps
+from knapnumba.engine.optimum import optimum
 from knapnumba.instances.constraints import Case, Cases, Constraints
 from knapnumba.instances.families import generate
 from knapnumba.instances.types import FAMILIES, FLAT, Rule
+from knapnumba.search import run
 from knapnumba.search.moves import apply_moves
-from knapnumba.search.run import Run, evolve
 from knapnumba.search.settings import Settings
+from knapnumba.solvers import FOR_THE_OPTIMUM
 from knapnumba.stressing.corners import Named, corners
 from knapnumba.stressing.heuristics import QUICK, hasty
 
@@ -28,11 +30,16 @@ _STAND_IN_EVALUATIONS, _CANDIDATES, _HASTY_WORK = 600, 4, 100_000
 _FEW_ITEMS, _TINY_FIRST = 12, 60
 
 
+def compiling_steps() -> list[Callable[[], object]]:
+    cells = [Settings(solver=stand_in, optimizer="recipe") for stand_in in STAND_INS]
+    cells.append(Settings(solver="minknap", optimizer="adaptive"))
+    exact = solver_steps([(name, "auto") for name in FOR_THE_OPTIMUM], threads=1)
+    return [*run.compiling_steps(cells, threads=1), *exact]
+
+
 def compile_sources() -> None:
-    compile_optimum()
-    for stand_in in STAND_INS:
-        evolve(stand_in, "uncorrelated", "recipe", items=4, evaluations=50, seed=0, threads=1)
-    evolve("minknap", "uncorrelated", "adaptive", items=4, evaluations=200, seed=0, threads=1)
+    for step in compiling_steps():
+        step()
 
 
 def classes(limits: Constraints, rng: np.random.Generator) -> Iterator[Named]:
@@ -230,7 +237,7 @@ def hard_for(
         capacity=f"{max(least_room, room // 2)}..{room}",
         **QUICK._asdict(),
     )
-    run = Run(settings, seed=int(rng.integers(2**32)), threads=1)
-    run.execute(until=should_stop)
-    result = run.result()
+    search = run.Run(settings, seed=int(rng.integers(2**32)), threads=1)
+    search.execute(until=should_stop)
+    result = search.result()
     return name, limits.fit(result.best[:, WEIGHT], result.best[:, PROFIT], result.capacity)

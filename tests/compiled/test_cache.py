@@ -81,6 +81,12 @@ def test_a_package_that_cannot_be_written_to_uses_the_users_folder(package, tmp_
     assert [sample(package, **personal)[1] for _ in range(2)] == [False, True]
 
 
+def test_a_cache_that_can_only_be_read_is_used(package):
+    total, _ = sample(package)
+    unwritable = "import knapnumba.compiled.cache as cache; cache.cache_folder = lambda: None"
+    assert sample(package, unwritable) == (total, True)
+
+
 def test_bytecode_cut_by_a_full_disk_is_read_from_its_source_again(package):
     code = "import knapnumba.formats.table as table; print(table.__cached__)"
     writing = {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": ""}

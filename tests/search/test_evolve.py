@@ -145,7 +145,7 @@ def test_adaptive_search_beats_genetic_on_a_small_budget(solver, kind, items):
 def test_reports_made_while_the_kernels_write_change_nothing(monkeypatch):
     settings = {"items": 24, "evaluations": 1_000, "seed": 7301}
     quiet, seen = kn.evolve(**settings), []
-    for module in ("evaluation.threads", "search.run"):
+    for module in ("engine.threads", "search.run"):
         monkeypatch.setattr(f"knapnumba.{module}.WATCH_SECONDS", 0)
     monkeypatch.setattr("knapnumba.engine.kernels._QUOTA", 1)
     watched = kn.evolve(**settings, progress=seen.append)
@@ -236,3 +236,42 @@ def test_a_genetic_setting_that_no_run_uses_is_pointed_out(cli):
         assert "Only the genetic" not in cli(f"{given} genetic").stderr
     with pytest.warns(UserWarning, match="which random search ignores"):
         kn.evolve(optimizer="random", mutation_rate=0.5, evaluations=9)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {},
+        {"keep": 7, "evaluations": 3333},
+        {"population": 131, "elite_fraction": 0.5, "instance_type": "two-items"},
+        {"population": 3, "instance_type": "even-odd", "capacity": 0.3},
+        {"max_work": 300, "instance_type": "strong"},
+        {"items": 34, "max_memory": 8, "instance_type": "strong", "evaluations": 300},
+    ],
+    ids=str,
+)
+def test_the_compiled_loop_is_the_public_operators_in_turn(settings):
+    settings = {"items": 14, "evaluations": 8000} | settings
+    result = kn.evolve(**settings, seed=1)
+    space, size, rng = result.settings.space, result.settings.population, np.random.default_rng(1)
+    evaluator, counts, exact = result.settings.evaluator(1), [], []
+
+    def fitness_of(population):
+        measured = evaluator.measure(population, space.capacities(population))
+        counts.extend(measured.counts), exact.extend(measured.exact)
+        return measured.counts
+
+    population = space.sample(size, rng)
+    fitness = fitness_of(population)
+    while len(counts) < settings["evaluations"]:
+        parents = population[kn.select(fitness, size, rng)]
+        children = kn.mutate(kn.crossover(parents, space, rng), space, rng)
+        elite = {"elite_fraction": result.settings.elite_fraction}
+        population, fitness = kn.survive(
+            population, fitness, children, fitness_of(children), **elite
+        )
+    best = np.maximum.accumulate(counts[: settings["evaluations"]])
+    gains = np.flatnonzero(np.diff(best, prepend=-1))
+    assert result.history.tolist() == np.column_stack([gains + 1, best[gains]]).tolist()
+    assert result.evaluations == settings["evaluations"]
+    assert result.lower_bounds == exact[: settings["evaluations"]].count(False)

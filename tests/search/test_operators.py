@@ -69,3 +69,10 @@ def test_survivors_are_the_old_then_the_new_and_the_later_among_equals():
 def test_misuse_is_refused(call, cause):
     with pytest.raises(ValueError, match=cause):
         call(np.random.default_rng(0))
+
+
+@given(st.integers(1, 600), st.integers(1, 40), st.integers(0, 1000))
+def test_survivors_come_in_the_order_of_a_stable_sort(size, levels, seed):
+    fitness, population = np.random.default_rng(seed).integers(levels, size=size), numbered(size, 1)
+    survivors, _ = kn.survive(population, fitness, population, fitness, elite_fraction=0)
+    assert survivors.tolist() == population[fitness.argsort(kind="stable")].tolist()
