@@ -5,6 +5,7 @@ import io
 import os
 import signal
 import sys
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Annotated
 
@@ -13,6 +14,7 @@ import typer
 import knapnumba
 from knapnumba.cli import evolve, generate, inspect, report, reproduce, solve, stress, sweep
 from knapnumba.cli.errors import INTERRUPTED, reporting_errors
+from knapnumba.cli.help import with_help
 
 app = typer.Typer(
     help=knapnumba.__doc__.splitlines()[0],
@@ -20,18 +22,52 @@ app = typer.Typer(
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode="rich",
+    context_settings={"help_option_names": ["--help", "-h"]},
 )
-for command in (
+EXAMPLES: list[str] = []
+
+
+def _add(command: Callable[..., None], leading_options: str, *examples: str) -> None:
+    app.command(cls=with_help(leading_options.split(), examples))(reporting_errors(command))
+    EXAMPLES.extend(examples)
+
+
+_add(
     evolve.evolve,
+    "--solver --type --optimizer --items --evaluations --time-limit --seed --output",
+    "evolve --solver expknap --type subset",
+    "evolve --solver combo --optimizer adaptive --time-limit 5 --output hard.json",
+)
+_add(
     stress.stress,
+    "--items --weight --profit --capacity --layout --timeout --time-limit --output",
+    "stress ./solution --items 1..100 --weight 1..c --profit 1..1e9 --capacity 1..1e5",
+)
+_add(
     solve.solve,
-    inspect.inspect,
+    "--solver --json",
+    "solve instance.txt",
+    "solve record:expknap/subset --solver all",
+)
+_add(inspect.inspect, "--plot --json --csv", "inspect record:expknap/subset --plot record.png")
+_add(
     generate.generate,
+    "--type --recipe --items --count --seed --output",
+    "generate --type strong --items 50 --count 10 --output tests/",
+    "generate --recipe record:all/100 --items 200",
+)
+_add(
     sweep.sweep,
+    "--solver --type --optimizer --evaluations --runs --race --store",
+    "sweep --solver expknap,hardknap --mutation-rate 0.1,0.5 --evaluations 20000",
+)
+_add(
     report.report,
-    reproduce.reproduce,
-):
-    app.command()(reporting_errors(command))
+    "--where --all --plot --html --json",
+    "report",
+    "report runs.db --where solver=expknap --html report.html",
+)
+_add(reproduce.reproduce, "--runs --settle --plot", "reproduce --runs 10 --settle")
 
 
 def _show_version(wanted: bool) -> None:

@@ -23,7 +23,9 @@ _HASTY_WORK = 20_000_000
 @options.with_settings()
 def evolve(
     seed: options.Seed = None,
-    threads: Annotated[int | None, Option(help="Threads.", show_default="one per core")] = None,
+    threads: Annotated[
+        int | None, Option(help="How many threads count.", show_default="one per core")
+    ] = None,
     start: Annotated[
         str | None, Option("--from", metavar="FILE", help="Start from these instances.")
     ] = None,
@@ -39,7 +41,9 @@ def evolve(
     layout: options.Layout = None,
     plot: options.Plot = None,
     as_json: options.Json = False,
-    command: Annotated[str | None, Option(help=options.COMMAND_HELP, rich_help_panel=OWN)] = None,
+    command: Annotated[
+        str | None, Option(metavar="COMMAND", help=options.COMMAND_HELP, rich_help_panel=OWN)
+    ] = None,
     timeout: options.Timeout = None,
     isolate: options.Isolate = False,
     **given: Any,

@@ -21,7 +21,12 @@ Seed = Annotated[int | None, Option(help="Repeats a result.", show_default="draw
 BaseSeed = Annotated[int, Option("--seed", help="Each run's seed is derived from this one.")]
 Format = Annotated[str | None, Option(metavar="NAME", help=f"File format: {_FORMATS}.")]
 Columns = Annotated[
-    str | None, Option(metavar="ORDER", help="As in weight,profit.", show_default="profit,weight")
+    str | None,
+    Option(
+        metavar="ORDER",
+        help="The order of an item's two numbers, as in weight,profit.",
+        show_default="profit,weight",
+    ),
 ]
 Layout = Annotated[
     str | None,
@@ -42,7 +47,7 @@ Timeout = Annotated[
     str | None,
     Option(
         metavar="SECONDS",
-        help="Of CPU, for one run. An instance that exceeds it ends the search.",
+        help="The CPU time that one run may take. An instance that exceeds it ends the search.",
         show_default=f"{DEFAULT_TIMEOUT:g}",
         rich_help_panel=OWN,
     ),

@@ -37,7 +37,8 @@ def sweep(
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
     command: Annotated[
-        list[str] | None, Option(help=f"{options.COMMAND_HELP} Repeatable.", rich_help_panel=OWN)
+        list[str] | None,
+        Option(metavar="COMMAND", help=f"{options.COMMAND_HELP} Repeatable.", rich_help_panel=OWN),
     ] = None,
     timeout: options.Timeout = None,
     isolate: options.Isolate = False,
