@@ -8,7 +8,7 @@ import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from knapnumba import bytecode, forks  # noqa: F401  # forks' hook must be in place before any fork
+from knapnumba import damaged_pyc, forked_child  # noqa: F401  # its hook must precede any fork
 from knapnumba.public import ReleasedPaths
 
 if TYPE_CHECKING:
@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     from knapnumba.stressing.result import StressResult
     from knapnumba.stressing.run import stress
 
-bytecode.forgive_damage(__path__[0])
+damaged_pyc.forgive_damage(__path__[0])
 sys.meta_path.append(ReleasedPaths())
 
 __version__ = "0.3.0"

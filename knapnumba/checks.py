@@ -1,8 +1,10 @@
-"""Checks of single settings, each with a message that names the setting."""
+"""Refusing what a user gave or lacks, with a message that names it."""
 
 from collections.abc import Collection, Iterable
 from difflib import get_close_matches
+from importlib import import_module
 from numbers import Integral, Real
+from types import ModuleType
 
 
 def whole_number(name: str, value: object, least: int, most: int) -> int:
@@ -42,3 +44,18 @@ def known_names(names: Iterable[str], settings: Collection[str]) -> None:
             one_of("setting", name, settings)
         except ValueError as error:
             raise TypeError(error) from None
+
+
+def require(module: str, extra: str) -> ModuleType:
+    """Import `module`, or say which of the project's extras installs it."""
+    try:
+        return import_module(module)
+    except ModuleNotFoundError as error:
+        package = module.partition(".")[0]
+        if (error.name or package).partition(".")[0] != package:
+            raise
+        raise ModuleNotFoundError(
+            f"{package} is not installed. In knapnumba's checkout, run: "
+            f'pip install ".[{extra}]" (or anywhere: pip install {package})',
+            name=package,
+        ) from None

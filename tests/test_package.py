@@ -5,8 +5,8 @@ import warnings
 import pytest
 
 import knapnumba as kn
+from knapnumba.checks import require
 from knapnumba.experiments import reproduction
-from knapnumba.extras import require
 from knapnumba.files import check_writable, write_atomically
 from tests.support import ROOT, run_python
 

@@ -14,9 +14,10 @@ import typer
 import knapnumba
 from knapnumba.cli import evolve, generate, inspect, report, reproduce, solve, stress, sweep
 from knapnumba.cli.errors import INTERRUPTED, reporting_errors
-from knapnumba.cli.help import with_help
+from knapnumba.cli.help import Commands, with_help
 
 app = typer.Typer(
+    cls=Commands,
     help=knapnumba.__doc__.splitlines()[0],
     add_completion=False,
     no_args_is_help=True,

@@ -1,5 +1,7 @@
 """From exceptions to messages and exit codes."""
 
+import os
+import sys
 import traceback
 from collections.abc import Callable
 from functools import wraps
@@ -8,6 +10,7 @@ from typing import Any
 import typer
 
 from knapnumba.display.terminal import note
+from knapnumba.workers.origin import origin_of
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
@@ -23,19 +26,22 @@ def reporting_errors(command: Callable[..., None]) -> Callable[..., None]:
             note("Interrupted.")
             raise typer.Exit(INTERRUPTED) from None
         except Exception as error:
-            if (explained := _explain(error)) is None:
-                raise
-            note(f"Error: {explained[0]}", style="red")
-            raise typer.Exit(explained[1]) from None
+            if os.environ.get("KNAPNUMBA_TRACEBACK", "0") not in ("", "0"):
+                print(origin_of(error).traceback, end="", file=sys.stderr)
+            message, code = _explain(error)
+            note(f"Error: {message}", style="red")
+            raise typer.Exit(code) from None
 
     return guarded
 
 
-def _explain(error: Exception) -> tuple[str, int] | None:
-    """The message and exit code; None for a fault of ours, which deserves its traceback."""
+def _explain(error: Exception) -> tuple[str, int]:
+    """The message and the exit code."""
+    described = "".join(traceback.format_exception_only(error)).strip()
     if hasattr(error, "__notes__"):  # raised inside a user's solver
-        return "".join(traceback.format_exception_only(error)).strip(), FAILED
-    if isinstance(error, ValueError | TypeError):
+        return described, FAILED
+    # Python and NumPy raise these too, but then it is our code that made the mistake.
+    if isinstance(error, ValueError | TypeError) and origin_of(error).is_deliberate:
         return str(error), BAD_INPUT
     if isinstance(error, MemoryError):
         return "out of memory", FAILED
@@ -43,4 +49,8 @@ def _explain(error: Exception) -> tuple[str, int] | None:
         return str(error), FAILED
     if isinstance(error, EOFError):  # Typer would take it for a user's Ctrl-D, and say "Aborted."
         return f"a file ended too early: {error}", FAILED
-    return None
+    return (
+        f"{described}\nThis is a fault in knapnumba. To get a traceback for a bug report, "
+        "run the command again with KNAPNUMBA_TRACEBACK=1.",
+        FAILED,
+    )

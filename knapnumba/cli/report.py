@@ -5,12 +5,11 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from knapnumba.checks import whole_number
+from knapnumba.checks import require, whole_number
 from knapnumba.cli import options
 from knapnumba.cli.console import show, show_json, show_table
 from knapnumba.display.terminal import note
 from knapnumba.display.text import first_rows, settings_text
-from knapnumba.extras import require
 from knapnumba.files import check_distinct, check_writable, write_atomically
 from knapnumba.limits import MAX_COUNT
 

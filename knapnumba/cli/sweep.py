@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
+from knapnumba.checks import require
 from knapnumba.cli import options
 from knapnumba.cli.compiling import load_kernels
 from knapnumba.cli.report import show_answers
 from knapnumba.display.progress import progress_display
 from knapnumba.display.terminal import note
 from knapnumba.display.text import counted
-from knapnumba.extras import require
 from knapnumba.search.settings import OWN, ignored_note
 
 if TYPE_CHECKING:
@@ -131,3 +131,5 @@ def _connect(distributed: Any, address: str) -> Any:
             return distributed.Client(address, timeout=_CONNECT_SECONDS)
     except OSError:
         raise OSError(f"no Dask scheduler answers at {address}") from None
+    except ValueError as error:
+        raise ValueError(f"{address!r} is not a Dask scheduler's address: {error}") from None

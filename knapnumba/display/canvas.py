@@ -11,8 +11,8 @@ from typing import Any, NamedTuple, ParamSpec
 
 import numpy as np
 
+from knapnumba.checks import require
 from knapnumba.display.text import printable
-from knapnumba.extras import require
 from knapnumba.limits import RATIO_SCALE
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers, with a darker yellow.

@@ -23,7 +23,14 @@ class Counter(NamedTuple):
     memory: Memory
 
 
-NO_COUNTER = Counter(0, 0, 0, 0, Plan(0), driver.allocate(0, 0, 0, cache=False))
+NO_COUNTER = Counter(
+    drain_address=0,
+    threads_address=0,
+    workers=0,
+    quota=0,
+    plan=Plan(address=0),
+    memory=driver.allocate(0, 0, 0, cache=False),
+)
 
 
 @inlined

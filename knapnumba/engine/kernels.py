@@ -7,7 +7,7 @@ from functools import partial
 
 import numba
 
-from knapnumba import forks
+from knapnumba import forked_child
 from knapnumba.arrays import Integers
 from knapnumba.engine import driver
 from knapnumba.engine.batch import Batch, ShouldStop
@@ -126,7 +126,9 @@ class KernelEngine:
     def _provide_for(self, workers: int) -> int:
         """Give that many workers their memory, or as many as can be had."""
         if workers > 1:  # asking Numba starts its threads, so only when it matters
-            may_share = not (forks.is_child or parallel_turn.locked() or self._is_parallel_inside)
+            may_share = not (
+                forked_child.is_child or parallel_turn.locked() or self._is_parallel_inside
+            )
             workers = min(workers, self._threads, numba.get_num_threads()) if may_share else 1
         held = self._memory
         while len(held.stores) < workers or held.stores.shape[1] < self._store_words:
@@ -176,6 +178,8 @@ class KernelEngine:
                 parallel_turn.release()
         else:
             with (
-                parallel_turn if self._is_parallel_inside and not forks.is_child else nullcontext()
+                parallel_turn
+                if self._is_parallel_inside and not forked_child.is_child
+                else nullcontext()
             ):
                 driver.drain(0, self._plan, batch, self._memory, quota)

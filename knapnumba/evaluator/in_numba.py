@@ -19,9 +19,9 @@ from numba.extending import (
 )
 
 from knapnumba.arrays import PROFIT, WEIGHT, Integers, Population
+from knapnumba.digests import kernel_digest
 from knapnumba.engine import inline
 from knapnumba.limits import MAX_COUNT, MAX_ITEMS, MAX_TOTAL
-from knapnumba.sources import kernel_digest
 
 _BAD_SHAPE = "population must be an array of numbers with shape (individuals, items, 2)"
 _BAD_ITEMS = f"an instance must have 1 to {MAX_ITEMS:,} items"

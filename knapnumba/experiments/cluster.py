@@ -7,7 +7,7 @@ from concurrent.futures import CancelledError, Future
 from contextlib import contextmanager
 from typing import Any
 
-from knapnumba.sources import RUN_DIGEST
+from knapnumba.digests import RUN_DIGEST
 from knapnumba.workers.pool import dumps
 
 _PYTHON = ".".join(platform.python_version_tuple()[:2])
@@ -69,7 +69,7 @@ def _run(python: str, digest: str, call: bytes) -> object:
             f"Restart it with Python {python}, or stop it."
         )
     try:
-        from knapnumba.sources import RUN_DIGEST as theirs
+        from knapnumba.digests import RUN_DIGEST as theirs
     except ImportError:
         theirs = ""
     if theirs != digest:
@@ -81,6 +81,9 @@ def _run(python: str, digest: str, call: bytes) -> object:
         function, *arguments = pickle.loads(call)
         return function(*arguments)
     except Exception as error:
+        from knapnumba.workers.origin import keep_origin
+
+        keep_origin(error)
         if type(error) in (ValueError, RuntimeError) and not hasattr(error, "__notes__"):
             error.args = (f"{name}: {error}",)
         else:

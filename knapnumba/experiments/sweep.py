@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from knapnumba.checks import whole_number
+from knapnumba.digests import RUN_DIGEST
 from knapnumba.display.progress import progress_callback, progress_display
 from knapnumba.engine.threads import usable_threads
 from knapnumba.evaluator.naming import identify
@@ -22,7 +23,6 @@ from knapnumba.limits import MAX_THREADS
 from knapnumba.public import public, warn_caller
 from knapnumba.search.run import Run
 from knapnumba.search.settings import Settings, ignored_note
-from knapnumba.sources import RUN_DIGEST
 from knapnumba.workers.pool import WorkerPool
 
 SweepProgress = Callable[[int, int], object]

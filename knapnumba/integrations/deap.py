@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from knapnumba.extras import require
+from knapnumba.checks import require
 from knapnumba.integrations.problem import Problem
 
 __all__ = ["toolbox"]

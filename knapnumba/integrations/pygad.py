@@ -4,8 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from knapnumba.checks import whole_number
-from knapnumba.extras import require
+from knapnumba.checks import require, whole_number
 from knapnumba.integrations.problem import Problem
 from knapnumba.limits import MAX_POPULATION_ITEMS
 

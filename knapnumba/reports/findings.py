@@ -138,7 +138,12 @@ def _claim_row(claim: Claim) -> list[str]:
     relation = "~" if not claim.was_significant else "≠" if claim.two_sided else ">"
     finding = f"full {relation} partial" if claim.two_sided else f"{first} {relation} {second}"
     bounded = claim.first.has_lower_bounds or claim.second.has_lower_bounds
-    return [cell, finding, claim.verdict, f"p = {claim.p:.2g}" + " (of bounds)" * bounded]
+    return [
+        cell,
+        finding,
+        claim.verdict,
+        f"p = {claim.p:.2g}" + (" (of bounds)" if bounded else ""),
+    ]
 
 
 def _two_items_row(cell: CellRuns) -> list[str]:

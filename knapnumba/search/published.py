@@ -53,7 +53,7 @@ def paper_figures(settings: dict[str, Any]) -> Figures | None:
 
 
 def record_for(settings: dict[str, Any]) -> int | None:
-    """The highest count known for this solver on these instances."""
+    """The count of the record for this solver on these instances."""
     for path in record_files().values():
         record = json.loads(path.read_text())
         if set(record["solver"].split("+")) != set(str(settings["solver"]).split("+")):

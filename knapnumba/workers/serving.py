@@ -15,6 +15,8 @@ import traceback
 from contextlib import suppress
 from typing import BinaryIO
 
+from knapnumba.workers.origin import keep_origin
+
 GRACE_SECONDS = 0.4  # for a run to end the programs that it has started
 
 
@@ -51,6 +53,7 @@ def _answer(call: bytes) -> bytes:
         return pickle.dumps((True, function(*arguments)))
     except Exception as error:
         with suppress(Exception):
+            keep_origin(error)
             answer = pickle.dumps((False, error))
             pickle.loads(answer)
             return answer

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from knapnumba.sources import dependencies
+from knapnumba.digests import dependencies
 from tests.support import ROOT, run_python
 
 SAMPLE = """
@@ -49,7 +49,7 @@ def test_an_edit_to_a_helper_takes_effect_even_if_its_first_run_could_not_save(p
 
 def test_code_edited_while_a_process_runs_is_not_saved_as_the_old_code(package):
     helper = str(package / "compiled" / "draws.py")
-    editing = f"import knapnumba.sources, pathlib; p = pathlib.Path({helper!r})\n"
+    editing = f"import knapnumba.digests, pathlib; p = pathlib.Path({helper!r})\n"
     edited, _ = sample(package, editing + f"p.write_text(p.read_text().replace(*{EDIT}))")
     replace_in_helper(package, *EDIT[::-1])
     assert sample(package)[0] != edited

@@ -1,0 +1,72 @@
+"""Help, usage errors, and telling a user's mistake from ours."""
+
+import importlib
+import re
+import shlex
+
+import pytest
+import typer
+
+from knapnumba.checks import whole_number
+from knapnumba.cli import EXAMPLES, app
+from knapnumba.workers.origin import origin_of
+from knapnumba.workers.pool import WorkerPool
+
+COMMANDS = typer.main.get_command(app).commands
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_help_shows_no_python_types_and_ends_with_an_example(name, cli):
+    shown = cli(f"{name} -h").stdout
+    assert shown == cli(f"{name} --help").stdout
+    assert not re.search(r"--[\w-]+ .*<(bool|int|float|str)>", shown)
+    assert shown.split("Examples:\n")[1].split()[:2] == ["knapnumba", name]
+
+
+@pytest.mark.parametrize("name", ["evolve", "sweep", "solve"])
+def test_help_leads_with_the_solver(name, cli):
+    assert re.search(r"Options[^\n]*\n\W*--solver ", cli(f"{name} -h").stdout)
+
+
+@pytest.mark.parametrize("example", EXAMPLES)
+def test_an_example_has_options_that_its_command_takes(example):
+    name, *arguments = shlex.split(example)
+    assert COMMANDS[name].make_context(name, arguments).args == []
+
+
+@pytest.mark.parametrize("line", ["solve", "inspect", "stress ./a"])
+def test_a_missing_argument_or_option_is_named(line, cli):
+    assert "Missing " in cli(line, code=2).output
+
+
+@pytest.mark.parametrize("mistake", [int, len, {}.__getitem__, shlex.split])
+def test_a_mistake_in_our_code_is_not_blamed_on_the_user(mistake, cli, monkeypatch):
+    options = importlib.import_module("knapnumba.cli.options")
+    monkeypatch.setattr(options, "parse_settings", lambda _: mistake(mistake("'")))
+    said = " ".join(cli("generate", code=1).output.split())
+    assert "fault in knapnumba" in said
+    assert "Traceback" not in said
+    monkeypatch.setenv("KNAPNUMBA_TRACEBACK", "1")
+    assert "Traceback (most recent call last)" in cli("generate", code=1).output
+
+
+def test_bad_input_is_not_called_our_fault(cli, monkeypatch):
+    assert cli("generate --items x", code=2).output == "Error: --items takes a number, not 'x'\n"
+    monkeypatch.setenv("KNAPNUMBA_TRACEBACK", "1")
+    assert "in parse_number" in cli("generate --items x", code=2).output
+
+
+def test_an_error_keeps_its_origin_on_the_way_from_a_worker():
+    pool = WorkerPool(1)
+    try:
+        refusal = origin_of(pool.submit(whole_number, "items", 0, 1, 9).exception())
+        mistake = origin_of(pool.submit(whole_number, "items", 0, None, 9).exception())
+    finally:
+        pool.close()
+    assert (refusal.is_deliberate, mistake.is_deliberate) == (True, False)
+    assert "in whole_number" in mistake.traceback
+
+
+def test_a_malformed_scheduler_address_is_bad_input(cli):
+    pytest.importorskip("distributed")
+    assert "not a Dask scheduler's address" in cli("sweep --scheduler a://b", code=2).output
