@@ -46,6 +46,8 @@ class KernelCache:
                 if content[:_SEAL_BYTES] == _seal(path, content[_SEAL_BYTES:]):
                     rtsys.initialize(context)  # all that loading needs; a refresh is slow
                     return CompileResult._rebuild(context, *pickle.loads(content[_SEAL_BYTES:]))
+                if path.parent == cache_folder():
+                    break
         return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
@@ -87,7 +89,8 @@ def cache_folder() -> Path | None:
 
 @cache
 def _folders() -> list[Path]:
-    """NUMBA_CACHE_DIR, the package's own folder and the user's. Kernels are read from any."""
+    """NUMBA_CACHE_DIR, the package's own folder and the user's. Kernels are read from each
+    in turn, as far as the first that can be written."""
     install = f"knapnumba-{_short_hash(str(PACKAGE))}"
     personal = os.getenv("LOCALAPPDATA") or os.getenv("XDG_CACHE_HOME") or "~/.cache"
     folders = [Path(numba.config.CACHE_DIR, install)] if numba.config.CACHE_DIR else []

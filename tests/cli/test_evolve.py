@@ -134,7 +134,7 @@ def test_ctrl_c_shows_and_saves_the_best_so_far(tmp_path, sizes):
     with start_command("evolve", *options) as run:
         while "seed" not in run.stderr.readline():
             assert run.poll() is None
-        time.sleep(1)
+        time.sleep(2)
         run.send_signal(signal.SIGINT)
         output, _ = run.communicate(timeout=60)
     saved = json.loads(path.read_text())

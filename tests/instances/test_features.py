@@ -53,12 +53,25 @@ def test_inspect_writes_the_instance_space_table(cli, tmp_path):
     with (tmp_path / "table.csv").open() as file:
         header, *rows = csv.reader(file)
     assert header[0] == "instances"
-    assert header[1:-7] == [f"feature_{name}" for name in kn.features([])]
-    assert header[-7:] == [f"algo_{name.replace('-', '_')}" for name in SOLVERS]
+    algos = [f"algo_{name.replace('-', '_')}" for name in SOLVERS]
+    assert header[-len(algos) :] == algos
+    features = kn.features([*kn.read_instances("few.json"), *kn.read_instances("odd.json")])
+    varying = [f"feature_{name}" for name, values in features.items() if np.ptp(values)]
+    assert header[1 : -len(algos)] == varying
     assert [row[0] for row in rows[2:]] == ["weak_9_1_3", "'=1+1#4", "'=1+1#5"]
     for row, one in zip(rows, kn.read_instances("few.json"), strict=False):
         counts = [kn.solve(one.weights, one.profits, one.capacity, s).operations for s in SOLVERS]
-        assert list(map(int, row[-7:])) == counts
-    assert rows[3][-7:] == ["NaN"] * 7
-    assert "14 counts ran out" in result.stderr
+        assert list(map(int, row[-len(algos) :])) == counts
+    assert rows[3][-len(algos) :] == ["NaN"] * len(algos)
+    assert f"{2 * len(algos)} counts ran out" in result.stderr
     assert "--csv" in cli("inspect few.json odd.json", code=2).stderr
+
+
+
+
+def test_a_feature_that_never_varies_is_left_out_of_the_table(cli, tmp_path):
+    cli("generate --type weak --items 9 --count 3 --seed 1 --output few.json")
+    cli("inspect few.json --csv table.csv")
+    header = (tmp_path / "table.csv").read_text().splitlines()[0].split(",")
+    assert "feature_items" not in header
+    assert "feature_correlation" in header
