@@ -23,7 +23,7 @@ class ExternalEngine:
     def __init__(
         self, runner: Runner, threads: int | None, check: OptimumCheck | None, *, cache: bool
     ) -> None:
-        self._judge = Judge(runner, self._check, SharedExclusiveLock())
+        self._runner, self._lock = runner, SharedExclusiveLock()
         self._optimum_check = check
         self._threads = threads or usable_threads(None)
         self._cache = CountCache(enabled=cache)
@@ -62,7 +62,7 @@ class ExternalEngine:
         finally:
             cancel.set()
             pool.shutdown(cancel_futures=True)
-            self._judge.runner.clean_up()
+            self._runner.clean_up()
             self._remember(batch, rows)
         # Stopping must not drop a failure that was seen meanwhile, or one that awaited its rerun.
         errors = (future.exception() for future in futures if not future.cancelled())
@@ -81,18 +81,22 @@ class ExternalEngine:
 
     def _run_row(self, batch: Batch, should_stop: ShouldStop, has_company: bool, row: int) -> None:
         case = Case(batch.population[row], int(batch.capacities[row]))
-        if judged := self._judge.run((case,), should_stop, confirms=has_company):
+        judge = Judge(self._runner, partial(self._check, batch, row), self._lock)
+        if judged := judge.run((case,), should_stop, confirms=has_company):
             if judged.failure:
                 raise SolverFailure(judged.failure)
             batch.counts[row], batch.statuses[row] = self._fitness(judged.outcome)
 
-    def _check(self, cases: Cases, outcome: RunOutcome, should_stop: ShouldStop) -> Fault | None:
+    def _check(
+        self, batch: Batch, row: int, cases: Cases, outcome: RunOutcome, should_stop: ShouldStop
+    ) -> Fault | None:
         if self._status == EXACT and outcome.counter is None:
             return missing_counter(outcome)
         if not self._optimum_check:
             return None
         if outcome.answer is not None:
-            self._fitness(outcome)  # which settles the unit
+            # Recorded first, as a time limit ends a run only once it has some count to show.
+            batch.counts[row], batch.statuses[row] = self._fitness(outcome)
             return self._optimum_check.fault_in(outcome.answer, cases[0], should_stop)
         if self._status is None:
             raise ValueError(
