@@ -156,17 +156,17 @@ def classes(solvers: tuple[str, ...] = (ALL_GOOD, "combo")) -> Rows:
 
 
 def larger(capacity: int = 10**8) -> Rows:
-    """record:all/400's recipe drawn larger, beside every sixth of Jooken's shapes: least counts."""
-    yield ["items", "class", "instances", "median", "hardest", "lower bounds"]
-    evaluator = kn.Evaluator(ALL_GOOD, max_work=10**11, max_memory=8192)
+    """record:all/400's recipe at a larger capacity, beside every sixth of Jooken's shapes."""
+    yield ["class", "instances", "easiest", "hardest"]
+    evaluator = kn.Evaluator(ALL_GOOD, max_work=10**10, max_memory=8192)
     recipe, rng = kn.Recipe.load("record:all/400"), np.random.default_rng(1)
-    for size in (400, 1200):
-        drawn = recipe.draw(3, rng, items=size, max_weight=capacity, capacity=capacity)
-        theirs = _jooken(JOOKEN_SHAPES[::6], size, capacity)
-        for name, given in {"recipe": drawn, "jooken": [theirs]}.items():
-            counts, exact = evaluator.measure(*given)
-            figures = (f"{figure:.2e}" for figure in (np.median(counts), counts.max()))
-            yield [f"{size:,}", name, str(len(counts)), *figures, str((~exact).sum())]
+    drawn = recipe.draw(2, rng, items=400, max_weight=capacity, capacity=capacity)
+    theirs = _jooken(JOOKEN_SHAPES[::6], 400, capacity)
+    for name, given in {"recipe": drawn, "jooken": [theirs]}.items():
+        counts, exact = evaluator.measure(*given)
+        ends = (counts.argmin(), counts.argmax())
+        figures = (f"{'' if exact[end] else '≥'}{counts[end]:.2e}" for end in ends)
+        yield [name, str(len(counts)), *figures]
 
 
 def _jooken(shapes: list[Jooken], size: int, capacity: int) -> list[kn.Instance]:

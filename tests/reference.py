@@ -234,8 +234,9 @@ COUNTS = {
     "expknap-part": lambda *given: expknap(*given, partial=True),
     "hardknap": hardknap,
     "hardknap-part": lambda *given: hardknap(*given, partial=True),
-    "minknap": lambda *given: reference_modern.run(*given, is_combo=False).count,
-    "combo": lambda *given: reference_modern.run(*given, is_combo=True).count,
+    "minknap": lambda *given: reference_modern.run(*given, "minknap").count,
+    "combo": lambda *given: reference_modern.run(*given, "combo").count,
+    "combo-guarded": lambda *given: reference_modern.run(*given, "combo-guarded").count,
 }
 
 

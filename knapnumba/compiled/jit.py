@@ -26,7 +26,7 @@ def kernel(function: Function) -> Function:
 
 def as_kernel(compiled_helper: Function) -> Function:
     """The same function for Python to call."""
-    return kernel(compiled_helper.py_func)  # type: ignore[attr-defined]
+    return kernel(getattr(compiled_helper, "py_func", compiled_helper))  # plain without the JIT
 
 
 def solver_kernel(function: Function) -> Function:

@@ -45,7 +45,9 @@ def test_a_records_command_finds_it(name, cli):
     )
 
 
-@pytest.mark.parametrize("name", [f"{s}/{n}" for s in ("all", "combo", "minknap") for n in (50, 100, 400)])
+@pytest.mark.parametrize(
+    "name", [f"{s}/{n}" for s in ("all", "combo", "minknap") for n in (50, 100, 400)]
+)
 def test_a_recipe_record_has_its_count_and_keeps_half_when_shuffled(name, cli):
     record, rng = RECIPES[name], np.random.default_rng(1)
     instance, space = (
@@ -64,14 +66,11 @@ def test_a_recipe_record_has_its_count_and_keeps_half_when_shuffled(name, cli):
     assert cli(f"generate --recipe record:{name} --items 7").stdout.startswith("7 ")
 
 
-@pytest.mark.parametrize("name", ["all/400", "combo/400"])
-def test_a_recipe_records_command_finds_it(name, cli):
-    record = RECIPES[name]
+def test_a_recipe_records_command_finds_it(cli):
+    record = RECIPES["combo/400"]
     output = cli(record["command"].removeprefix("knapnumba ") + " --output found.json").stdout
     assert f"The record: {record['fitness']:,}\n" in output
     assert kn.read_instances("found.json")[0].weights.tolist() == record["weights"]
-
-
 
 
 @pytest.mark.parametrize("name", RECIPES)

@@ -67,8 +67,6 @@ def test_inspect_writes_the_instance_space_table(cli, tmp_path):
     assert "--csv" in cli("inspect few.json odd.json", code=2).stderr
 
 
-
-
 def test_a_feature_that_never_varies_is_left_out_of_the_table(cli, tmp_path):
     cli("generate --type weak --items 9 --count 3 --seed 1 --output few.json")
     cli("inspect few.json --csv table.csv")
