@@ -14,6 +14,7 @@ from knapnumba.engine.kernels import KernelEngine, plan_for
 from knapnumba.limits import DEFAULT_MAX_MEMORY, DEFAULT_MAX_WORK, MAX_COUNT
 from knapnumba.solvers import FOR_THE_OPTIMUM
 from knapnumba.solvers.contract import EXACT, PENDING, SATURATED, STOPPED
+from knapnumba.solvers.exact.bitset import bitset_cost
 from knapnumba.solvers.exact.halves import halves_cost
 from knapnumba.solvers.exact.table import table_cost
 
@@ -79,7 +80,7 @@ def optimum(
     for method, work in _attempts(weights, profits, capacity, *budget):
         engine = KernelEngine(plan_for(method, "auto", work, budget.max_memory, trace=True), 1)
         found = pack(weights, profits, capacity, engine, should_stop)
-        best = found if best is None or found.profit >= best.profit else best
+        best = found if best is None else better(found, best)
         if found.status in (PENDING, STOPPED):
             return best
         if found.is_optimal:
@@ -87,6 +88,11 @@ def optimum(
     assert best
     _recent.put(content if best.is_optimal else attempt, best)
     return best
+
+
+def better(one: Packing, other: Packing) -> Packing:
+    """The packing with more profit, or else the one that is proved, or else the first."""
+    return max(one, other, key=lambda packing: (packing.profit, packing.is_optimal))
 
 
 def compile_optimum() -> None:
@@ -98,12 +104,15 @@ def _attempts(
     weights: Integers, profits: Integers, capacity: int, max_work: int, max_memory: int
 ) -> list[tuple[str, int]]:
     """Methods with their budgets. combo is mostly far quicker, so it gets a short try first."""
-    items = int(np.count_nonzero((weights > 0) & (profits > 0)))
+    contested = (weights > 0) & (profits > 0)
+    items = int(np.count_nonzero(contested))
     costs = {
         "table over capacities": table_cost(items, capacity),
         "table over profits": table_cost(items, int(profits[weights > 0].sum())),
         "meeting in the middle": halves_cost(items),
     }
+    if np.array_equal(weights[contested], profits[contested]):
+        costs["bitset of sums"] = bitset_cost(items, capacity)
     affordable = [
         (work, method)
         for method, (work, words) in costs.items()
@@ -114,7 +123,8 @@ def _attempts(
     work, method = min(affordable)
     a_try = work // _SHARE_FOR_A_TRY
     is_worth_it = a_try > _SORTS_IN_A_TRY * items * items.bit_length()
-    return [("combo-guarded", a_try)] * is_worth_it + [(method, MAX_COUNT)]
+    tries = [("combo-guarded", a_try)] if is_worth_it else []
+    return [*tries, (method, MAX_COUNT)]
 
 
 def _greedy(instance: Integers, capacity: int) -> Integers:

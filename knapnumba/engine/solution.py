@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from knapnumba.arrays import Integers
 from knapnumba.checks import one_of, whole_number
 from knapnumba.engine.kernels import KernelEngine, plan_for
-from knapnumba.engine.optimum import Budget, optimum, pack
+from knapnumba.engine.optimum import Budget, Packing, better, optimum, pack
 from knapnumba.instances.instance import check_totals
 from knapnumba.instances.population import as_integers
 from knapnumba.limits import (
@@ -75,7 +75,8 @@ def solve(
         weights, profits: Whole numbers, each of shape (items,).
         capacity: By default, half the total weight.
         solver: A built-in solver's name. Without one the count is ExpKnap's, and if that runs out
-            of budget, the cheapest exact method finds the optimum.
+            of budget, the cheapest exact method finds the optimum. If none can, HardKnap is tried
+            too, and the best packing of them all is given.
         method, max_work, max_memory: As for `Evaluator`.
 
     Returns:
@@ -102,12 +103,18 @@ def solve(
     name = one_of("solver", "expknap" if solver is None else solver, SOLVERS)
     max_work = whole_number("max_work", max_work, 1, MAX_COUNT)
     max_memory = whole_number("max_memory", max_memory, 1, MAX_MEMORY)
-    plan = plan_for(name, one_of("method", method, METHODS), max_work, max_memory, trace=True)
+    method = one_of("method", method, METHODS)
 
-    best = counted = pack(weights, profits, capacity, KernelEngine(plan, 1))
-    if solver is None and not counted.is_optimal:
-        other = optimum(weights, profits, capacity, Budget(max_work, max_memory))
-        best = other if other.profit >= counted.profit else counted
+    def pack_with(name: str) -> Packing:
+        plan = plan_for(name, method, max_work, max_memory, trace=True)
+        return pack(weights, profits, capacity, KernelEngine(plan, 1))
+
+    best = counted = pack_with(name)
+    if solver is None and not best.is_optimal:
+        best = better(optimum(weights, profits, capacity, Budget(max_work, max_memory)), best)
+    if solver is None and not best.is_optimal:
+        # HardKnap has good packings early on much of what defeats the others.
+        best = better(best, pack_with("hardknap"))
     return Solution(
         profit=best.profit,
         weight=int(weights[best.chosen].sum()),

@@ -37,6 +37,7 @@ FOR_THE_OPTIMUM = {
     "table over capacities": Solver(*_TABLE, sorted_input=False),
     "table over profits": Solver(*_TABLE, PARTIAL, sorted_input=False),
     "meeting in the middle": Solver(*_HALVES, sorted_input=False),
+    "bitset of sums": Solver(*("exact.bitset:reach_sums",) * 2, sorted_input=False),
     "combo-guarded": SOLVERS["combo-guarded"],
 }
 METHODS = ("auto", "walk")

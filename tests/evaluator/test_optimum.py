@@ -8,10 +8,13 @@ from hypothesis import strategies as st
 import knapnumba as kn
 from knapnumba.engine import optimum as module
 from knapnumba.engine.kernels import KernelEngine, plan_for
-from knapnumba.engine.optimum import optimum, pack
+from knapnumba.engine.optimum import Budget, optimum, pack
 from knapnumba.solvers import FOR_THE_OPTIMUM
+from knapnumba.solvers.exact.bitset import bitset_cost
 from tests import reference
 from tests.support import data_rows, hopeless, problem_of
+
+BITSET = "bitset of sums"
 
 
 def by(method, weights, profits, capacity, words=2**24):
@@ -22,7 +25,7 @@ def by(method, weights, profits, capacity, words=2**24):
     return packing.profit
 
 
-@pytest.mark.parametrize("method", FOR_THE_OPTIMUM)
+@pytest.mark.parametrize("method", [name for name in FOR_THE_OPTIMUM if name != BITSET])
 @given(data=st.data())
 def test_each_method_gives_the_optimum(method, data):
     small, large = st.integers(0, 150), st.integers(0, 150) | st.integers(0, 2 * 10**17)
@@ -30,6 +33,39 @@ def test_each_method_gives_the_optimum(method, data):
     items = data.draw(st.lists(item, min_size=1, max_size=14))
     capacity = data.draw(st.integers(0, reference.weight_of(items)))
     assert by(method, *zip(*items, strict=True), capacity) == reference.optimum(items, capacity)
+
+
+@given(
+    weights=st.lists(st.integers(0, 700) | st.sampled_from([63, 64, 128]), min_size=1, max_size=40),
+    capacity=st.integers(0, 6000),
+)
+def test_the_bitset_matches_a_set_of_sums_in_the_memory_that_it_asks_for(weights, capacity):
+    sums = {0}
+    for weight in weights:
+        sums |= {total + weight for total in sums if total + weight <= capacity}
+    _, words = bitset_cost(len(weights), capacity)
+    assert by(BITSET, weights, weights, capacity, words) == max(sums)
+
+
+def test_a_subset_sum_too_large_for_a_table_is_proved():
+    weights, capacity = unfillable(60, 2_000_000)
+    best = optimum(weights, weights, capacity, Budget(max_work=10**8, max_memory=16))
+    assert (best.profit, best.is_optimal) == (capacity - 2, True)
+
+
+def test_without_a_proof_solve_gives_the_best_packing_of_any_method():
+    rng, capacity, winners = np.random.default_rng(0), 10**10, set()
+    for _ in range(8):
+        # As in Jooken's instances, the items are near a half, a quarter, ... of the capacity.
+        sizes = np.repeat(capacity // 2 ** np.arange(1, 13) + 10**6, 10)
+        problem = *(sizes + rng.integers(1, 200, (2, len(sizes)))), capacity
+        found = {
+            name: kn.solve(*problem, name, max_work=10**5).profit
+            for name in ("expknap", "combo-guarded", "hardknap")
+        }
+        assert kn.solve(*problem, max_work=10**5).profit == max(found.values())
+        winners.add(max(found, key=found.get))
+    assert "hardknap" in winners
 
 
 @pytest.mark.parametrize("method", ["table over capacities", "table over profits"])
