@@ -65,11 +65,12 @@ def assign_roles(
             f"cannot tell the columns apart ({list_some(rivals or labels)}): {_advice(numeric)}"
         )
     ignored = [
-        label
-        for at, label in enumerate(labels)
-        if numeric[at] and at not in roles.values() and not names.names_instance(header[at])
+        name or labels[at]
+        for at, name in enumerate(header)
+        if (numeric[at] or len(name) > 1) and at not in roles.values()
+        if not names.names_instance(name)
     ]
-    return roles, notes + ([f"ignored numeric columns: {list_some(ignored)}"] if ignored else [])
+    return roles, notes + names.ignored_notes("columns", ignored)
 
 
 def item_letters(letters: str, given: Columns | None, line: int | None) -> str:

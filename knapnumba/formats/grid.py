@@ -23,6 +23,7 @@ SPACES = " "
 _SEPARATORS = ("\t", ";", "|", ",", SPACES)
 _COMMENT = re.compile(rf"\s*(?:{COMMENT_START})")
 _LAST_WORDS = re.compile(r"\s(?:#|//).*")
+_MARKDOWN_RULE = re.compile(r"(?=.*-)(?=.*\|)[-|:\s]+")
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"? *$', re.IGNORECASE | re.MULTILINE)
 
 Row = tuple[str, ...]
@@ -104,10 +105,13 @@ def split_text(text: str, separator: str | None = None) -> Grid:
         texts[0] = ""
         separator = declared[1]
     separator = separator or _find_separator(texts)
+    if separator == "|" and any(map(_MARKDOWN_RULE.fullmatch, texts[: 3 * HEAD_ROWS])):
+        # In Markdown, any row may leave out the bars at its ends.
+        texts = [line.strip().removeprefix("|").removesuffix("|") for line in texts]
 
     grid = _split(texts, separator, quoted='"' in text)
     if not grid.rows:
-        raise MalformedError(1, "the file is empty" + (" but for comments" * bool(grid.comments)))
+        raise MalformedError(1, f"the file is empty{' but for comments' if grid.comments else ''}")
     return grid
 
 

@@ -1,4 +1,4 @@
-"""Failure a capacity in other people's JSON: in an instance's own object, or in one beside it."""
+"""Finding a capacity in other people's JSON: in an instance's own object, or in one beside it."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -15,7 +15,8 @@ from knapnumba.formats.source import Draft
 def capacity_key(node: Node) -> str | None:
     lone = [key for key, value in node.value.items() if not isinstance(value, list | dict)]
     others = (key for key, value in node.value.items() if _is_capacity(key, value))
-    return node.key_for(lone, CAPACITY) or next(others, None)
+    named = [key for key in lone if names.role_of(key)]
+    return node.key_for(named, CAPACITY) or next(others, None) or node.key_for(lone, CAPACITY)
 
 
 def capacity_cells(*nodes: Node) -> Cells:

@@ -1,16 +1,19 @@
-"""Failure instances in other people's JSON, as parallel lists or as lists of items."""
+"""Finding instances in other people's JSON, as parallel lists or as lists of items."""
 
+import re
 from dataclasses import dataclass, replace
 from typing import Any
 
 from knapnumba.formats import json_capacity
 from knapnumba.formats.columns import Columns, assign_roles, loose_name_notes
-from knapnumba.formats.errors import list_some, quote
+from knapnumba.formats.errors import quote
 from knapnumba.formats.json_tree import Node, as_text, is_numeric
-from knapnumba.formats.names import CAPACITY, PROFIT, WEIGHT, role_of, words_of
+from knapnumba.formats.names import CAPACITY, PROFIT, WEIGHT, ignored_notes, role_of, words_of
 from knapnumba.formats.numbers import Cells
 from knapnumba.formats.rows import read_rows
 from knapnumba.formats.source import Draft
+
+_CLASSES = re.compile(r"(?i)class|group|categor|choice")
 
 
 def find_instances(root: Node, given: Columns | None) -> list[Draft]:
@@ -49,6 +52,8 @@ class _Search:
         ]
 
     def _in_object(self, node: Node, outer: Draft) -> list[Draft]:
+        if self.any_pairs:
+            node = _with_keyed_lists(node)
         lists = [key for key, value in node.value.items() if isinstance(value, list)]
         weights, profits = node.key_for(lists, WEIGHT), node.key_for(lists, PROFIT)
         if (capacity := json_capacity.capacity_key(node)) is not None:
@@ -58,9 +63,6 @@ class _Search:
         pairs = [key for key in lists if self._holds_items(node[key])] if self.any_pairs else []
         if len(pairs) > 1:
             raise node.fault(f"both {quote(pairs[0])} and {quote(pairs[1])} could be the items")
-        unused = (key for key in node.value if key not in keys.values())
-        if ignored := [quote(key) for key in unused if is_numeric(node.value[key])]:
-            outer = outer.noted(f"ignored numeric keys: {list_some(ignored)}")
 
         neighbours = list(node.children())
         if weights and profits:
@@ -73,9 +75,14 @@ class _Search:
             found = [self.below(child, outer) for child in neighbours]
             if self.any_pairs:
                 found = _with_empty_cases(neighbours, found, outer)
+            holders = [key for key, own in zip(node.value, found, strict=True) if own]
             neighbours = [child for child, own in zip(neighbours, found, strict=True) if not own]
             drafts = [draft for own in found for draft in own]
-        return json_capacity.with_capacity_from(neighbours, drafts)
+            if len(drafts) > 1 and (capacity or _CLASSES.search(holders[0])):
+                drafts = _split(node[holders[0]], drafts, shares_capacity=bool(capacity))
+        unused = [str(one.path[-1]) for one in neighbours if one.value]
+        notes = ignored_notes("keys", [key for key in unused if key not in keys.values()])
+        return [one.noted(*notes) for one in json_capacity.with_capacity_from(neighbours, drafts)]
 
     def _holds_items(self, node: Node) -> bool:
         """Whether a list, or an object keyed by item name, has an item as its first member."""
@@ -86,10 +93,39 @@ class _Search:
         if first is None:
             return is_labelled and bool(node.path or isinstance(node.value, list))
         if isinstance(first.value, list):
-            is_pairs = isinstance(node.value, list) and is_numeric(first.value[-1:])
+            is_keyed = is_labelled and bool(node.path) and not any(map(role_of, _keys(node)))
+            is_pairs = (isinstance(node.value, list) or is_keyed) and is_numeric(first.value[-1:])
             return is_pairs and (is_labelled or self.any_pairs)
         members = node.value.values() if isinstance(node.value, dict) else [first.value]
         return all(isinstance(member, dict) for member in members) and _is_item(first.value)
+
+
+def _keys(node: Node) -> list[str]:
+    return list(node.value) if isinstance(node.value, dict) else []
+
+
+def _with_keyed_lists(node: Node) -> Node:
+    """Weights and profits that are keyed by item become lists in the same order."""
+    keyed = [key for key, value in node.value.items() if isinstance(value, dict)]
+    keyed = [key for key in keyed if is_numeric(list(node.value[key].values()))]
+    weights, profits = node.key_for(keyed, WEIGHT), node.key_for(keyed, PROFIT)
+    if not weights or not profits:
+        return node
+    if odd := node[weights].value.keys() ^ node[profits].value.keys():
+        cause = f"{quote(min(odd))} is in only one of {quote(weights)} and {quote(profits)}"
+        raise node[profits].fault(cause)
+    order = node.value[weights]
+    lists = {key: [node.value[key][item] for item in order] for key in (weights, profits)}
+    return Node(lambda path: node.locate(path[: len(node.path) + 1]), node.value | lists, node.path)
+
+
+def _split(holder: Node, drafts: list[Draft], *, shares_capacity: bool) -> list[Draft]:
+    """Groups of items under one capacity may be one problem, with a choice from each group."""
+    key = quote(str(holder.path[-1]))
+    if shares_capacity and _CLASSES.search(key):
+        raise holder.fault(f"{key} makes this a multiple-choice problem, and only 0-1 is solved")
+    note = f"the lists of items, from {key} on, are read as {len(drafts):,} separate instances"
+    return [draft.noted(note) for draft in drafts]
 
 
 def _with_empty_cases(
@@ -130,7 +166,7 @@ def _read_items(node: Node, outer: Draft, given: Columns | None) -> list[Draft]:
     if not items:
         return [outer]
     first = items[0]
-    header = list(first.value) if isinstance(first.value, dict) else []
+    header = _keys(first)
     numeric = [is_numeric(child.value) for child in first.children()]
     for item in items:
         if not isinstance(item.value, type(first.value)) or (
@@ -141,6 +177,9 @@ def _read_items(node: Node, outer: Draft, given: Columns | None) -> list[Draft]:
         roles, notes = assign_roles(header, numeric, given)
     except ValueError as error:
         raise first.fault(str(error)) from None
+    known = set(map(words_of, header))
+    later = dict.fromkeys(key for item in items for key in _keys(item))
+    notes += ignored_notes("keys", [key for key in later if words_of(key) not in known])
     if outer.capacities.texts and roles.pop(CAPACITY, None) is not None:
         notes.append("ignored the capacity given with each item")
 

@@ -17,6 +17,7 @@ from knapnumba.formats.numbers import Cells, is_number
 from knapnumba.limits import MAX_ITEMS
 
 MAX_DEPTH = 64
+TOO_DEEP = f"nested deeper than the limit of {MAX_DEPTH} levels"
 MAX_JSON_VALUES = 8 * MAX_ITEMS
 
 # A JSON string cannot span lines, so a line that begins like a comment is one.
@@ -152,4 +153,4 @@ def _check_depth(text: str) -> None:
     too_deep = steps[marks].cumsum(dtype=np.int32) > MAX_DEPTH
     if too_deep.any():
         line = int(np.count_nonzero(marks[: too_deep.argmax()] == ord("\n"))) + 1
-        raise MalformedError(line, f"nested deeper than the limit of {MAX_DEPTH} levels")
+        raise MalformedError(line, TOO_DEEP)

@@ -1,74 +1,66 @@
-"""The values that code and prose spell out, in the shapes that parsed JSON has."""
+"""The values that tokens spell out, in the shapes that parsed JSON has. None is a computed one."""
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
-from knapnumba.formats.json_tree import MAX_DEPTH, as_object
-from knapnumba.formats.numbers import GOES_ON
+from knapnumba.formats.json_tree import as_object
+from knapnumba.formats.tokens import Token, shape_of
 
-QUOTED = r"""(?:"[^"\n]{0,200}"|(?<!\w)'[^'\n]{0,200}')"""
-_NUMBER = r"[-+]?\.?\d(?:[eE][-+]\d|[.']\d|\w)*+"
-_INLINE = rf"{_NUMBER}(?:(?:,? and |[ \t]*,\s*|[ \t;|]+){_NUMBER})*+"
-_BARE = re.compile(rf"[ \t]*+(?:{_INLINE}|\n(?:[\s,]*+(?:- )?{_NUMBER})++)")
-_AFTER_BARE_LIST = re.compile(r"[ \t,.|)]*(?:\n|$)|[^\d\n.]*[:=;]")
-_GOES_ON = re.compile(GOES_ON)
-_KEY = re.compile(r"""["']?(\w[\w ]*+)["']?\s*(?::|=(?!=))\s*""")
-_OPENING = re.compile(rf"""\s*+[\[{{(][\s\[{{(]*+(?:{_NUMBER}|["']|{_KEY.pattern})""")
-_TOKEN = re.compile(rf"[\[\]{{}}()]|(?!\s)(?:{QUOTED}|[^\[\]{{}}(),])++")
-_SPACED = re.compile(r"[\d\s.]+|[\d.]+(?:; ?[\d.]+)+")  # as in NumPy's output and MATLAB
+# A bracket, perhaps after a type or a function, as in `new int[] {4, 3}` and `np.array([4, 3])`.
+BRACKETED = r"(?:[w.\[]{0,8}\{|(?:w[w.]{0,8})?[(\[])"
+
+_ONE_BRACKET = re.compile(BRACKETED)
+_CONSTRUCTOR = re.compile(
+    r"(?i:(?:as)?array(?:[12]d|list)?|tensor|(?:as)?list|of|vec(?:!|tor)|from|tuple|\w*item)"
+    r"|c|\w+(?:Of|Array)"
+)
 _TYPED_NUMBER = re.compile(r"(\d[\d_'.]*)(?:[uU]?[lL]{0,2}|[fFn])")
 
 
-def read_literal(text: str, start: int) -> tuple[Any, int]:
-    """The number, list or object at `start`, and its end; None if it would have to be computed."""
-    value, end = None, start
-    if _OPENING.match(text, start):
-        value, end = _bracketed(text, start)
-    elif bare := _BARE.match(text, start):
-        # Where blanks or semicolons part the numbers, a comma between digits is not a separator.
-        run = re.sub(r"- |and ", " ", bare[0]).strip()
-        numbers = re.split(r"\s*,?[\s;|]+,?\s*" if re.search(r"[\s;|]", run) else ",", run)
-        if len(numbers) == 1:
-            value, end = _atom(run), bare.end()
-        elif _AFTER_BARE_LIST.match(text, bare.end()):
-            value, end = list(map(_atom, numbers)), bare.end()
-    return (None, start) if _GOES_ON.match(text, end) else (value, end)
+def literal(tokens: Sequence[Token]) -> Any:
+    """The value of all the tokens together."""
+    last = tokens[-1]
+    if len(tokens) == 1 and last.kind in "nsw":
+        typed = None if last.text.isdecimal() else _TYPED_NUMBER.fullmatch(last.text)
+        return re.sub("[_']", "", typed[1]) if typed else last.text.strip("\"'")
+    if not _ONE_BRACKET.fullmatch(shape_of(tokens)):
+        return None
+    value = last.numbers or _contents([token for token in last.inner if token.kind != "\n"])
+    if len(tokens) > 1 and last.kind != "{" and not _CONSTRUCTOR.fullmatch(tokens[-2].text):
+        return value if isinstance(value, dict) else None
+    if last.kind == "(" and isinstance(value, list):
+        # Beside a list, the other arguments are its type or its indices.
+        lists = [member for member in value if isinstance(member, list)]
+        if len(value) == 1 or (len(tokens) > 1 and len(lists) == 1 and _is_array(tokens[-2])):
+            return (lists or value)[0]
+    return value
 
 
-def _bracketed(text: str, start: int) -> tuple[Any, int]:
-    groups: list[list[Any]] = [[]]
-    for token in _TOKEN.finditer(text, start):
-        if token[0] in ("[", "{", "("):
-            groups.append([])
-        elif token[0] in ("]", "}", ")"):
-            members = groups.pop()
-            groups[-1].append(_group(members, is_round=token[0] == ")"))
-            if len(groups) == 1:
-                return groups[0][0], token.end()
-        else:
-            groups[-1].append(token[0].strip())
-        if len(groups) > MAX_DEPTH:
-            break
-    return None, len(text)
+def split_at(tokens: Sequence[Token], kinds: str) -> list[Sequence[Token]]:
+    parts = re.finditer(f"[^{kinds}]+", shape_of(tokens))
+    return [tokens[part.start() : part.end()] for part in parts]
 
 
-def _group(members: list[Any], *, is_round: bool) -> Any:
-    first = members[0] if members else None
-    if isinstance(first, str) and _KEY.match(first):
-        pairs, rest = [], iter(members)
-        for member in rest:
-            if not (key := isinstance(member, str) and _KEY.match(member)):
-                return None
-            pairs.append((key[1].strip(), _atom(member[key.end() :]) or next(rest, None)))
-        return as_object(pairs)
-    if len(members) == 1 and isinstance(first, str) and _SPACED.fullmatch(first):
-        members = first.replace(";", " ").split()
-    elif len(members) == 1 and is_round:
-        return first
-    return [_atom(member) if isinstance(member, str) else member for member in members]
+def _is_array(function: Token) -> bool:
+    return "array" in function.text.lower() or function.text == "tensor"
 
 
-def _atom(text: str) -> str:
-    """Without its quotes, or the marks of a number such as 1_000L."""
-    typed = _TYPED_NUMBER.fullmatch(text)
-    return re.sub("[_']", "", typed[1]) if typed else text.strip("\"'")
+def _contents(tokens: Sequence[Token]) -> Any:
+    shape = shape_of(tokens)
+    if re.fullmatch(r"n*|n(?:;n)+", shape):  # as in NumPy's output and MATLAB
+        return [literal([token]) for token in tokens if token.kind == "n"]
+    if re.fullmatch(r"\|[n,|]+\||n+(?:;n+)+", shape):  # a matrix in MiniZinc or MATLAB
+        return [_contents(row) for row in split_at(tokens, ";|")]
+    if ";" in shape or ",," in shape:
+        return None
+    members = split_at(tokens, ",")
+    if all(len(one) > 2 and one[0].kind in "nsw" and one[1].kind in ":=" for one in members):
+        return as_object([(literal(one[:1]), _member(one[2:])) for one in members])
+    return list(map(_member, members))
+
+
+def _member(tokens: Sequence[Token]) -> Any:
+    """What is computed stays as text, so that an error can show it."""
+    value = literal(tokens)
+    return " ".join(token.text for token in tokens) if value is None else value

@@ -1,4 +1,4 @@
-"""The languages of optimisation models, which are recognised only to be refused by name."""
+"""Models, and problems with several constraints, which are recognised only to be refused."""
 
 import re
 from collections.abc import Iterable
@@ -22,4 +22,19 @@ def find_model(text: str, languages: Iterable[str] = _SIGNS) -> MalformedError |
                 f"this looks like {language} format, which is not read: "
                 "copy the items into a table with columns named weight and profit",
             )
+    return None
+
+
+def find_constraints(text: str) -> MalformedError | None:
+    """The refusal for OR-Library's layout: `n m optimum`, profits, m rows of weights, m limits."""
+    words = text.split()
+    for start in (1, 0):  # The number of problems may come first.
+        position, most = start, 0
+        while re.fullmatch(r"\d{1,7} \d{1,4}", " ".join(words[position : position + 2])):
+            items, constraints = map(int, words[position : position + 2])
+            position += 3 + items + constraints * (items + 1)
+            most = max(most, constraints)
+        if position == len(words) and most > 1:
+            cause = f"this looks like an OR-Library problem with {most:,} constraints"
+            return MalformedError(1, f"{cause}, and only problems with one are solved")
     return None

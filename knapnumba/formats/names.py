@@ -5,6 +5,8 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
+from knapnumba.formats.errors import list_some, quote
+
 WEIGHT, PROFIT, CAPACITY, INSTANCE = "weight", "profit", "capacity", "instance"
 UNITS = frozenset({"g", "kg", "kgs", "lb", "lbs", "oz", "usd", "eur", "gbp"})
 
@@ -24,6 +26,8 @@ _INSTANCE = re.compile(
     r"(instance|inst|problem|case|test|dataset|scenario|knapsack(?=.)){1,2}"
     r"(id|no|nr|num|number|name|index|idx)?"
 )
+_LABEL = re.compile(r"(?i)(item|object|product)?[ _]?(name|label|title|description)?s?")
+_QUANTITY = re.compile(r"quantit|qty|copies|stock|amount|bound|avail|multiplicit|\b(q|counts?)$")
 _BRACKETED = re.compile(r"\(.*?\)|\[.*?\]")
 _LONGEST_NAME = 80
 
@@ -70,10 +74,33 @@ def label_in(phrase: str) -> str:
     )
 
 
+def unnumbered(name: str) -> str:
+    return re.sub(r"(?<=[^\W\d_])_?\d{1,9}$", "", name)
+
+
+def names_cost(name: str) -> bool:
+    return not {"cost", "costs"}.isdisjoint(words_of(name))
+
+
 def candidates(names: Sequence[str], role: str) -> list[int]:
-    """The positions of the names that have the best claim to `role`."""
+    """The positions of the names that have the best claim to `role`.
+
+    Failing others, a numbered name counts, and a cost is the weight if something is the profit.
+    """
     claims = [at for at, name in enumerate(names) if role_of(name) == role]
+    claims = claims or [at for at, name in enumerate(names) if role_of(unnumbered(name)) == role]
+    if not claims and role == WEIGHT and candidates(names, PROFIT):
+        claims = [at for at, name in enumerate(names) if names_cost(unnumbered(name))]
     return [at for at in claims if is_plain_name(names[at], role)] or claims
+
+
+def ignored_notes(what: str, names: Sequence[str]) -> list[str]:
+    """Whatever is dropped may change the problem, unless it only labels something."""
+    dropped = [name for name in names if not _LABEL.fullmatch(name)]
+    notes = [f"ignored {what}: {list_some(list(map(quote, dropped)))}"] if dropped else []
+    if any(_QUANTITY.search(" ".join(words_of(name))) for name in dropped):
+        notes.append("quantities are not read: each item is packed at most once")
+    return notes
 
 
 @functools.lru_cache(maxsize=1024)

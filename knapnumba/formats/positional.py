@@ -7,7 +7,7 @@ from knapnumba.formats.errors import MalformedError
 from knapnumba.formats.grid import SPACES, Grid
 from knapnumba.formats.layout import Layout, item_count
 from knapnumba.formats.names import CAPACITY, role_of
-from knapnumba.formats.numbers import Cells, whole_number
+from knapnumba.formats.numbers import Cells, is_number, whole_number
 from knapnumba.formats.source import Draft, Source
 from knapnumba.instances.instance import Instance
 
@@ -53,7 +53,7 @@ class NamedLayout:
         except MalformedError as error:
             is_even = all(grid.width(index) == 2 for index in range(opening, len(grid.rows)))
             advice = f"read as '{self.text.lstrip('/ ')}'; --layout describes others"
-            advice += f"; {if_table}" * is_even
+            advice += f"; {if_table}" if is_even else ""
             raise MalformedError(error.line, f"{error} ({advice})") from None
 
         notes = grid.skipped_notes(range(opening))
@@ -63,9 +63,16 @@ class NamedLayout:
         if end < len(grid.rows):
             notes.append(f"ignored the solution on line {grid.lines[end]}")
         if source.columns is None and count:
+            start = opening + len(head)
+            if "i" in self.item:
+                _check_ids(grid.cells(range(start, start + count)).at(range(0, 3 * count, 3)))
+            *_, profit, weight = grid.filled(start)
             stays_counted = head == self.head or not is_like_table
             swap = "--columns weight,profit" if stays_counted else "--layout 'c n / {w p /}'"
-            notes.append(f"items are read as profit, then weight; {swap} swaps them")
+            notes.append(
+                f"the first item has profit {profit} and weight {weight}, "
+                f"as items are read as profit, then weight; {swap} swaps them"
+            )
         if is_like_table:
             notes.append(
                 f"line {grid.lines[opening]} is read as the item count and the capacity; {if_table}"
@@ -131,6 +138,22 @@ def check_items(grid: Grid, start: int, count: int, width: int) -> None:
                 f"expected {width} numbers for item {index - start + 1:,} of {count:,}, "
                 f"found {grid.shown(index)}",
             )
+
+
+def _check_ids(ids: Cells) -> None:
+    """Ids mostly count up, or else are shuffled. Other numbers may be profits or weights."""
+    if all(text == str(at) for at, text in enumerate(ids.texts, int(ids.texts[0] == "1"))):
+        return
+    numbers = list(map(whole_number, ids.texts))
+    in_step = sum(number == (numbers[0] or 0) + at for at, number in enumerate(numbers))
+    is_shuffled = len(set(numbers) & set(range(len(numbers) + 1))) == len(numbers)
+    if 2 * in_step <= len(numbers) and not is_shuffled and all(map(is_number, ids.texts)):
+        raise MalformedError(
+            ids.line_of(0),
+            "the first column does not count the items: if it holds ids, give --columns "
+            "id,profit,weight; if not, give a --layout such as 'n / {p w _ /} c', which skips "
+            "the last column and packs each item at most once",
+        )
 
 
 def _check_capacity_line(grid: Grid, indices: range) -> None:

@@ -10,7 +10,7 @@ from knapnumba.formats.columns import parse_columns
 from knapnumba.formats.decoding import decode, load
 from knapnumba.formats.errors import MalformedError, quote
 from knapnumba.formats.layout import Layout, parse_layout
-from knapnumba.formats.models import find_model
+from knapnumba.formats.models import find_constraints, find_model
 from knapnumba.formats.numbers import parse
 from knapnumba.formats.positional import bare_numbers
 from knapnumba.formats.registry import FORMATS
@@ -65,9 +65,9 @@ def read_instances(
 def _instances(
     source: Source, layout: Layout | None, name: str, notes: list[str]
 ) -> list[Instance]:
-    is_pasted = layout is None and pasted.recognises(source)
+    code = None if layout else pasted.parse(source)
     try:
-        drafts = pasted.read(source) if is_pasted else _drafts(source, layout)
+        drafts = pasted.read(code, source) if code else _drafts(source, layout)
         if source.capacity is None:
             drafts = with_remarked_capacity(drafts, source.text)
         return [
@@ -76,7 +76,10 @@ def _instances(
         ]
     except MalformedError as error:
         # A model is looked for only now, so that no title can get a good file refused.
-        raise error if is_pasted else find_model(source.text) or error from None
+        if code:
+            raise
+        constraints = None if layout or source.columns else find_constraints(source.text)
+        raise find_model(source.text) or constraints or error from None
 
 
 def _drafts(source: Source, layout: Layout | None) -> list[Draft]:

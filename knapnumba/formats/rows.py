@@ -1,12 +1,15 @@
 """Instances from rows of items, whether those of a table, of JSON or of pasted code."""
 
+import re
 from collections.abc import Callable, Container, Sequence
 from itertools import accumulate
 
 from knapnumba.formats.errors import quote
 from knapnumba.formats.names import CAPACITY, INSTANCE, PROFIT, WEIGHT, names_instance
-from knapnumba.formats.numbers import NO_CELLS, Cells
+from knapnumba.formats.numbers import NO_CELLS, Cells, is_number
 from knapnumba.formats.source import Draft
+
+_LIST = re.compile(r"[\[{(][\d\s.,;]+[\]})]|[\d.]++(?:[\s,;|]++[\d.]++)++")
 
 
 def read_rows(
@@ -22,6 +25,13 @@ def read_rows(
     """
     weights, profits = column(roles[WEIGHT]), column(roles[PROFIT])
     capacities = column(roles[CAPACITY]) if CAPACITY in roles else NO_CELLS
+    if weights.texts and all(_is_list(cells.texts[0]) for cells in (weights, profits)):
+        shared = shared.noted("the cells hold lists, so each row is read as an instance")
+        return [
+            Draft(_list_in(weights, row), _list_in(profits, row), stated, shared.notes)
+            for row in range(len(weights.texts))
+            for stated in [shared.capacities + capacities.at([row] if capacities.texts else [])]
+        ]
     groups, notes = _groups(header, roles, column)
     drafts = []
     for name, rows in (groups or {shared.name: list(range(len(weights.texts)))}).items():
@@ -30,6 +40,16 @@ def read_rows(
         own = weights.at(items), profits.at(items), shared.capacities + stated
         drafts.append(Draft(*own, [*shared.notes, *notes], shared.separator, name, bool(header)))
     return drafts
+
+
+def _is_list(cell: str) -> bool:
+    return _LIST.fullmatch(cell) is not None and not is_number(cell)
+
+
+def _list_in(column: Cells, row: int) -> Cells:
+    text = column.texts[row].strip("[]{}() \n")
+    numbers = re.split(r"\s*,\s*" if "," in text else r"[\s;|]+", text) if text else []
+    return Cells(numbers, lambda _: column.line_of(row))
 
 
 def _groups(

@@ -29,8 +29,10 @@ def read(source: Source) -> list[Draft]:
         if len(row) > MAX_COLUMNS:
             raise grid.fault(index, f"more than the limit of {MAX_COLUMNS:,} columns")
     header, start = _find_start(grid)
-    first = start if header is None else header
     end = _find_end(grid, start)
+    if header is None and _opens_with_sizes(source, range(start, end)):
+        start += 1
+    first = start if header is None else header
     body = range(start, end)
     outside = [index for index in (*range(start), *range(end, len(grid.rows))) if index != header]
     capacities = {index: text for index in outside if (text := _stated_capacity(grid, index))}
@@ -47,7 +49,7 @@ def read(source: Source) -> list[Draft]:
     except ValueError as error:
         # No list of columns mends uneven rows, unless they only lack a capacity under a header.
         _check_widths(grid, body, width, has_capacity_last=header is not None)
-        raise grid.fault(first, f"{error}{_OTHERWISE * (header is None)}") from None
+        raise grid.fault(first, f"{error}{_OTHERWISE if header is None else ''}") from None
     if header is None:
         notes.append(f"no header, so line {grid.lines[start]} is read as the first item")
         if width == 2 and whole_number(grid.rows[start][1]) == len(body) - 1:
@@ -84,7 +86,9 @@ def _find_start(grid: Grid) -> tuple[int | None, int]:
     head = grid.rows[:HEAD_ROWS]
     start = next((index for index, row in enumerate(head) if count_numbers(row) >= 2), None)
     if start is None:
-        raise grid.fault(0, f"no items found in any known layout; it begins {grid.shown(0)}")
+        where = f"the first {HEAD_ROWS} rows, which is the limit for titles"
+        where = where if len(grid.rows) > HEAD_ROWS else "any known layout"
+        raise grid.fault(0, f"no items found in {where}; it begins {grid.shown(0)}")
     # A row as wide as the items with a number in it is a damaged item, and must be reported.
     while start and len(head[start - 1]) == len(head[start]):
         if _stated_capacity(grid, start - 1) or len(grid.filled(start - 1)) < 2:
@@ -93,6 +97,27 @@ def _find_start(grid: Grid) -> tuple[int | None, int]:
             return start - 1, start
         start -= 1
     return None, start
+
+
+def _opens_with_sizes(source: Source, body: range) -> bool:
+    """Whether the first row is like `capacity count optimum`, above named or numbered items."""
+    grid, items = source.grid, body[1:]
+    if len(items) < 2 or source.columns is None:
+        return False
+    first, labels = grid.filled(body.start), grid.column(items[:HEAD_ROWS], 0).texts
+    if count_numbers(first) < max(len(first), 3):
+        return False
+    numbers = set(map(whole_number, first))
+    is_telling = not numbers.isdisjoint({len(items), whole_number(source.capacity or "") or -1})
+    if any(not count_numbers(grid.column(items[:HEAD_ROWS], at).texts) for at in range(len(first))):
+        if not is_telling:
+            cause = "holds only numbers, unlike the rows below: delete it, or name its item"
+            raise grid.fault(body.start, f"{grid.shown(body.start)} {cause}")
+        return True
+    ids = list(map(whole_number, labels))
+    is_numbered = ids in (list(range(len(ids))), list(range(1, len(ids) + 1)))
+    is_next = (ids[0], whole_number(first[0])) == (1, 0)
+    return is_telling and source.columns[0] is None and is_numbered and not is_next
 
 
 def _find_end(grid: Grid, start: int) -> int:
@@ -113,7 +138,7 @@ def _check_widths(grid: Grid, body: range, width: int, *, has_capacity_last: boo
         row = grid.rows[index]
         if len(row) < width - has_capacity_last or any(row[width:]):
             cause = f"expected {width} cells, found {len(row)}: {grid.shown(index)}"
-            raise grid.fault(index, cause + _OTHERWISE * (grid.header is None))
+            raise grid.fault(index, cause + _OTHERWISE if grid.header is None else cause)
 
 
 def _capacity_rows(grid: Grid, body: range, at: int | None) -> set[int]:

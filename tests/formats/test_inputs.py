@@ -9,9 +9,10 @@ from pathlib import Path
 
 import pytest
 
+from knapnumba.engine.optimum import optimum as find_optimum
 from knapnumba.formats import read_instances
 
-INPUTS = Path(__file__).parents[2] / "data" / "inputs"
+INPUTS = Path(__file__).parents[1] / "data" / "inputs"
 EXPECTED = list(csv.reader((INPUTS / "expected.csv").read_text().splitlines()))[1:]
 SMALL = ([4, 3, 5], [9, 5, 8], 8)
 ITEMS = [{"weight": 4, "value": 9}, {"weight": 3, "value": 5}, {"weight": 5, "value": 8}]
@@ -20,6 +21,8 @@ TABLE = "weight,value\n4,9\n3,5\n5,8\n"
 
 
 def optimum(instance):
+    if len(instance.weights) > 20:
+        return find_optimum(instance.weights, instance.profits, instance.capacity).profit
     choices = itertools.product((0, 1), repeat=len(instance.weights))
     fitting = [choice for choice in choices if instance.weights @ choice <= instance.capacity]
     return int(max(instance.profits @ choice for choice in fitting))
@@ -28,7 +31,8 @@ def optimum(instance):
 @pytest.mark.parametrize(("file", "options", "expected"), EXPECTED)
 def test_each_sample_gives_its_optima_or_names_the_cause(file, options, expected):
     words = shlex.split(options)
-    given = {words[0].removeprefix("--"): words[1]} if words else {}
+    flags = [word.removeprefix("--") for word in words[::2]]
+    given = dict(zip(flags, words[1::2], strict=True))
     try:
         instances = read_instances(INPUTS / file, **given)
         said = " ".join(instances[0].notes)

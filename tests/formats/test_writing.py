@@ -8,7 +8,7 @@ from knapnumba.formats.registry import FORMATS
 from knapnumba.instances.instance import Instance
 
 SMALL = Instance([4, 3, 5], [9, 5, 8], 8, "small", chosen=[0, 1])
-PAGE = (Path(__file__).parents[3] / "docs" / "formats.md").read_text(encoding="utf-8")
+PAGE = (Path(__file__).parents[2] / "docs" / "formats.md").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("name", FORMATS)
