@@ -90,7 +90,7 @@ def _assignments_at(
     value, end = _value_at(tokens, shape, start)
     if not target["name"]:
         # Without a sign, only a known name tells an assignment from a call or a sentence.
-        is_list = isinstance(value, list) and names.role_of(name)
+        is_list = isinstance(value, list) and names.role_of(name) is not None
         is_list = is_list and (len(value) > 1 or shape[start] == "{")
         if not is_list and not (value and names.names_capacity(name)):
             return [], start

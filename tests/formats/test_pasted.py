@@ -165,3 +165,15 @@ def test_damaged_code_gives_a_result_or_a_clear_error(assert_result_or_clear_err
         position %= len(text) + 1
         text = text[:position] + scrap + text[position + length :]
     assert_result_or_clear_error(text, {})
+
+
+@settings(max_examples=50, derandomize=True)
+@given(
+    items=st.lists(st.tuples(st.integers(0, 999), st.integers(0, 999)), min_size=2, max_size=12),
+    brackets=st.sampled_from(["[%s]", "{%s}", "(%s)", "np.array([%s])", "new int[] {%s}"]),
+    comma=st.sampled_from([",", ", ", ",\n  ", ", /* 7 */ ", ",  # w = [7]\n"]),
+)
+def test_a_list_reads_the_same_however_it_is_spelled(read, numbers, items, brackets, comma):
+    weights, profits = map(list, zip(*items, strict=True))
+    w, p = (brackets % comma.join(map(str, column)) for column in (weights, profits))
+    assert numbers(read(f"w = {w}\np = {p}\ncapacity = 8")) == (weights, profits, 8)
