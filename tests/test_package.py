@@ -5,9 +5,9 @@ import warnings
 import pytest
 
 import knapnumba as kn
+from knapnumba.atomic_files import check_writable, write_atomically
 from knapnumba.checks import require
 from knapnumba.experiments import reproduction
-from knapnumba.files import check_writable, write_atomically
 from tests.support import ROOT, run_python
 
 

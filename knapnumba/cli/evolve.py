@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
+from knapnumba.atomic_files import check_distinct
 from knapnumba.cli import options
 from knapnumba.cli.compiling import load_kernels
 from knapnumba.cli.console import printing_to_stderr, show_json
 from knapnumba.display.terminal import note
-from knapnumba.files import check_distinct
 from knapnumba.search.settings import OWN, Settings, ignored_note
 
 if TYPE_CHECKING:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
+from knapnumba.atomic_files import check_distinct, check_writable, write_atomically
 from knapnumba.checks import whole_number
 from knapnumba.cli import options
 from knapnumba.cli.compiling import Step, load_kernels
@@ -13,7 +14,6 @@ from knapnumba.cli.console import show, show_json, show_table
 from knapnumba.cli.solve import FILE_HELP, describe
 from knapnumba.display.terminal import note
 from knapnumba.display.text import Table, counted, fitness_text, kinds_of
-from knapnumba.files import check_distinct, check_writable, write_atomically
 from knapnumba.limits import MAX_SEED
 from knapnumba.solvers import FOR_THE_OPTIMUM, SOLVERS
 

@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from knapnumba.atomic_files import check_writable, is_stream, write_atomically
 from knapnumba.cli.options import Style
 from knapnumba.display import canvas
 from knapnumba.display.terminal import note
 from knapnumba.display.text import counted
 from knapnumba.engine.optimum import DEFAULT_BUDGET, Budget, Packing, optimum
 from knapnumba.external.suite import add_tests, answer_suffix, check_folder
-from knapnumba.files import check_writable, is_stream, write_atomically
 from knapnumba.formats import check_format, format_for, format_instances
 from knapnumba.instances.instance import Instance
 from knapnumba.search.result import Result

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+from knapnumba.atomic_files import check_distinct, check_writable, write_atomically
 from knapnumba.checks import require, whole_number
 from knapnumba.cli import options
 from knapnumba.cli.console import show, show_json, show_table
 from knapnumba.display.terminal import note
 from knapnumba.display.text import first_rows, settings_text
-from knapnumba.files import check_distinct, check_writable, write_atomically
 from knapnumba.limits import MAX_COUNT
 
 if TYPE_CHECKING:

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
+from knapnumba.atomic_files import check_distinct
 from knapnumba.cli import options
 from knapnumba.cli.console import show_table
 from knapnumba.cli.sweep import run_jobs
 from knapnumba.display.terminal import note
 from knapnumba.display.text import duration
-from knapnumba.files import check_distinct
 from knapnumba.search.settings import PAPER_EVALUATIONS
 
 if TYPE_CHECKING:

@@ -18,8 +18,8 @@ from typing import Any
 import llvmlite
 import numba
 
+from knapnumba.atomic_files import check_writable, write_atomically
 from knapnumba.digests import PACKAGE, is_unedited, kernel_digest
-from knapnumba.files import check_writable, write_atomically
 
 _SETTINGS = ("BOUNDSCHECK", "DEBUGINFO_DEFAULT", "LOOP_VECTORIZE", "OPT", "SLP_VECTORIZE")
 _SEAL_BYTES = 32

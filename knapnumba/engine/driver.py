@@ -55,7 +55,7 @@ class Plan(NamedTuple):
     fast: int = 0
     trace: int = 0
     max_work: int = MAX_COUNT
-    max_words: int = 0  # in a worker's store
+    max_words: int = 0  # in a worker's arena
 
 
 class Memory(NamedTuple):
@@ -64,18 +64,18 @@ class Memory(NamedTuple):
     items: Integers  # four arrays in each row, as in `Workspace`
     scratch: Integers
     lanes: Narrow
-    stores: Integers
+    arenas: Integers
     repeats: Integers
     signals: Integers
 
 
-def allocate(workers: int, items: int, store_words: int, *, cache: bool) -> Memory:
+def allocate(workers: int, items: int, arena_words: int, *, cache: bool) -> Memory:
     width = items + SPARE_COLUMNS
     return Memory(
         np.zeros((workers, ITEM_ROWS, width), np.int64),
         np.zeros((workers, SCRATCH_ROWS * width), np.int64),
         on_a_cache_line(workers, LANE_WORDS, np.int32),
-        on_a_cache_line(workers, store_words, np.int64),
+        on_a_cache_line(workers, arena_words, np.int64),
         allocate_repeats(items, enabled=cache),
         np.zeros(SIGNALS, np.int64),
     )
@@ -88,9 +88,9 @@ def on_a_cache_line(rows: int, columns: int, kind: type) -> np.ndarray:
     )
 
 
-def memory_refused(store_words: int) -> ValueError:
+def memory_refused(arena_words: int) -> ValueError:
     return ValueError(
-        f"cannot get {store_words // WORDS_PER_MIB:,} MiB of memory for one evaluation; "
+        f"cannot get {arena_words // WORDS_PER_MIB:,} MiB of memory for one evaluation; "
         "lower max_memory"
     )
 
@@ -132,12 +132,12 @@ def drain(worker: int, plan: Plan, batch: Batch, memory: Memory, quota: int) -> 
     """Solve pending rows until none is left, or some worker has done `quota` work.
 
     A row stays pending if it alone needs more than the quota, which sets DEFERRED, or a larger
-    store, which sets WANTS_ROOM.
+    arena, which sets WANTS_ROOM.
     """
     items, signals = batch.population.shape[1], memory.signals
     workspace = _workspace_of(memory, worker)
     fast, trace = plan.fast != 0, plan.trace != 0
-    can_grow = len(workspace.store) < plan.max_words
+    can_grow = len(workspace.arena) < plan.max_words
     work = inexact = 0
     while not atomic_read(signals, PAUSE) | atomic_read(signals, STOP):
         row = atomic_add(signals, NEXT_ROW, 1)
@@ -174,7 +174,7 @@ def _workspace_of(memory: Memory, worker: int) -> Workspace:
         items[_CHOSEN],
         memory.scratch[worker],
         memory.lanes[worker],
-        memory.stores[worker],
+        memory.arenas[worker],
         memory.signals[STOP:],
     )
 

@@ -33,7 +33,7 @@ from knapnumba.solvers.contract import (
 # Places in a slot. The first two follow the driver's signals.
 _IS_TAKEN, _CACHED_ITEMS, _LANES = SIGNALS, SIGNALS + 1, 2 * SIGNALS
 _REPEATS = _LANES + LANE_WORDS // 2
-_STORE = _REPEATS + repeats.MOST_WORDS
+_ARENA = _REPEATS + repeats.MOST_WORDS
 
 
 class Slots(NamedTuple):
@@ -44,12 +44,12 @@ class Slots(NamedTuple):
 
 
 def new_slots(plan: Plan) -> Slots:
-    """One for each of Numba's threads, or as many as the system grants. No store can grow during
+    """One for each of Numba's threads, or as many as the system grants. No arena can grow during
     a call, so each has the whole budget; its pages cost nothing until they are touched."""
     count = numba.config.NUMBA_NUM_THREADS
     while True:
         try:
-            memory = driver.on_a_cache_line(count, _STORE + plan.max_words, np.int64)
+            memory = driver.on_a_cache_line(count, _ARENA + plan.max_words, np.int64)
             break
         except MemoryError:
             if (count := count // 2) == 0:
@@ -98,8 +98,8 @@ def _count_in_a_slot(
     if slot[_CACHED_ITEMS] != items:
         repeats.forget(cache)
     slot[:SIGNALS], slot[_CACHED_ITEMS] = 0, items
-    lanes, store = narrowed(slot[_LANES:_REPEATS])[np.newaxis, :], slot[np.newaxis, _STORE:]
-    memory = Memory(own_items, scratch, lanes, store, cache, slot[:SIGNALS])
+    lanes, arena = narrowed(slot[_LANES:_REPEATS])[np.newaxis, :], slot[np.newaxis, _ARENA:]
+    memory = Memory(own_items, scratch, lanes, arena, cache, slot[:SIGNALS])
     batch, worker = Batch(population, capacities, counts, statuses, words[:0]), np.int64(0)
     call_procedure(slots.drain_address, (worker, slots.plan, batch, memory, np.int64(MAX_COUNT)))
     publish(slot, _IS_TAKEN, 0)

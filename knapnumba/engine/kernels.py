@@ -32,7 +32,7 @@ from knapnumba.solvers import FOR_THE_OPTIMUM, SOLVERS
 from knapnumba.solvers.contract import FAILED
 
 _QUOTA = 5_000_000  # work between looks at the clock and at Ctrl-C: some tens of milliseconds
-_FIRST_WORDS = 3 * WORDS_PER_MIB  # a store that is enough at the paper's sizes
+_FIRST_WORDS = 3 * WORDS_PER_MIB  # an arena that is enough at the paper's sizes
 
 
 def plan_for(
@@ -62,7 +62,7 @@ def solver_steps(
 
 
 class KernelEngine:
-    """Memory is taken as it is needed: for the workers that a batch gets, and with small stores
+    """Memory is taken as it is needed: for the workers that a batch gets, and with small arenas
     until some instance outgrows one. Where the system refuses it, there are fewer workers."""
 
     _is_parallel_inside = False  # the solver has a prange of its own
@@ -71,7 +71,7 @@ class KernelEngine:
     def __init__(self, plan: Plan, threads: int | None) -> None:
         self._plan = plan
         self._threads = usable_threads(threads)
-        self._store_words = min(_FIRST_WORDS, plan.max_words)
+        self._arena_words = min(_FIRST_WORDS, plan.max_words)
         self._items = -1
         self._pace = Pace(self._threads)
 
@@ -131,12 +131,12 @@ class KernelEngine:
             )
             workers = min(workers, self._threads, numba.get_num_threads()) if may_share else 1
         held = self._memory
-        while len(held.stores) < workers or held.stores.shape[1] < self._store_words:
+        while len(held.arenas) < workers or held.arenas.shape[1] < self._arena_words:
             try:
-                own = driver.allocate(workers, self._items, self._store_words, cache=False)
+                own = driver.allocate(workers, self._items, self._arena_words, cache=False)
             except MemoryError:
                 if workers == 1:
-                    raise driver.memory_refused(self._store_words) from None
+                    raise driver.memory_refused(self._arena_words) from None
                 workers = self._threads = workers // 2
             else:
                 held = self._memory = own._replace(repeats=held.repeats, signals=held.signals)
@@ -150,7 +150,7 @@ class KernelEngine:
                 if signals[
                     WANTS_ROOM
                 ]:  # untouched pages cost nothing, so go straight to the budget
-                    self._store_words = self._plan.max_words
+                    self._arena_words = self._plan.max_words
                 signals[[PAUSE, WANTS_ROOM, NEXT_ROW]] = 0
                 self._drain(self._provide_for(len(batch.counts)), batch, MAX_COUNT)
                 if not signals[PAUSE]:

@@ -16,10 +16,10 @@ from pathlib import Path
 from typing import Any
 
 from knapnumba import __version__
+from knapnumba.atomic_files import check_writable
 from knapnumba.display.text import counted, settings_text, with_unit
 from knapnumba.experiments.grid import Cell, Job
 from knapnumba.external.programs import Program, reached_files
-from knapnumba.files import check_writable
 from knapnumba.public import abridged, public
 from knapnumba.search.settings import changed_settings
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from knapnumba.files import check_writable, write_atomically
+from knapnumba.atomic_files import check_writable, write_atomically
 
 
 def check_folder(folder: Path) -> None:

@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Sequence, Sized
 from pathlib import Path
 
-from knapnumba.files import check_writable, write_atomically
+from knapnumba.atomic_files import check_writable, write_atomically
 from knapnumba.formats.columns import DEFAULT_ORDER, parse_columns
 from knapnumba.formats.layout import parse_layout
 from knapnumba.formats.registry import FORMATS

@@ -1,6 +1,6 @@
 """What every solver kernel takes and gives: `solver(task, workspace) -> Outcome`.
 
-An outcome must not depend on what the workspace held before. Nor may it depend on a store that can
+An outcome must not depend on what the workspace held before. Nor may it depend on an arena that can
 grow: a solver that would use more of it, even just to be quicker, gives OUT_OF_MEMORY.
 """
 
@@ -40,7 +40,7 @@ class Task(NamedTuple):
     variant: int
     fast: bool  # counting without doing the counted work is allowed
     trace: bool  # the caller wants the chosen items, not only the count
-    can_grow: bool  # the store is less than the budget: after OUT_OF_MEMORY comes a larger one
+    can_grow: bool  # the arena is less than the budget: after OUT_OF_MEMORY comes a larger one
 
 
 class Workspace(NamedTuple):
@@ -52,7 +52,7 @@ class Workspace(NamedTuple):
     chosen: Integers  # when tracing: all 0 at first, then 1 at the input index of a packed item
     scratch: Integers  # this and `lanes` are for `scratch.carve` alone
     lanes: Narrow
-    store: Integers  # for what grows with the work: all 0 at first, and kept between instances
+    arena: Integers  # for what grows with the work: all 0 at first, and kept between instances
     stop: Integers  # another thread sets stop[0] to end the work early
 
 

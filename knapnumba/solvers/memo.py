@@ -37,34 +37,34 @@ class Memo(NamedTuple):
     writes_left: int  # before the table grows, rests or wakes
     awake: bool
     earlier_count: int  # the count when it last grew
-    is_cut_short: bool  # the store was too small for its last growth
+    is_cut_short: bool  # the arena was too small for its last growth
 
 
 @inlined
-def open_memo(store: Integers, positions: int) -> Memo:
-    """An empty table in `store`, for an instance with that many positions."""
-    if store[_NEXT_POSITION] > MAX_COUNT // 2:
-        store[_NEXT_POSITION], store[_OVERWRITTEN] = 0, len(store) - _HEADER
-    for index in range(_HEADER, _HEADER + store[_OVERWRITTEN]):
-        raw(store)[index] = 0
-    store[_OVERWRITTEN] = 0
-    first_position = store[_NEXT_POSITION] + 1
-    store[_NEXT_POSITION] += positions
-    entries = store[_HEADER:]
+def open_memo(arena: Integers, positions: int) -> Memo:
+    """An empty table in `arena`, for an instance with that many positions."""
+    if arena[_NEXT_POSITION] > MAX_COUNT // 2:
+        arena[_NEXT_POSITION], arena[_OVERWRITTEN] = 0, len(arena) - _HEADER
+    for index in range(_HEADER, _HEADER + arena[_OVERWRITTEN]):
+        raw(arena)[index] = 0
+    arena[_OVERWRITTEN] = 0
+    first_position = arena[_NEXT_POSITION] + 1
+    arena[_NEXT_POSITION] += positions
+    entries = arena[_HEADER:]
     slots = min(_FIRST_SLOTS, len(entries) // _ENTRY)
     return Memo(entries, first_position, slots, slots // 2, True, 0, False)
 
 
 @view
-def borrow_store(store: Integers) -> Integers:
+def borrow_arena(arena: Integers) -> Integers:
     """The table's room, for another use during one instance."""
-    return store[_HEADER:]
+    return arena[_HEADER:]
 
 
 @inlined
-def return_store(store: Integers, words: int) -> None:
+def return_arena(arena: Integers, words: int) -> None:
     """Say how much was used. The next table clears it, as it could be taken for entries."""
-    store[_OVERWRITTEN] = max(store[_OVERWRITTEN], words)
+    arena[_OVERWRITTEN] = max(arena[_OVERWRITTEN], words)
 
 
 @inlined

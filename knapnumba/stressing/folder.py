@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
+from knapnumba.atomic_files import write_atomically
 from knapnumba.external.suite import add_tests, answer_suffix, check_folder
-from knapnumba.files import write_atomically
 from knapnumba.formats import read_instances
 from knapnumba.instances.constraints import Case, Cases, Constraints, key_of
 

@@ -6,6 +6,7 @@ import pytest
 
 import knapnumba as kn
 from knapnumba.instances.types import FAMILIES
+from knapnumba.solvers import SOLVERS
 from tests.support import hopeless
 
 SMALL = "4 10\n10 5\n40 4\n30 6\n50 3\n"
@@ -16,7 +17,7 @@ def test_solve_reads_standard_input_and_says_what_it_assumed(cli):
     answers = json.loads(result.stdout)
     assert [(one["profit"], one["chosen"], one["exact"]) for one in answers] == [
         (90, [1, 3], True)
-    ] * 7
+    ] * len(SOLVERS)
     assert "--columns" in result.stderr
 
 

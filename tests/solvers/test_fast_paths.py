@@ -57,7 +57,7 @@ def test_a_tiny_table_that_collides_changes_no_count(solver, slots):
     population[:, 0, 1] = population[:, 0, 0] + 1  # no subset sums, which have their own table
     memory = driver.allocate(1, 15, 2**17, cache=True)
     tiny = memory._replace(
-        stores=np.zeros((1, 8 + 4 * slots), np.int64), repeats=memory.repeats[:2]
+        arenas=np.zeros((1, 8 + 4 * slots), np.int64), repeats=memory.repeats[:2]
     )
     counts, _ = drain(solver, "auto", population, capacities, tiny)
     assert counts.tolist() == drain(solver, "walk", population, capacities)[0].tolist()
@@ -68,10 +68,10 @@ def test_the_table_survives_running_out_of_position_numbers(solver):
     population, capacities = awkward_batch(np.random.default_rng(1), 200, 15, 50)
     memory = driver.allocate(1, 15, 2**17, cache=False)
     drain(solver, "auto", population[::-1].copy(), capacities, memory)
-    memory.stores[0, 0] = MAX_COUNT - 5
+    memory.arenas[0, 0] = MAX_COUNT - 5
     counts, _ = drain(solver, "auto", population, capacities, memory)
     assert counts.tolist() == drain(solver, "walk", population, capacities)[0].tolist()
-    assert 0 < memory.stores[0, 0] < 10**6
+    assert 0 < memory.arenas[0, 0] < 10**6
 
 
 @pytest.mark.parametrize("solver", BRANCHING)

@@ -55,7 +55,7 @@ def test_a_full_table_changes_no_count(solver, words):
     assert work > drain(solver, "auto", *batch)[1]
 
 
-def test_intervals_and_the_memo_can_take_turns_in_one_store(solver):
+def test_intervals_and_the_memo_can_take_turns_in_one_arena(solver):
     population, capacities = subset_sums(2, 2_000, 15, 12)
     population[::2, :, 1] += 1
     counts, _ = drain(solver, "auto", population, capacities)

@@ -91,7 +91,7 @@ def test_tables_give_the_lists_count_for_less_work(solver, items, largest):
 
 @each
 @pytest.mark.parametrize("method", ["auto", "walk"])
-def test_a_store_with_just_enough_room_changes_no_count(solver, method):
+def test_an_arena_with_just_enough_room_changes_no_count(solver, method):
     instance, capacity = max(
         long_lists(40, 1_000), key=lambda one: kn.solve(*one[0].T, one[1], solver).operations
     )

@@ -51,7 +51,7 @@ RUN = _record(
     "is_tagged",  # see `lists`
     "fits_lanes",
     "length",  # the number of states
-    "floor",  # the first word of the store that is this run's
+    "floor",  # the first word of the arena that is this run's
     "start",  # where the list or the table is
     "cells",  # 0 while the states are a list
     "first_weight",  # the table's
@@ -88,7 +88,7 @@ class Level(NamedTuple):
     origins: Any
     handled: Any
     merged: Any
-    store: Integers
+    arena: Integers
 
 
 class Item(NamedTuple):
@@ -118,5 +118,5 @@ def level_in(workspace: Workspace, depth: int) -> Level:
         raw(arrays.origins[row:]),
         raw(arrays.handled[row:]),
         raw(arrays.merged[row:]),
-        workspace.store,
+        workspace.arena,
     )

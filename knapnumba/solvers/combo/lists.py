@@ -37,7 +37,7 @@ def shifted_tag(tag: int, shift: Item, merge: int) -> int:
 @helper
 def first_beyond(level: Level, shift: int, limit: int) -> int:
     """Where the first state is that the shift leaves heavier than `limit`."""
-    words, stride, start = raw(level.store), stride_of(level), level.run.start
+    words, stride, start = raw(level.arena), stride_of(level), level.run.start
     low, high = 0, level.run.length
     while low < high:
         middle = (low + high) >> 1
@@ -49,7 +49,7 @@ def first_beyond(level: Level, shift: int, limit: int) -> int:
 @helper
 def advance(level: Level, shift: Item, cut: Cut) -> bool:
     """Merge the list with its shifted copy, unless the shift is 0, and keep what passes the cut.
-    Tell whether the store had room."""
+    Tell whether the arena had room."""
     run = level.run
     out = _room_for_merge(level) if shift.profit else run.start
     if out < 0:
@@ -83,7 +83,7 @@ def _merge(
 ) -> tuple[int, int]:
     """Merge a part of the list and a shifted part from `top` on. `best` is the highest profit
     so far, pruned states' included. Give the new top and best."""
-    words, capacity, merge = raw(level.store), level.run.capacity, level.run.merges
+    words, capacity, merge = raw(level.arena), level.run.capacity, level.run.merges
     kept, kept_end, moved, moved_end = parts
     others = ~bit_of(merge) if shift.profit else -1
     kept_weight, moved_weight = words[kept + WEIGHT], words[moved + WEIGHT] + shift.weight
@@ -120,12 +120,12 @@ def _merge(
 @inlined
 def _room_for_merge(level: Level) -> int:
     """Where twice the list can be written, or -1. The list may move to make way."""
-    run, words = level.run, raw(level.store)
+    run, words = level.run, raw(level.arena)
     size = end_of(level) - run.start
     if run.floor + 2 * size <= run.start:
         return run.floor
-    if run.start + 3 * size >= len(level.store):
-        if run.floor + 3 * size >= len(level.store):
+    if run.start + 3 * size >= len(level.arena):
+        if run.floor + 3 * size >= len(level.arena):
             return -1
         for word in range(size):
             words[run.floor + word] = words[run.start + word]

@@ -16,7 +16,7 @@ _DENSE, _SPARSE = 16, 32  # cells for each state
 @inlined
 def begin(level: Level) -> None:
     """One state: the break packing."""
-    run, words = level.run, level.store
+    run, words = level.run, level.arena
     run.start, run.length, run.cells = run.floor, 1, 0
     words[run.floor + lists.WEIGHT] = run.break_weight
     words[run.floor + lists.PROFIT] = run.break_profit
@@ -25,7 +25,7 @@ def begin(level: Level) -> None:
 
 @inlined
 def weight_range(level: Level) -> tuple[int, int]:
-    run, words = level.run, raw(level.store)
+    run, words = level.run, raw(level.arena)
     if run.cells:
         return run.first_weight, run.first_weight + run.cells - 1
     last = lists.end_of(level) - lists.stride_of(level)
@@ -35,11 +35,11 @@ def weight_range(level: Level) -> tuple[int, int]:
 @helper
 def best_fitting(level: Level, shift: Item) -> tuple[int, int]:
     """The highest profit of a shifted state that fits, or NO_PROFIT, and that state's tag."""
-    run, words = level.run, raw(level.store)
+    run, words = level.run, raw(level.arena)
     if weight_range(level)[0] + shift.weight > run.capacity:
         return NO_PROFIT, 0
     if run.cells:
-        cells = narrowed(level.store)
+        cells = narrowed(level.arena)
         fitting = min(run.capacity - shift.weight - run.first_weight + 1, run.cells)
         return cells[table.last_state(cells, run.start + fitting)] + shift.profit, 0
     state = lists.first_beyond(level, shift.weight, run.capacity) - lists.stride_of(level)
@@ -50,7 +50,7 @@ def best_fitting(level: Level, shift: Item) -> tuple[int, int]:
 @helper
 def any_promising(level: Level, shift: Item, rate: Item) -> bool:
     """Whether some shifted state is promising at this rate."""
-    run, words, cells = level.run, raw(level.store), raw(narrowed(level.store))
+    run, words, cells = level.run, raw(level.arena), raw(narrowed(level.arena))
     excess, gain = shift.weight - run.capacity, shift.profit - run.incumbent - 1
     for cell in range(run.cells):
         weight, profit = run.first_weight + cell, cells[run.start + cell]

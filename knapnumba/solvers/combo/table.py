@@ -40,18 +40,18 @@ def fits_lanes(heaviest: int, total_weight: int, total_profit: int) -> bool:
 @inlined
 def has_room(level: Level, cells: int) -> bool:
     """For a table that large with its margins, beside the list that it comes from or becomes."""
-    return level.run.floor + 2 * level.run.length + cells // 2 + 4 * LANES <= len(level.store)
+    return level.run.floor + 2 * level.run.length + cells // 2 + 4 * LANES <= len(level.arena)
 
 
 @helper
 def from_list(level: Level, cells: int) -> None:
-    """The table goes at the top of the store, as it grows downward."""
-    run, words, table = level.run, raw(level.store), raw(narrowed(level.store))
+    """The table goes at the top of the arena, as it grows downward."""
+    run, words, table = level.run, raw(level.arena), raw(narrowed(level.arena))
     for word in range(2 * run.length):
         words[run.floor + word] = words[run.start + word]
     run.first_weight, run.cells = words[run.floor + lists.WEIGHT], cells
-    run.start = 2 * len(level.store) - 2 * LANES - cells
-    _empty(narrowed(level.store), run.start, run.start + cells)
+    run.start = 2 * len(level.arena) - 2 * LANES - cells
+    _empty(narrowed(level.arena), run.start, run.start + cells)
     origin = run.start - run.first_weight
     for state in range(run.floor, run.floor + 2 * run.length, 2):
         table[origin + words[state + lists.WEIGHT]] = words[state + lists.PROFIT]
@@ -60,8 +60,8 @@ def from_list(level: Level, cells: int) -> None:
 
 @helper
 def to_list(level: Level) -> bool:
-    """Tell whether the store had room."""
-    run, words, table = level.run, raw(level.store), raw(narrowed(level.store))
+    """Tell whether the arena had room."""
+    run, words, table = level.run, raw(level.arena), raw(narrowed(level.arena))
     if not has_room(level, run.cells):
         return False
     _move_up(level, 0)
@@ -78,7 +78,7 @@ def to_list(level: Level) -> bool:
 @helper
 def advance(level: Level, shift: Item, cut: Cut) -> bool:
     """As `lists.advance`. Each new cell is written in place of the lighter of its two sources."""
-    run, table, gap = level.run, narrowed(level.store), abs(shift.weight)
+    run, table, gap = level.run, narrowed(level.arena), abs(shift.weight)
     spare = len(table) - 2 * run.floor - run.cells - 2 * gap - 3 * LANES
     if spare < 0:
         return False
@@ -117,7 +117,7 @@ def _merge(
     level: Level, first: int, end: int, shift: Item, target: int, rate: Item, best: Lanes
 ) -> Lanes:
     """Make the cells of these weights. `best`, in every lane, is the highest profit so far."""
-    run, table, gap = level.run, narrowed(level.store), abs(shift.weight)
+    run, table, gap = level.run, narrowed(level.arena), abs(shift.weight)
     start, stop = run.start + first - run.first_weight, run.start + end - run.first_weight
 
     # A promising profit is above target + floor(((weight - capacity) * p - 1) / w).
@@ -147,7 +147,7 @@ def _merge(
 @inlined
 def _trim(level: Level) -> None:
     """Make the first and the last cell states."""
-    run, table = level.run, narrowed(level.store)
+    run, table = level.run, narrowed(level.arena)
     first, end = run.start, run.start + run.cells
     while not load(table, first) >= 0:
         first += LANES
@@ -170,9 +170,9 @@ def last_state(table: Narrow, end: int) -> int:
 
 @helper
 def _move_up(level: Level, margin: int) -> None:
-    """Put the table that far below the top of the store."""
-    run, table = level.run, raw(narrowed(level.store))
-    start = 2 * len(level.store) - 2 * LANES - margin - run.cells
+    """Put the table that far below the top of the arena."""
+    run, table = level.run, raw(narrowed(level.arena))
+    start = 2 * len(level.arena) - 2 * LANES - margin - run.cells
     source, cells = run.start, run.cells
     if start > source:
         for cell in range(cells - 1, -1, -1):

@@ -53,7 +53,7 @@ def merge_and_prune(level: Level, item: int) -> None:
     if job.is_guarded:
         most_weight = run.capacity + min(run.left_weight, most_weight - run.capacity)
     cut = Cut(run.incumbent + 1, _right_rate(level), _left_rate(level), most_weight)
-    # A sub-solve takes the store above a list, so a table waits until there can be none.
+    # A sub-solve takes the arena above a list, so a table waits until there can be none.
     states.advance(level, shift, cut, job.is_fast and run.has_bounded and not run.is_tagged)
     run.merges += item != NO_ITEM
     job.work += _TURN_COST

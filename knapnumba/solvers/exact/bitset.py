@@ -30,13 +30,13 @@ def bitset_cost(items: int, capacity: int) -> tuple[int, int]:
 @solver_kernel
 def reach_sums(task: Task, workspace: Workspace) -> Outcome:
     """The profits are not looked at: each must equal its weight."""
-    store, items, words = workspace.store, task.items, task.capacity // _BITS + 1
-    if items + 2 * words > len(store):
+    arena, items, words = workspace.arena, task.items, task.capacity // _BITS + 1
+    if items + 2 * words > len(arena):
         return Outcome(0, 0, OUT_OF_MEMORY)
     if not items:
         return Outcome(0, 0, EXACT)
     # The items are in blocks, and each block's target is kept at the index of its first item.
-    targets, left, right = store[:items], store[items:], store[items + words :]
+    targets, left, right = arena[:items], arena[items:], arena[items + words :]
     _list_sums(workspace, left, 0, items, task.capacity)
     targets[0] = _largest_sum(left, task.capacity)
     half = 1

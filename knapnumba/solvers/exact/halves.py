@@ -18,13 +18,13 @@ def halves_cost(items: int) -> tuple[int, int]:
 
 @solver_kernel
 def meet_in_the_middle(task: Task, workspace: Workspace) -> Outcome:
-    words, half = raw(workspace.store), task.items // 2
+    words, half = raw(workspace.arena), task.items // 2
     middle = _STATE << half
     end = middle + (_STATE << task.items - half)
-    if end > len(workspace.store):
+    if end > len(workspace.arena):
         return Outcome(0, 0, OUT_OF_MEMORY)
-    _list_packings(workspace, workspace.store, 0, half)
-    _list_packings(workspace, workspace.store[middle:], half, task.items)
+    _list_packings(workspace, workspace.arena, 0, half)
+    _list_packings(workspace, workspace.arena[middle:], half, task.items)
 
     best, best_items, partner, other = 0, 0, middle, middle
     for one in range(middle - _STATE, -1, -_STATE):
@@ -41,9 +41,9 @@ def meet_in_the_middle(task: Task, workspace: Workspace) -> Outcome:
 
 
 @helper
-def _list_packings(workspace: Workspace, store: Integers, first: int, end: int) -> None:
+def _list_packings(workspace: Workspace, arena: Integers, first: int, end: int) -> None:
     """Each item doubles the list. Merging from the heavy end needs no second one."""
-    words, size = raw(store), _STATE
+    words, size = raw(arena), _STATE
     words[_WEIGHT] = words[_PROFIT] = words[_ITEMS] = 0
     for item in range(first, end):
         weight, profit = workspace.weights[item], workspace.profits[item]

@@ -41,10 +41,10 @@ def fill_table(task: Task, workspace: Workspace) -> Outcome:
         loads, gains, sign, load = workspace.profits, workspace.weights, -1, 0
         for item in range(task.items):
             load += loads[item]
-    store, items = workspace.store, task.items
+    arena, items = workspace.arena, task.items
     while items and load:
         words = load // _BITS + 1
-        table, bits = store[: (words + 1) * _BITS], store[(words + 1) * _BITS :]
+        table, bits = arena[: (words + 1) * _BITS], arena[(words + 1) * _BITS :]
         first_kept = max(items - len(bits) // words, 0)
         if first_kept == items or (first_kept and task.can_grow):
             return Outcome(0, 0, OUT_OF_MEMORY)

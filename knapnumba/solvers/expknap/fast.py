@@ -71,7 +71,7 @@ def count(task: Task, workspace: Workspace) -> Outcome:
 
 @inlined
 def _skip_or_walk(task: Task, workspace: Workspace, greedy: core.Greedy, search: Search) -> Outcome:
-    memo, top, walked = open_memo(workspace.store, (task.items + 2) ** 2), 0, search.work
+    memo, top, walked = open_memo(workspace.arena, (task.items + 2) ** 2), 0, search.work
     survey = breadth.survey(task, workspace)
     advance = _ADVANCE + survey.is_hopeful * 4 * task.items**2
     while True:

@@ -6,7 +6,7 @@ once, and when it is full it splits at its median. A *link* is a word that leads
 address and its fill, or to a fork, as its address negated. Zero is an empty leaf.
 
 Cells get their links a diagonal at a time, as a long instance seldom finishes more than a few.
-When the store is full, the table keeps what it has. The store must have room for one leaf.
+When the arena is full, the table keeps what it has. The arena must have room for one leaf.
 """
 
 from typing import NamedTuple

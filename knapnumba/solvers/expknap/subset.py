@@ -26,7 +26,7 @@ from knapnumba.solvers.expknap import core, intervals
 from knapnumba.solvers.expknap.arrays import TURN_FIELDS, Arrays
 from knapnumba.solvers.expknap.intervals import NOWHERE, Interval
 from knapnumba.solvers.expknap.walk import Search
-from knapnumba.solvers.memo import UNKNOWN, borrow_store, return_store, saturating_add
+from knapnumba.solvers.memo import UNKNOWN, borrow_arena, return_arena, saturating_add
 from knapnumba.solvers.scratch import carve
 
 # An open turn of a loop. Its left and right are already past its item, as its tail needs them.
@@ -48,8 +48,8 @@ def count(task: Task, workspace: Workspace, greedy: core.Greedy, root: Search) -
         root.first,
         root.last,
     )
-    store = borrow_store(workspace.store)
-    table = intervals.open_table(store, arrays.diagonals, left, end - right)
+    arena = borrow_arena(workspace.arena)
+    table = intervals.open_table(arena, arrays.diagonals, left, end - right)
     beyond[left], beyond[right] = greedy.profit, -greedy.profit
     for item in range(task.items):
         beyond[right] += workspace.weights[item]
@@ -102,7 +102,7 @@ def count(task: Task, workspace: Workspace, greedy: core.Greedy, root: Search) -
             turn = top - TURN_FIELDS
             turns[turn + _FALL], turns[turn + _RISE] = fall, rise
             excess, left, right = turns[turn + _EXCESS], turns[turn + _LEFT], turns[turn + _RIGHT]
-    return_store(workspace.store, intervals.words_used(table))
+    return_arena(workspace.arena, intervals.words_used(table))
     return Outcome(count, work, SATURATED if status == EXACT and count == MAX_COUNT else status)
 
 

@@ -71,8 +71,8 @@ def path_to(states: int, state: int) -> list[int]:
 
 @inlined
 def pool_in(workspace: Workspace) -> Pool:
-    half = len(workspace.store) // 2
-    return Pool(workspace.store[:half], workspace.store[half : 2 * half])
+    half = len(workspace.arena) // 2
+    return Pool(workspace.arena[:half], workspace.arena[half : 2 * half])
 
 
 @inlined

@@ -31,7 +31,7 @@ _NO_TABLE = -bottom.LEVELS - 1  # as its depth
 
 @solver_kernel
 def count(task: Task, workspace: Workspace) -> Outcome:
-    root, memo = begin(task, workspace), open_memo(workspace.store, task.items)
+    root, memo = begin(task, workspace), open_memo(workspace.arena, task.items)
     first_walk = _FIRST_WALK if task.items >= bottom.LEVELS else 2**bottom.LEVELS  # all of it
     search = walk_until(task, workspace, root, min(first_walk, task.max_work))
     table_depth, unknown_above, walked = _NO_TABLE, search.depth, search.work
