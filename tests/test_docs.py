@@ -14,6 +14,7 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", page.read_text(), re.DOTALL)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name
 )
@@ -24,6 +25,7 @@ def test_python_snippets_run(page, tmp_path, monkeypatch, capsys):
     assert capsys.readouterr().out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["search.md", "sweeps.md"])
 def test_commands_run(name, cli):
     lines = "".join(blocks(ROOT / "docs" / name, "sh")).replace("knapnumba ", "").splitlines()

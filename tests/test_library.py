@@ -27,6 +27,7 @@ def public_objects():
     return objects | {"a_report": kn.report(objects["runs"], target="99%")}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", kn.__all__)
 def test_each_docstring_has_an_example_that_runs(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -95,6 +96,7 @@ def test_a_warning_points_at_the_caller():
     assert [warning.filename for warning in caught] == [__file__] * 2
 
 
+@pytest.mark.slow
 def test_every_public_object_prints_briefly():
     large = kn.evolve("hardknap", "strong", items=3000, evaluations=2, max_work=999)
     objects = [*public_objects().values(), large, large.instance, large.hardest]
@@ -124,6 +126,7 @@ def test_a_users_text_stays_text_in_a_notebook():
         assert any("<img src=x>" in text for text in texts)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("work", "text"),
     [
@@ -148,6 +151,7 @@ def test_progress_true_draws_a_bar_and_nothing_else_prints(work, text, monkeypat
         work(progress="yes")
 
 
+@pytest.mark.slow
 def test_the_notebook_runs_and_is_saved_with_its_figures(tmp_path):
     nbformat, nbclient = map(pytest.importorskip, ["nbformat", "nbclient"])
 

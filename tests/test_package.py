@@ -18,6 +18,7 @@ def test_every_public_name_loads_and_is_documented():
         assert f"`{name}`" in manual or f"`{name}(" in manual
 
 
+@pytest.mark.slow
 def test_the_main_commands_run(cli, monkeypatch):
     jobs = reproduction.paper_jobs(2, 100, 0)
     jobs = [job for job in jobs if job.cell.settings.solver == "simplebranch"]

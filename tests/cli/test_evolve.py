@@ -10,6 +10,7 @@ from tests.support import run_python, start_command
 QUICK = "evolve --items 12 --evaluations 600 --seed 4"
 
 
+@pytest.mark.slow
 def test_json_is_one_document_whose_settings_repeat_the_run(cli, tmp_path):
     document = json.loads(cli(f"{QUICK} --mutation-scale 1/4 --json --output run.json").stdout)
     assert document == json.loads((tmp_path / "run.json").read_text())
@@ -18,6 +19,7 @@ def test_json_is_one_document_whose_settings_repeat_the_run(cli, tmp_path):
     assert (again.fitness, again.best[:, 0].tolist()) == (document["fitness"], document["weights"])
 
 
+@pytest.mark.slow
 def test_the_papers_figures_show_only_at_its_settings(cli):
     assert "paper" not in cli(QUICK).stdout
     output = cli("evolve --solver expknap-part --type uncorrelated --optimizer random").stdout
@@ -31,6 +33,7 @@ def test_a_lower_bound_is_called_one(cli):
     assert "exact" not in output
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layout", ["plain", "kplib", "jooken", "pisinger", "csv", "json"])
 @pytest.mark.parametrize("columns", ["profit,weight", "weight,profit"])
 def test_every_format_round_trips_with_the_same_count(cli, layout, columns):
@@ -59,6 +62,7 @@ def test_from_fits_the_settings_to_the_file(cli, tmp_path):
     assert "using --type uncorrelated" in result.stderr
 
 
+@pytest.mark.slow
 def test_plot_draws_the_run(cli, tmp_path):
     cli(f"{QUICK} --plot run.svg")
     assert "Best so far" in (tmp_path / "run.svg").read_text()
@@ -85,6 +89,7 @@ def test_a_raised_max_weight_is_not_capped_by_the_default_max_profit(cli):
     assert max(json.loads(cli(f"{QUICK} --max-weight 1000000000 --json").stdout)["weights"]) > 10**6
 
 
+@pytest.mark.slow
 def test_a_closed_standard_error_loses_nothing(tmp_path):
     with start_command("evolve", "--evaluations", 500, "--output", tmp_path / "run.json") as run:
         run.stderr.close()
@@ -123,6 +128,7 @@ def test_bad_input_exits_with_2_and_writes_nothing(cli, tmp_path, line, cause):
     assert (result.stdout, list(tmp_path.iterdir())) == ("", [])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "sizes",
     [[], ["--items", 60, "--max-weight", 10**10, "--max-work", 10**18]],
@@ -142,6 +148,7 @@ def test_ctrl_c_shows_and_saves_the_best_so_far(tmp_path, sizes):
     assert f"{saved['fitness']:,} operations" in output
 
 
+@pytest.mark.slow
 def test_a_stream_without_our_symbols_gets_them_in_ascii():
     code = """
 from knapnumba.cli import app

@@ -52,6 +52,7 @@ def test_a_name_from_a_file_stays_text(cli):
     assert "\x1b" not in output
 
 
+@pytest.mark.slow
 def test_inspect_analyses_the_papers_example(cli, tmp_path):
     weights = [9596] + 19 * [3030]
     kn.write_instances(
@@ -67,6 +68,7 @@ def test_inspect_analyses_the_papers_example(cli, tmp_path):
     assert (tmp_path / "two.png").stat().st_size > 10_000
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("text", ["0 5\n", "1 0\n0 0\n", "2 9\n1 0\n0 3\n"])
 def test_inspect_takes_degenerate_instances(cli, text):
     assert "all items fit" in cli("inspect - --plot x.png", stdin=text).stdout
@@ -83,6 +85,7 @@ def test_generate_is_seeded_and_solvable(cli, family):
     assert len(optima) == 3
 
 
+@pytest.mark.slow
 def test_a_layout_serves_for_writing_reading_and_a_programs_input(cli, script, tmp_path):
     layout, options = '--layout "c n / {w} / {p}"', "--type weak --items 3 --seed 1"
     cli(f"generate {options} --output plain.txt")

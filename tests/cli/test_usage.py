@@ -15,6 +15,7 @@ from knapnumba.workers.pool import WorkerPool
 COMMANDS = typer.main.get_command(app).commands
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", COMMANDS)
 def test_help_shows_no_python_types_and_ends_with_an_example(name, cli):
     shown = cli(f"{name} -h").stdout

@@ -37,6 +37,7 @@ def replace_in_helper(package, old, new):
     helper.write_text(helper.read_text().replace(old, new))
 
 
+@pytest.mark.slow
 def test_an_edit_to_a_helper_takes_effect_even_if_its_first_run_could_not_save(package):
     old, _ = sample(package)
     assert sample(package) == (old, True)
@@ -47,6 +48,7 @@ def test_an_edit_to_a_helper_takes_effect_even_if_its_first_run_could_not_save(p
     assert len(list((package / "__pycache__").iterdir())) == 1
 
 
+@pytest.mark.slow
 def test_code_edited_while_a_process_runs_is_not_saved_as_the_old_code(package):
     helper = str(package / "compiled" / "draws.py")
     editing = f"import knapnumba.digests, pathlib; p = pathlib.Path({helper!r})\n"
@@ -55,6 +57,7 @@ def test_code_edited_while_a_process_runs_is_not_saved_as_the_old_code(package):
     assert sample(package)[0] != edited
 
 
+@pytest.mark.slow
 def test_a_damaged_entry_is_compiled_again(package):
     total, _ = sample(package)
     (entry,) = (package / "__pycache__").iterdir()
@@ -65,6 +68,7 @@ def test_a_damaged_entry_is_compiled_again(package):
     assert sample(package) == (total, True)
 
 
+@pytest.mark.slow
 def test_each_kind_of_cpu_has_an_entry_that_no_other_can_be_taken_for(package):
     total, _ = sample(package)
     (own,) = (package / "__pycache__").iterdir()
@@ -75,18 +79,21 @@ def test_each_kind_of_cpu_has_an_entry_that_no_other_can_be_taken_for(package):
     assert sample(package, NUMBA_CPU_NAME="generic") == (total, False)
 
 
+@pytest.mark.slow
 def test_a_package_that_cannot_be_written_to_uses_the_users_folder(package, tmp_path):
     (package / "__pycache__").write_text("not a folder")
     personal = {"XDG_CACHE_HOME": str(tmp_path / "personal"), "LOCALAPPDATA": ""}
     assert [sample(package, **personal)[1] for _ in range(2)] == [False, True]
 
 
+@pytest.mark.slow
 def test_a_cache_that_can_only_be_read_is_used(package):
     total, _ = sample(package)
     unwritable = "import knapnumba.compiled.cache as cache; cache.cache_folder = lambda: None"
     assert sample(package, unwritable) == (total, True)
 
 
+@pytest.mark.slow
 def test_bytecode_cut_by_a_full_disk_is_read_from_its_source_again(package):
     code = "import knapnumba.formats.table as table; print(table.__cached__)"
     writing = {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": ""}
@@ -98,6 +105,7 @@ def test_bytecode_cut_by_a_full_disk_is_read_from_its_source_again(package):
     assert compiled.stat().st_size == len(whole)
 
 
+@pytest.mark.slow
 def test_only_an_edit_to_what_a_kernel_imports_compiles_it_again(package):
     total, _ = sample(package)
     for name in ("formats/table.py", "solvers/expknap/walk.py", "search/run.py"):

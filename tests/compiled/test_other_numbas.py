@@ -27,12 +27,14 @@ compiler.CompileResult._reduce = lambda self, protocol: None
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("change", [MISSING, DIFFERENT], ids=["missing", "different"])
 def test_changed_internals_give_the_same_count(change, tmp_path):
     counted = run_python(change + COUNT, NUMBA_CACHE_DIR=str(tmp_path)).stdout
     assert int(counted) == reference.simplebranch(ITEMS, 9000)
 
 
+@pytest.mark.slow
 def test_where_there_is_no_plain_way_the_working_versions_are_named():
     code = f"""
 from numba.core.codegen import JITCodeLibrary
@@ -48,6 +50,7 @@ except RuntimeError as error:
     assert "versions 0.60 to 0.68 work" in run_python(code).stdout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("line", ["evolve", "solve record:expknap/subset", "generate"])
 def test_a_disabled_compiler_gets_a_message(line):
     environment = ENVIRONMENT | {"NUMBA_DISABLE_JIT": "1"}

@@ -68,6 +68,7 @@ def test_every_optimizer_raises_both(cli, optimizer):
         assert f"expknap {one:,}, combo {other:,}" in cli(f"{line[:-7]} {options}").stdout
 
 
+@pytest.mark.slow
 def test_a_sweep_varies_both_and_shows_ratios_as_ratios(cli, tmp_path):
     (tmp_path / "c++").mkdir()
     (tmp_path / "c++" / "mine.py").write_text("def cost(w, p, c): return 4")

@@ -176,6 +176,7 @@ def test_several_threads_can_share_one():
     assert list(results) == [COUNTS[start:] for start in range(40)] * 5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layer", ["omp", "workqueue"])
 def test_threads_and_forks_are_safe_under_each_threading_layer(layer):
     if layer == "omp":

@@ -21,6 +21,7 @@ def total(size):
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("first", ["import knapnumba", ""], ids=["imported", "not-imported"])
 def test_a_child_forked_after_the_hosts_own_prange_can_evolve(first):
     pytest.importorskip("numba.np.ufunc.omppool", exc_type=ImportError)
@@ -39,6 +40,7 @@ with multiprocessing.get_context("fork").Pool(2) as pool:
     assert done.stdout.strip() == str([kn.evolve(evaluations=500, seed=s).fitness for s in (1, 2)])
 
 
+@pytest.mark.slow
 def test_a_solver_with_a_prange_somewhere_inside_runs_under_workqueue():
     code = f"""{OWN_PRANGE}
 import knapnumba as kn
@@ -54,6 +56,7 @@ with ThreadPoolExecutor(3) as threads:
     assert done.stdout.split() == ["True"] * 6
 
 
+@pytest.mark.slow
 def test_a_solver_file_with_a_cache_can_still_be_imported_by_its_owner(tmp_path):
     (tmp_path / "mine.py").write_text(
         "from numba import njit\n@njit(cache=True)\ndef count(w, p, c): return w.sum() + c\n"
@@ -63,6 +66,7 @@ def test_a_solver_file_with_a_cache_can_still_be_imported_by_its_owner(tmp_path)
     assert [run_python(code, tmp_path).stdout for code in (ours, theirs, ours)] == ["6\n"] * 3
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="limits the address space")
 @pytest.mark.parametrize(("threads", "limit"), [(128, -1), (16, 4_000_000 * 1024)])
 def test_many_threads_are_not_refused_for_memory(threads, limit):
@@ -103,6 +107,7 @@ def ignoring_children():
     signal.signal(signal.SIGCHLD, usual)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("ignoring_children")
 @pytest.mark.parametrize("hidden", [False, True], ids=["by-python", "by-a-library"])
 def test_programs_work_in_a_host_that_ignores_its_children(script, monkeypatch, tmp_path, hidden):

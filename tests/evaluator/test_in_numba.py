@@ -25,6 +25,7 @@ def in_prange(evaluator, population):
     return counts
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", ["simplebranch", "expknap", "hardknap-part"])
 def test_counts_and_exactness_are_pythons_at_any_size_and_budget(solver):
     rng, exactness = np.random.default_rng(1), set()
@@ -37,6 +38,7 @@ def test_counts_and_exactness_are_pythons_at_any_size_and_budget(solver):
     assert exactness == {True, False}
 
 
+@pytest.mark.slow
 def test_it_takes_the_arrays_and_capacities_that_python_does():
     evaluator, population = kn.Evaluator(), kn.Space("strong").sample(6, np.random.default_rng(1))
     for given in [(population[::2].astype(float), None), (population.astype(np.uint16), 9000)]:
@@ -45,6 +47,7 @@ def test_it_takes_the_arrays_and_capacities_that_python_does():
     assert pickle.loads(pickle.dumps(evaluator))(ONE) == evaluator(ONE)
 
 
+@pytest.mark.slow
 def test_the_iterations_of_a_prange_do_not_disturb_each_other():
     evaluator = kn.Evaluator()
     population = kn.Space("subset").sample(2000, np.random.default_rng(1))[np.arange(4000) % 2000]
@@ -58,6 +61,7 @@ def test_the_cache_is_kept_between_calls():
     assert measure(evaluator, population, np.array([10**10])).counts[0] == 7
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("population", "capacity", "cause"),
     [
@@ -86,6 +90,7 @@ def test_other_solvers_are_refused(options):
         measure(kn.Evaluator(**options), ONE, None)
 
 
+@pytest.mark.slow
 def test_a_cached_function_serves_any_solver_in_another_process(tmp_path):
     (tmp_path / "mine.py").write_text(
         "from numba import njit\n"

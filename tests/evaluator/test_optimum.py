@@ -25,6 +25,7 @@ def by(method, weights, profits, capacity, words=2**24):
     return packing.profit
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", [name for name in FOR_THE_OPTIMUM if name != BITSET])
 @given(data=st.data())
 def test_each_method_gives_the_optimum(method, data):
@@ -92,6 +93,7 @@ def unfillable(items, largest, seed=0):
     return weights, int(weights[0] + rng.permutation(weights[1:])[: items // 2].sum() + 2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("items", "largest"), [(44, 10**15), (45, 1_250_000), (1000, 2_600)])
 def test_the_promised_sizes_are_proved_within_the_default_budget(items, largest):
     weights, capacity = unfillable(items, largest)

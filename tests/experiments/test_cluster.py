@@ -68,6 +68,7 @@ def error_of(sweep):
     return message.partition("Error: ")[2]
 
 
+@pytest.mark.slow
 def test_it_gives_the_local_rows_though_a_worker_is_killed(cluster, tmp_path):
     first, _ = cluster.add_worker("first"), cluster.add_worker("second")
     with cluster.sweep(*LONG) as sweep:
@@ -79,6 +80,7 @@ def test_it_gives_the_local_rows_though_a_worker_is_killed(cluster, tmp_path):
     assert timeless(kn.read_store(tmp_path / "runs.db")) == long_runs()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("code", ["edited", "bare"])
 def test_a_worker_with_other_code_is_refused_by_name(cluster, tmp_path, code):
     copy = tmp_path / "edited" / "knapnumba"
@@ -93,6 +95,7 @@ def test_a_worker_with_other_code_is_refused_by_name(cluster, tmp_path, code):
     assert stored(tmp_path / "runs.db") == 0
 
 
+@pytest.mark.slow
 def test_a_late_worker_with_another_python_is_refused_by_name(cluster, tmp_path):
     cluster.add_worker("first")
     sweep = cluster.sweep(*LONG[:-1], 1000)
@@ -103,12 +106,14 @@ def test_a_late_worker_with_another_python_is_refused_by_name(cluster, tmp_path)
     assert f"has Python 3.99, and this sweep has {PYTHON}" in message
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cluster", [[OTHER_PYTHON]], indirect=True)
 def test_a_scheduler_with_another_python_is_refused(cluster):
     cause = f"scheduler at {cluster.address} has Python 3.99, and this sweep has {PYTHON}"
     assert cause in error_of(cluster.sweep())
 
 
+@pytest.mark.slow
 def test_a_missing_or_different_solver_file_names_its_worker(cluster, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "far").mkdir()
@@ -123,6 +128,7 @@ def test_a_missing_or_different_solver_file_names_its_worker(cluster, tmp_path, 
     assert "not the one that the sweep began with" in message
 
 
+@pytest.mark.slow
 def test_a_solver_that_kills_its_workers_is_explained(cluster, tmp_path):
     (tmp_path / "deadly.py").write_text("import os\ndef cost(w, p, c): os._exit(3)")
     cluster.add_worker("first")
@@ -131,6 +137,7 @@ def test_a_solver_that_kills_its_workers_is_explained(cluster, tmp_path):
     assert error_of(sweep).startswith("2 Dask workers died on the same run")
 
 
+@pytest.mark.slow
 def test_a_lost_scheduler_is_explained_and_the_finished_runs_stay(cluster, tmp_path):
     cluster.add_worker("only")
     sweep = cluster.sweep(*LONG[:-1], 5000)

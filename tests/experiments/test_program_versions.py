@@ -84,6 +84,7 @@ def test_a_command_that_names_all_its_code_has_the_hash_of_earlier_releases(word
     assert digest(shlex.join(words)) == released
 
 
+@pytest.mark.slow
 @needs_java
 def test_java_reaches_the_classes_and_jars_that_it_uses(monkeypatch):
     write("Main.java", "package p; class Main { class In { int n = Aid.n; } } class Other {}")

@@ -66,6 +66,7 @@ def test_an_interrupted_race_takes_the_same_course(tmp_path):
     assert [run.dropped for run in resumed] == [run.dropped for run in timeless(race())]
 
 
+@pytest.mark.slow
 def test_the_command_races_and_ends_with_the_answer(cli):
     grid = "--solver hardknap --type uncorrelated --population 10 --mutation-rate 0,0.9"
     done = cli(f"sweep {grid} --evaluations 2000 --runs 30 --race")

@@ -45,6 +45,7 @@ def test_a_records_command_finds_it(name, cli):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name", [f"{s}/{n}" for s in ("all", "combo", "minknap") for n in (50, 100, 400)]
 )
@@ -66,6 +67,7 @@ def test_a_recipe_record_has_its_count_and_keeps_half_when_shuffled(name, cli):
     assert cli(f"generate --recipe record:{name} --items 7").stdout.startswith("7 ")
 
 
+@pytest.mark.slow
 def test_a_recipe_records_command_finds_it(cli):
     record = RECIPES["combo/400"]
     output = cli(record["command"].removeprefix("knapnumba ") + " --output found.json").stdout

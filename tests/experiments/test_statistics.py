@@ -25,6 +25,7 @@ def samples(longest):
     return st.lists(st.integers(2**62, 2**62 + 6), min_size=1, max_size=longest)
 
 
+@pytest.mark.slow
 @given(samples(9), samples(9))
 def test_the_approximation_has_rs_corrections_and_a12_counts_wins(first, second):
     test, varies = rank_sum(first, second, exact=False), len({*first, *second}) > 1

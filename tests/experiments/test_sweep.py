@@ -21,6 +21,7 @@ GRID = {
 }
 
 
+@pytest.mark.slow
 def test_runs_depend_on_neither_workers_nor_order_and_evolve_repeats_them():
     runs = kn.sweep(runs=3, seed=3, workers=2, **GRID)
     with ThreadPoolExecutor(3) as threads:
@@ -34,6 +35,7 @@ def test_runs_depend_on_neither_workers_nor_order_and_evolve_repeats_them():
         assert (result.history.tolist(), result.best[:, 0].tolist()) == (run.history, run.weights)
 
 
+@pytest.mark.slow
 def test_the_same_sweep_again_makes_only_what_is_missing(tmp_path):
     path, seen = tmp_path / "odd name?.db", []
     first = kn.sweep(path, runs=2, **GRID)
@@ -45,6 +47,7 @@ def test_the_same_sweep_again_makes_only_what_is_missing(tmp_path):
     assert kn.read_store(path) == more
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("version", [1, 2])
 def test_a_store_of_an_older_format_opens_and_resumes(tmp_path, version):
     path = tmp_path / "old.db"
@@ -58,6 +61,7 @@ def test_a_store_of_an_older_format_opens_and_resumes(tmp_path, version):
     assert [run.version for run in kn.read_store(path)] == [None, kn.__version__]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
 def test_an_ended_sweep_keeps_its_runs_and_leaves_no_worker(tmp_path, ending):
     path = tmp_path / "runs.db"
@@ -74,6 +78,7 @@ def test_an_ended_sweep_keeps_its_runs_and_leaves_no_worker(tmp_path, ending):
     assert timeless(resumed) == long_runs()
 
 
+@pytest.mark.slow
 def test_two_sweeps_share_a_store_and_survive_a_dead_worker(tmp_path):
     path = tmp_path / "runs.db"
     sweeps = [start_command("sweep", *LONG, "--workers", 2, "--store", path) for _ in range(2)]
@@ -84,6 +89,7 @@ def test_two_sweeps_share_a_store_and_survive_a_dead_worker(tmp_path):
     assert timeless(kn.read_store(path)) == long_runs()
 
 
+@pytest.mark.slow
 def test_a_full_disk_is_reported_and_loses_no_stored_run(tmp_path):
     import resource
 
@@ -120,6 +126,7 @@ def test_a_worker_with_other_code_is_refused(monkeypatch):
         kn.sweep(runs=1, evaluations=1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("begun", [False, True])
 def test_ctrl_c_does_not_wait_for_a_locked_store(tmp_path, begun):
     path = tmp_path / "runs.db"
@@ -139,6 +146,7 @@ def test_ctrl_c_does_not_wait_for_a_locked_store(tmp_path, begun):
             assert sweep.wait(60) == 130  # half of the wait for a lock
 
 
+@pytest.mark.slow
 def test_sqlite_gets_a_path_because_it_refuses_the_uri_of_a_windows_share(tmp_path, monkeypatch):
     calls, connect = [], sqlite3.connect
     monkeypatch.chdir(tmp_path)
@@ -185,6 +193,7 @@ def test_an_absurd_grid_is_refused_before_any_work(tmp_path, settings, cause):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_an_edited_solver_is_a_new_cell_and_a_report_runs_no_code(cli, tmp_path):
     for count in (1, 2):
         (tmp_path / "mine.py").write_text(f"open('ran', 'w')\ndef cost(w, p, c): return {count}")
@@ -195,6 +204,7 @@ def test_an_edited_solver_is_a_new_cell_and_a_report_runs_no_code(cli, tmp_path)
     assert not (tmp_path / "ran").exists()
 
 
+@pytest.mark.slow
 def test_a_solver_may_be_a_lambda_that_prints_raises_or_dies():
     assert (
         kn.sweep(solver=lambda w, p, c: print("hello") or 4, runs=1, evaluations=2)[0].fitness == 4

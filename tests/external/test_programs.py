@@ -47,6 +47,7 @@ def test_timed_finalists_are_measured_again(script, tmp_path):
     assert len(log.read_text()) == 6 + 5 * 5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("source", "kind", "detail"),
     [
@@ -62,6 +63,7 @@ def test_a_failure_is_a_finding(script, source, kind, detail):
     assert detail in finding.detail
 
 
+@pytest.mark.slow
 def test_a_crash_on_some_instances_is_a_success_and_on_all_an_error(cli, script):
     picky = script("assert len(sys.stdin.read()) < 50")
     assert "Crashed" in cli(f'evolve --command "{picky}" --time-limit 2').stdout
@@ -135,6 +137,7 @@ def test_unreadable_output_is_explained_at_once(script):
         kn.evolve(kn.Program(script("print('hello')")), check=True)
 
 
+@pytest.mark.slow
 def test_a_branch_and_bound_that_passes_random_tests_is_timed_out(cli, tmp_path):
     options = (
         f'--command "{example("branch_and_bound.py")}" --type uncorrelated --items 40 --seed 1'
@@ -149,6 +152,7 @@ def test_a_branch_and_bound_that_passes_random_tests_is_timed_out(cli, tmp_path)
     assert kn.solve(saved.weights, saved.profits, saved.capacity, "expknap-part").operations > 10**5
 
 
+@pytest.mark.slow
 def test_a_greedy_program_is_caught_and_the_instance_saved_unasked(cli, tmp_path):
     output = cli(
         f'evolve --command "{example("greedy.py")}" --type uncorrelated --check --seed 1'

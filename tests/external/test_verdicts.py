@@ -17,6 +17,7 @@ from tests.support import COMMAND, ENVIRONMENT, EXAMPLES
 GREEDY = shlex.join([sys.executable, "-S", str(EXAMPLES / "greedy.py")])
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="pins processes to one core")
 def test_a_program_that_is_only_starved_is_no_timeout(script):
     pinned = f"import os, time; os.sched_setaffinity(0, [{min(os.sched_getaffinity(0))}])\n"
@@ -56,6 +57,7 @@ def test_shrinking_stays_within_the_type(kind):
     assert result.best.max() < 20
 
 
+@pytest.mark.slow
 def test_a_long_crash_shrinks_in_few_runs_and_its_output_is_saved(cli, script, tmp_path):
     command = script("""
         open("runs", "a").write("x")
@@ -69,6 +71,7 @@ def test_a_long_crash_shrinks_in_few_runs_and_its_output_is_saved(cli, script, t
     assert (tmp_path / "c.log").read_text().startswith("thinking\nTraceback")
 
 
+@pytest.mark.slow
 def test_a_program_that_reads_another_layout_is_not_called_wrong(cli):
     right = shlex.join([sys.executable, "-S", str(EXAMPLES / "branch_and_bound.py")])
     line = f'evolve --command "{right}" --type uncorrelated --check --columns weight,profit'
@@ -166,6 +169,7 @@ def prints(weights, profits, capacity):
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", ["aborts --isolate", "prints"])
 def test_native_code_can_print_and_if_isolated_abort(tmp_path, solver):
     (tmp_path / "native.py").write_text(NATIVE)
@@ -179,6 +183,7 @@ def test_native_code_can_print_and_if_isolated_abort(tmp_path, solver):
         assert kn.read_instances(tmp_path / "crash-1.in")[0].weights.max() > 9990
 
 
+@pytest.mark.slow
 def test_an_isolated_function_is_counted_timed_checked_and_ended():
     population = kn.Space(items=5).sample(6, np.random.default_rng(1))
     counted = kn.Isolated(lambda weights, profits, capacity: (weights[0], 0))
@@ -203,6 +208,7 @@ def test_an_isolated_function_is_counted_timed_checked_and_ended():
             kn.Evaluator(isolated, check=True)(population)
 
 
+@pytest.mark.slow
 def test_the_milp_example_runs_in_a_sweep(cli):
     solver = f"{EXAMPLES / 'with_milp.py'}:best_profit"
     cli(f"sweep --solver {solver} --isolate --timeout 20 --items 5 --evaluations 3 --runs 1")

@@ -152,6 +152,7 @@ def test_nothing_is_guessed(read, text, line, cause):
         read(text)
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(
     text=st.sampled_from(list(PASTED.values())),

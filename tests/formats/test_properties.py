@@ -59,6 +59,7 @@ def layouts(draw):
     return " ".join(draw(st.permutations(["c", *counts, *braced, *draw(extras)])))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FORMATS)
 @settings(max_examples=60)
 @given(
@@ -71,6 +72,7 @@ def test_every_format_round_trips(read_all, numbers, name, written, columns):
     assert list(map(numbers, found)) == list(map(numbers, written))
 
 
+@pytest.mark.slow
 @settings(max_examples=200)
 @given(written=st.lists(instances(), min_size=1, max_size=3), layout=layouts())
 def test_any_layout_reads_back_what_it_wrote(read_all, numbers, written, layout):
@@ -90,6 +92,7 @@ def test_any_layout_gives_a_result_or_a_clear_error(assert_result_or_clear_error
     assert_result_or_clear_error("".join(scraps), {"layout": layout})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FORMATS)
 @settings(max_examples=120)
 @given(

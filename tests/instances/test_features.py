@@ -46,6 +46,7 @@ def test_an_empty_population_has_empty_features():
     assert {len(values) for values in kn.features([]).values()} == {0}
 
 
+@pytest.mark.slow
 def test_inspect_writes_the_instance_space_table(cli, tmp_path):
     cli("generate --type weak --items 9 --count 3 --seed 1 --output few.json")
     kn.write_instances("odd.json", [kn.Instance(*hopeless().T, hopeless().sum() // 4, "=1+1")] * 2)

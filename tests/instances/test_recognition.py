@@ -32,6 +32,7 @@ def test_any_instance_has_a_space_of_its_size(items, capacity):
     assert space_like(instance).items == max(len(items), 1)
 
 
+@pytest.mark.slow
 def test_inspect_tells_a_random_subset_sum_from_the_record(cli):
     def standing(source):
         found = json.loads(cli(f"inspect {source} --json").stdout)

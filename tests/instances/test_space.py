@@ -41,6 +41,7 @@ def follows_rule(kind, weights, profits, capacity, limit):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", TYPES)
 @pytest.mark.parametrize("optimizer", OPTIMIZERS)
 @pytest.mark.parametrize("limit", [21, 10**4, 10**9])

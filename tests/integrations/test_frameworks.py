@@ -12,6 +12,7 @@ from knapnumba.instances.types import TYPES
 from tests.support import EXAMPLES, run_python
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("framework", ["scipy", "optuna", "deap", "pymoo", "pygad", "numba"])
 def test_each_example_clearly_beats_its_first_generation(framework):
     first, best = runpy.run_path(str(EXAMPLES / f"with_{framework}.py"))["search"]()
@@ -72,6 +73,7 @@ def test_pygad_evolves_small_populations_from_any_seed(population, seed):
     assert max(ga.best_solutions_fitness) > ga.best_solutions_fitness[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("framework", ["deap", "pymoo", "pygad"])
 def test_a_missing_framework_names_its_extra(framework):
     code = f"""
@@ -85,6 +87,7 @@ except ImportError as error:
     assert f'pip install ".[{framework}]"' in run_python(code).stdout
 
 
+@pytest.mark.slow
 def test_pyribs_fills_a_map_with_hard_instances(tmp_path):
     example = runpy.run_path(str(EXAMPLES / "with_pyribs.py"))
     first, later = (example["fill_map"](generations) for generations in (1, 150))

@@ -22,6 +22,7 @@ def test_a_verdict_on_a_finding(solver, genetic, random, verdict):
     assert verdicts(cells).rows[0][2] == verdict
 
 
+@pytest.mark.slow
 def test_reproduce_runs_all_cells_and_settles_only_the_undecided(cli, tmp_path, monkeypatch):
     result = cli("reproduce --runs 2 --evaluations 100 --plot table.png")
     assert "Estimated time" in result.stderr

@@ -62,6 +62,7 @@ def raced(stored, most):
     return made + stored
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("cells", "size", "levels", "race", "grids"),
     [
@@ -82,6 +83,7 @@ def test_cells_from_one_distribution_differ_in_at_most_one_report_of_twenty(
     assert false_reports <= 0.05 * grids
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("race", [False, True])
 def test_a_true_winner_is_found(race):
     rng = np.random.default_rng(2)

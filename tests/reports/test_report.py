@@ -46,6 +46,7 @@ def rows_of(path):
     return list(csv.DictReader(path.read_text().splitlines()))
 
 
+@pytest.mark.slow
 def test_report_leads_with_the_answer_and_writes_its_files(cli, tmp_path):
     cli(SWEEP)
     shown = cli("report runs.db --csv runs.csv --html runs.html").stdout
@@ -63,6 +64,7 @@ def test_report_leads_with_the_answer_and_writes_its_files(cli, tmp_path):
     assert "need --output" in cli("report runs.db --keep 2", code=2).stderr
 
 
+@pytest.mark.slow
 def test_report_saves_each_cells_hardest_instances(cli, tmp_path):
     cli(SWEEP)
     cli("report runs.db --output hard/ --keep 2 --layout 'c n / {w p /}'")
@@ -92,6 +94,7 @@ def test_a_saved_test_has_its_recipe_beside_it(cli, tmp_path):
     cli("generate --recipe hard/01.recipe.json")
 
 
+@pytest.mark.slow
 def test_a_large_grids_report_is_short_unless_all_is_asked_for(cli):
     grid = "--population 2,3,4 --tournament-size 2,4,8 --mutation-rate 0.1,0.2,0.3"
     swept = cli(f"sweep --items 4 {grid} --runs 2 --evaluations 9").stdout
@@ -103,6 +106,7 @@ def test_a_large_grids_report_is_short_unless_all_is_asked_for(cli):
     assert "changing only population: a difference (>) in 0 of 27 pairs" in whole
 
 
+@pytest.mark.slow
 def test_where_chooses_runs_for_every_output(cli, tmp_path):
     cli(SWEEP)
 
@@ -124,6 +128,7 @@ def test_where_chooses_runs_for_every_output(cli, tmp_path):
         assert cause in cli(f"report --where {where}", code=2).stderr
 
 
+@pytest.mark.slow
 def test_json_is_the_python_report_and_a_figure_has_any_format(cli, tmp_path):
     cli(SWEEP)
     document = json.loads(cli("report --json --plot figure.svg").stdout)
@@ -187,6 +192,7 @@ def test_a_large_grid_is_drawn_through_its_best_cell():
     assert {"population", "108"} <= parsed(report_page("", kn.report(stored)))[2][-1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ['=<script>alert(1)</script> "$\\bad{$', "_求解器\x1b\udcff"])
 def test_a_solvers_name_stays_text_in_the_page_and_the_spreadsheet(name):
     stored = runs([1, 2], versus=name) + runs([3], solver=name) + runs([4], False, items=6)
@@ -209,6 +215,7 @@ def test_a_script_that_no_font_has_gets_one_plain_note(cli, tmp_path, recwarn):
     assert not [warning for warning in recwarn if warning.category is UserWarning]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "command",
     ["evolve --evaluations 900 --items 50 --type strong --solver combo --seed 1", "report runs.db"],

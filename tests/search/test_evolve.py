@@ -17,6 +17,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:Only the genetic optimizer")
 every_optimizer = pytest.mark.parametrize("optimizer", OPTIMIZERS)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "row", data_rows("short-runs"), ids=lambda row: "-".join([*row.values()][:3])
 )
@@ -28,12 +29,14 @@ def test_short_runs_are_like_those_of_the_papers_program(row):
     assert rank_sum(ours, list(map(int, row["best_of_each_run"].split()))).p_two_sided > 0.001
 
 
+@pytest.mark.slow
 def test_the_headline_run_reaches_the_papers_worst():
     result = kn.evolve("expknap", "subset", seed=1)
     assert result.evaluations == 500_000
     assert kn.evaluate([result.best], "expknap", method="walk")[0] == result.fitness >= 696_321
 
 
+@pytest.mark.slow
 @every_optimizer
 def test_a_drawn_seed_repeats_the_run_at_any_threads_and_method(optimizer):
     settings = {"optimizer": optimizer, "items": 14, "evaluations": 2_000}
@@ -127,6 +130,7 @@ def test_impossible_settings_name_their_cause(settings, error, cause):
         kn.evolve(**settings)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("solver", "kind", "items"),
     [("expknap", "strong", 20), ("hardknap", "uncorrelated", 20), ("expknap", "uncorrelated", 28)],
@@ -229,6 +233,7 @@ def test_with_versus_the_target_is_a_ratio():
     assert result.history[-2, 1] < 2_500_000 <= result.fitness
 
 
+@pytest.mark.slow
 def test_a_genetic_setting_that_no_run_uses_is_pointed_out(cli):
     for command in ("evolve", "sweep --runs 1"):
         given = f"{command} --evaluations 9 --population 10 --optimizer"
@@ -238,6 +243,7 @@ def test_a_genetic_setting_that_no_run_uses_is_pointed_out(cli):
         kn.evolve(optimizer="random", mutation_rate=0.5, evaluations=9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "settings",
     [

@@ -86,6 +86,7 @@ def test_another_capacity_keeps_its_place_against_the_divisors(own, wanted):
     assert recipe.draw(1, rng, capacity=8)[1].tolist() == [8]
 
 
+@pytest.mark.slow
 def test_it_beats_the_best_published_class_at_any_threads_and_its_recipe_is_a_class(cli):
     one, two = (
         kn.evolve("combo", "uncorrelated", "recipe", evaluations=1500, seed=1, threads=n, **SIZES)

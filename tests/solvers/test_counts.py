@@ -22,6 +22,7 @@ def check_solution(items, capacity, solver, method, count, optimum):
     assert kn.evaluate([items], solver, capacity, method=method).tolist() == [count]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", PAPER_SOLVERS)
 @pytest.mark.parametrize("table", ["small", "twenty", "large"])
 def test_every_count_and_optimum_is_the_papers(solver, table):
@@ -49,6 +50,7 @@ def instances(draw):
     return items, draw(st.just(total // 2) | st.integers(0, total + 1))
 
 
+@pytest.mark.slow
 @every_solver
 @settings(max_examples=200)
 @given(instances())
@@ -58,6 +60,7 @@ def test_both_methods_match_the_recursive_twin(solver, instance):
         check_solution(*instance, solver, method, count, optimum)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", ["simplebranch", "expknap", "expknap-part"])
 @pytest.mark.parametrize("size", [36, 44, 56])
 def test_counts_too_large_to_walk_match_big_integers(solver, size):

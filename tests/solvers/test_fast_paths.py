@@ -14,6 +14,7 @@ from tests.support import ROOT, awkward_batch, run_python
 BRANCHING = ["simplebranch", "expknap", "expknap-part"]
 
 
+@pytest.mark.slow
 # The largest values lie on both sides of each limit of a 32-bit path.
 @pytest.mark.parametrize("solver", SOLVERS)
 @pytest.mark.parametrize(
@@ -101,6 +102,7 @@ def test_skipping_that_does_not_pay_gives_way_to_walking(solver, kind, items):
     assert fast[1] < 1.15 * plain[1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("features", ["", "+avx2"], ids=["no-avx", "avx2"])
 def test_lesser_cpus_give_the_same_counts(features):
     if features and not CAN_PERMUTE:

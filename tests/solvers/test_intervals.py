@@ -26,6 +26,7 @@ def subset_sums(seed, size, items, largest):
     return np.stack([weights, weights], axis=2), (weights.sum(axis=1) * shares).astype(int) | 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("largest", [6, 300, 10_000, 2**33, 18 * 10**16])
 def test_counts_are_the_walks(solver, largest):
     for items, size in [(1, 20), (3, 200), (9, 2_000), (14, 2_000), (18, 300), (22, 20)]:
@@ -47,6 +48,7 @@ def test_the_instances_are_filled_early_late_and_never(solver):
     assert len(counts[False]) > 50
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("words", [40, 100, 700, 5_000])
 def test_a_full_table_changes_no_count(solver, words):
     batch, memory = subset_sums(words, 500, 17, 10**6), driver.allocate(1, 17, words, cache=False)
@@ -62,6 +64,7 @@ def test_intervals_and_the_memo_can_take_turns_in_one_arena(solver):
     assert counts.tolist() == drain(solver, "walk", population, capacities)[0].tolist()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("items", "largest"), [(40, 120), (60, 60), (300, 4)])
 def test_counts_too_large_to_walk_match_big_integers(solver, items, largest):
     population, capacities = subset_sums(items + 1, 10, items, largest)
@@ -76,6 +79,7 @@ def test_counts_too_large_to_walk_match_big_integers(solver, items, largest):
     assert exact.tolist() == [count < 2**63 - 1 for count in true]
 
 
+@pytest.mark.slow
 def test_sixty_distinct_even_weights_are_counted_within_the_default_budget(solver):
     space = kn.Space("even-odd", items=60)
     population = space.sample(1, np.random.default_rng(1))

@@ -62,6 +62,7 @@ def long_lists(items, largest, instances=24):
         yield np.column_stack([weights, profits]), int(capacity)
 
 
+@pytest.mark.slow
 @each
 def test_long_lists_match_the_twin_through_every_remedy(solver):
     used = set()

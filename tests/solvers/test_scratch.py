@@ -17,6 +17,7 @@ class Arrays(NamedTuple):
     last: Annotated[Narrow, Words(5)]
 
 
+@pytest.mark.slow
 def test_arrays_have_their_sizes_and_do_not_overlap():
     @njit
     def mark(workspace):
@@ -42,6 +43,7 @@ def test_more_than_the_workspace_holds_is_refused(extent):
         list(placements(TooMany))
 
 
+@pytest.mark.slow
 def test_bounds_checks_reach_pointers_and_vectors():
     code = """
 import numpy as np

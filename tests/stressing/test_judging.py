@@ -23,6 +23,7 @@ def python(name):
     return shlex.join([sys.executable, "-S", str(PROGRAMS / name)])
 
 
+@pytest.mark.slow
 def test_correct_programs_with_the_usual_idioms_survive():
     programs = [python("fastio.py"), python("threaded.py"), compiled("Main.java")]
     result = stressed([*programs, compiled("oneread.c")], **TINY, traps=False, memory_limit=256)
@@ -35,6 +36,7 @@ def test_a_long_input_can_be_read_at_once():
     kn.Evaluator(kn.Program(python("fastio.py")), check=True)(population, 2)
 
 
+@pytest.mark.slow
 def test_a_large_local_table_and_a_remark_before_the_answer_survive():
     programs = [f"{compiled('variants.cpp')} {mode}" for mode in ("stack", "nodes-first")]
     ranges = {"items": "1..50", "weight": "1..1e5", "profit": "1..1e9", "capacity": "1..1e5"}
@@ -100,6 +102,7 @@ def test_evolve_keeps_a_timeout_that_the_time_limit_cuts_off(script, tmp_path):
     assert (finding["kind"], finding["confirmed"]) == ("timeout", False)
 
 
+@pytest.mark.slow
 def test_a_program_that_has_not_finished_the_corners_is_unfinished(script, tmp_path):
     slow = script(f"""
         import os, time
@@ -110,6 +113,7 @@ def test_a_program_that_has_not_finished_the_corners_is_unfinished(script, tmp_p
     assert verdicts(kn.stress(slow, **TINY, timeout=50, time_limit=2)) == ["unfinished"]
 
 
+@pytest.mark.slow
 def test_a_timeout_hides_no_wrong_answer():
     ranges = {"items": "1..100", "weight": "1..1e5", "profit": "1..1e9", "capacity": "1..1e5"}
     program = f"{compiled('variants.cpp')} slow-and-wrong"
@@ -119,6 +123,7 @@ def test_a_timeout_hides_no_wrong_answer():
     assert len(result.tests[verdict["also"][0]["test"]].instance.weights) == 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("large", "small", "wanted"),
     [("[][0]", "1 / 0", "IndexError"), ("os.kill(0, 11)", "os.kill(0, 8)", "signal 11")],

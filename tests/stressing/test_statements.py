@@ -31,6 +31,7 @@ def statement(name):
     return settings | ({own: f"{program} {own}"} if own else {})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", STATEMENTS)
 def test_a_statement_passes_its_correct_solution_and_catches_its_faulty_one(name, tmp_path):
     right, settings = f"{compiled('statements.cpp')} {name}", statement(name)
@@ -62,6 +63,7 @@ BROKEN = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("role", ["reference", "validator", "checker"])
 @pytest.mark.parametrize("source", [*BROKEN, "missing", "hangs"])
 def test_a_setters_broken_program_is_an_error_and_no_verdict(
@@ -97,6 +99,7 @@ def test_probes_and_shrinking_run_only_what_the_validator_allows(tmp_path):
     assert min(int(line.split()[0]) for line in seen.read_text().splitlines()) == 5
 
 
+@pytest.mark.slow
 def test_a_second_run_starts_with_the_folders_tests_and_adds_only_new_ones(tmp_path):
     right, greedy = (f"{compiled('variants.cpp')} {mode}" for mode in ("right", "greedy"))
     settings = TINY | {"layout": "n c / {w p /}", "output": tmp_path}
@@ -115,6 +118,7 @@ def test_a_second_run_starts_with_the_folders_tests_and_adds_only_new_ones(tmp_p
     assert {file.suffix for file in tmp_path.iterdir()} == {".in", ".out"}
 
 
+@pytest.mark.slow
 def test_strict_exits_with_1_unless_all_survived(cli):
     single = "--items 1 --weight 1 --profit 1 --capacity 1 --time-limit 1"
     cli(f"stress 'echo 1' {single} --strict")
@@ -122,6 +126,7 @@ def test_strict_exits_with_1_unless_all_survived(cli):
     cli(f"stress 'echo 1' 'echo 0' {single} --strict", code=1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("profit", "seed"), [("1..1000", 1), ("1..1000", 2), ("1..1e9", 3)])
 def test_the_traps_catch_faults_that_were_not_shown(profit, seed):
     faults = runpy.run_path(str(EXAMPLES / "submissions.py"))

@@ -37,6 +37,7 @@ def flags(ranges):
     return [word for name, text in zip(ranges, texts, strict=True) for word in (f"--{name}", text)]
 
 
+@pytest.mark.slow
 def test_each_fault_is_caught_by_a_saved_test_that_keeps_to_the_problem(tmp_path):
     expected = dict.fromkeys(["greedy", "int32", "never_full", "distinct_items"], "wrong-answer")
     expected |= {"common_divisor": "wrong-answer"}
@@ -65,6 +66,7 @@ def test_each_fault_is_caught_by_a_saved_test_that_keeps_to_the_problem(tmp_path
     assert "Traceback" in next(tmp_path.glob("*.program6.log")).read_text()
 
 
+@pytest.mark.slow
 def test_it_reports_a_survivor_a_float_a_hog_and_another_layout(cli, tmp_path):
     read = "c, n, *x = map(int, open(0).read().split()); import submissions as s; "
     (tmp_path / "submissions.py").write_text((EXAMPLES / "submissions.py").read_text())
