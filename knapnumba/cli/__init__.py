@@ -54,7 +54,7 @@ _add(inspect.inspect, "--plot --json --csv", "inspect record:expknap/subset --pl
 _add(
     generate.generate,
     "--type --recipe --items --count --seed --output",
-    "generate --type strong --items 50 --count 10 --output tests/",
+    "generate --type strong --items 50 --count 10 --output suite/",
     "generate --recipe record:all/100 --items 200",
 )
 _add(
