@@ -85,7 +85,17 @@ def inspect(
 def _steps(others: Iterable[str]) -> list[Step]:
     from knapnumba.engine.kernels import solver_steps
 
-    return solver_steps([(name, "auto") for name in (*reversed(SOLVERS), *others)], threads=1)
+    solvers = [(name, "auto") for name in (*reversed(SOLVERS), *others)]
+    return [*solver_steps(solvers, threads=1), _sample_once]
+
+
+def _sample_once() -> None:
+    import numpy as np
+
+    from knapnumba.instances.space import Space
+
+    space = Space()
+    space.conform(space.checked(space.sample(1, np.random.default_rng(0))))
 
 
 def _write_table(path: Path, instances: list["Instance"], budget: dict[str, Any]) -> None:
