@@ -1,3 +1,4 @@
+import gc
 import shlex
 import sys
 import textwrap
@@ -7,6 +8,8 @@ from hypothesis import HealthCheck, settings
 from typer.testing import CliRunner
 
 from knapnumba.cli import app
+
+gc.set_threshold(200_000)  # as the command does, since kernels then compile sooner
 
 # No deadline: the first example of a test may compile a kernel.
 settings.register_profile(
