@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from knapnumba.formats import names
+from knapnumba.formats.errors import quote
 from knapnumba.formats.json_tree import as_object
 from knapnumba.formats.literals import BRACKETED, literal, split_at
 from knapnumba.formats.tokens import Token, shape_of
@@ -26,7 +27,7 @@ _VALUE = re.compile(
     re.VERBOSE,
 )
 _AFTER_BARE_LIST = re.compile(r"[,;|]*(?:\n|$)|[^n\n.]*[:=;]")
-_BLOCK = re.compile(r"\n+(?:-(?:[ws]+:|[{\[])|[ws]+:)")
+_BLOCK = re.compile(r"\n+(?:-\n*(?:[ws]+:|[{\[])|[ws]+:)")
 _ROW_OF_NUMBERS = re.compile(r"\n(?:n(?=\n|$)|[^\n:=]*?n(?:[,;|]*|,[^\n,]*,)n)")
 _NOT_CALLS = {"def", "function", "for", "enumerate", "sum"}  # these hold defaults and counters
 
@@ -37,16 +38,32 @@ class Assignment(NamedTuple):
     line: int
     shape: str  # of its value, or of how a computed one begins
 
+    def __str__(self) -> str:
+        return quote(f"{self.name} = {self.value or '...'}")
+
+
+class Call(NamedTuple):
+    function: str
+    words: list[str]  # the arguments that are names
+    numbers: list[Assignment]  # those that begin with a number
+
 
 @dataclass
 class Code:
     assignments: list[Assignment] = field(default_factory=list)
-    calls: list[list[Token]] = field(default_factory=list)  # the lone words and numbers in each
+    calls: list[Call] = field(default_factory=list)
     words: set[str] = field(default_factory=set)  # those outside the assignments
     rows: int = 0  # lines of numbers that nothing is assigned, as a table has
 
     def read(self, tokens: Sequence[Token], *, is_outermost: bool = True) -> "Code":
         shape, position, done = shape_of(tokens), 0, 0
+        if is_outermost and (start := re.match(r"[\n-]*(?=\n-)", shape)):  # a list in YAML
+            items, end = _block_at(tokens, shape, start.end())
+            if items and all(
+                isinstance(item, dict) and names.names_items([*item]) for item in items
+            ):
+                self.assignments.append(Assignment("items", items, 1, "["))
+                position = done = end
         while target := _TARGET.search(shape, position):
             found, position = _assignments_at(tokens, shape, target)
             if found:
@@ -63,11 +80,21 @@ class Code:
             if token.kind == "w":
                 self.words.add(token.text)
             elif token.inner:
-                before = {one.text for one in tokens[max(at - 2, 0) : at]}
-                if token.kind != "(" or _NOT_CALLS.isdisjoint(before):
-                    arguments = split_at(token.inner, ",\n") if token.kind == "(" else []
-                    self.calls.append([one[0] for one in arguments if len(one) == 1])
-                    self.read(token.inner, is_outermost=False)
+                before = [one.text for one in tokens[max(at - 2, 0) : at]]
+                if token.kind == "(" and not _NOT_CALLS.isdisjoint(before):
+                    continue
+                if token.kind == "(" and before:
+                    self.calls.append(_call(before[-1], split_at(token.inner, ",\n")))
+                self.read(token.inner, is_outermost=False)
+
+
+def _call(function: str, arguments: list[Sequence[Token]]) -> Call:
+    numbers = [
+        Assignment(f"argument {at}", literal(argument), argument[0].line, "n")
+        for at, argument in enumerate(arguments, 1)
+        if argument[0].kind == "n"
+    ]
+    return Call(function, [one[0].text for one in arguments if shape_of(one) == "w"], numbers)
 
 
 def _assignments_at(
@@ -144,7 +171,7 @@ def _block_at(tokens: Sequence[Token], shape: str, start: int) -> tuple[Any, int
     entries = [tokens[dash + 1 : stop] for dash, stop in pairwise([*dashes, end])]
     values = [_object(one) or _value_at(one, shape_of(one), 0)[0] for one in entries]
     # Bullets with one name each are Markdown, and not items.
-    return (values, end) if any(len(one or ()) > 1 for one in values) else (None, start)
+    return (values, end) if all(len(one or ()) > 1 for one in values) else (None, start)
 
 
 def _object(tokens: Sequence[Token]) -> dict[str, Any]:

@@ -43,7 +43,7 @@ def assign_roles(
     named = {role: found[0] for role, found in claims.items() if len(found) == 1}
     is_clear = {WEIGHT, PROFIT} <= named.keys() and len(claims[CAPACITY]) <= 1
 
-    if is_clear and (given is None or len(given) == 2):
+    if is_clear and (given is None or (len(given) == 2 and role_of(header[named[WEIGHT]]))):
         # A bare order is meant for files without names, and one command may read both kinds.
         roles, notes = named, loose_name_notes({role: header[at] for role, at in named.items()})
         if given and (given[0] == WEIGHT) != (named[WEIGHT] < named[PROFIT]):
@@ -67,8 +67,8 @@ def assign_roles(
     ignored = [
         name or labels[at]
         for at, name in enumerate(header)
-        if (numeric[at] or len(name) > 1) and at not in roles.values()
-        if not names.names_instance(name)
+        if at not in roles.values() and not names.names_instance(name)
+        if name or numeric[at] or at > 0  # A first column of words names the items.
     ]
     return roles, notes + names.ignored_notes("columns", ignored)
 

@@ -23,7 +23,8 @@ SPACES = " "
 _SEPARATORS = ("\t", ";", "|", ",", SPACES)
 _COMMENT = re.compile(rf"\s*(?:{COMMENT_START})")
 _LAST_WORDS = re.compile(r"\s(?:#|//).*")
-_MARKDOWN_RULE = re.compile(r"(?=.*-)(?=.*\|)[-|:\s]+")
+_RULE = re.compile(r"(?=.*-)(?=.*[|+])[-|+:\s]+")
+_LIST = re.compile(r"\[[\d .,]++\]")
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"? *$', re.IGNORECASE | re.MULTILINE)
 
 Row = tuple[str, ...]
@@ -97,7 +98,7 @@ def split_text(text: str, separator: str | None = None) -> Grid:
     too_long = MalformedError(None, f"too many lines: the limit is {MAX_ITEMS:,} items in a file")
     if text.count("\n") > 3 * MAX_ROWS:
         raise too_long
-    texts = text.split("\n")
+    texts = _LIST.sub(lambda cell: cell[0].replace(",", " "), text).split("\n")
     if len(texts) - texts.count("") > MAX_ROWS:
         raise too_long
     declared = _DECLARED_SEPARATOR.match(texts[0])
@@ -105,9 +106,10 @@ def split_text(text: str, separator: str | None = None) -> Grid:
         texts[0] = ""
         separator = declared[1]
     separator = separator or _find_separator(texts)
-    if separator == "|" and any(map(_MARKDOWN_RULE.fullmatch, texts[: 3 * HEAD_ROWS])):
+    if separator == "|" and any(map(_RULE.fullmatch, texts[: 3 * HEAD_ROWS])):
         # In Markdown, any row may leave out the bars at its ends.
-        texts = [line.strip().removeprefix("|").removesuffix("|") for line in texts]
+        texts = ["" if _RULE.fullmatch(line) else line.strip() for line in texts]
+        texts = [line.removeprefix("|").removesuffix("|") for line in texts]
 
     grid = _split(texts, separator, quoted='"' in text)
     if not grid.rows:

@@ -1,10 +1,9 @@
 """Finding instances in other people's JSON, as parallel lists or as lists of items."""
 
-import re
 from dataclasses import dataclass, replace
 from typing import Any
 
-from knapnumba.formats import json_capacity
+from knapnumba.formats import json_capacity, names
 from knapnumba.formats.columns import Columns, assign_roles, loose_name_notes
 from knapnumba.formats.errors import quote
 from knapnumba.formats.json_tree import Node, as_text, is_numeric
@@ -12,8 +11,6 @@ from knapnumba.formats.names import CAPACITY, PROFIT, WEIGHT, ignored_notes, rol
 from knapnumba.formats.numbers import Cells
 from knapnumba.formats.rows import read_rows
 from knapnumba.formats.source import Draft
-
-_CLASSES = re.compile(r"(?i)class|group|categor|choice")
 
 
 def find_instances(root: Node, given: Columns | None) -> list[Draft]:
@@ -38,7 +35,10 @@ class _Search:
             return _read_items(node, outer, self.given)
         if isinstance(node.value, dict):
             return self._in_object(node, replace(outer, name=name_of(node)))
-        if not isinstance(node.value, list) or not any(isinstance(v, dict) for v in node.value):
+        members = node.value if isinstance(node.value, list) else []
+        if self.any_pairs and members and isinstance(members[0], list):
+            members = members[0]
+        if not any(isinstance(member, dict) for member in members):
             return []
         outer = replace(outer, name="")
         found = [self.below(child, outer) for child in node.children()]
@@ -78,7 +78,7 @@ class _Search:
             holders = [key for key, own in zip(node.value, found, strict=True) if own]
             neighbours = [child for child, own in zip(neighbours, found, strict=True) if not own]
             drafts = [draft for own in found for draft in own]
-            if len(drafts) > 1 and (capacity or _CLASSES.search(holders[0])):
+            if len(drafts) > 1 and (capacity or names.CLASSES.search(holders[0])):
                 drafts = _split(node[holders[0]], drafts, shares_capacity=bool(capacity))
         unused = [str(one.path[-1]) for one in neighbours if one.value]
         notes = ignored_notes("keys", [key for key in unused if key not in keys.values()])
@@ -93,7 +93,7 @@ class _Search:
         if first is None:
             return is_labelled and bool(node.path or isinstance(node.value, list))
         if isinstance(first.value, list):
-            is_keyed = is_labelled and bool(node.path) and not any(map(role_of, _keys(node)))
+            is_keyed = is_labelled and bool(node.path) and not names.names_items(_keys(node))
             is_pairs = (isinstance(node.value, list) or is_keyed) and is_numeric(first.value[-1:])
             return is_pairs and (is_labelled or self.any_pairs)
         members = node.value.values() if isinstance(node.value, dict) else [first.value]
@@ -122,7 +122,7 @@ def _with_keyed_lists(node: Node) -> Node:
 def _split(holder: Node, drafts: list[Draft], *, shares_capacity: bool) -> list[Draft]:
     """Groups of items under one capacity may be one problem, with a choice from each group."""
     key = quote(str(holder.path[-1]))
-    if shares_capacity and _CLASSES.search(key):
+    if shares_capacity and names.CLASSES.search(key):
         raise holder.fault(f"{key} makes this a multiple-choice problem, and only 0-1 is solved")
     note = f"the lists of items, from {key} on, are read as {len(drafts):,} separate instances"
     return [draft.noted(note) for draft in drafts]
@@ -202,13 +202,14 @@ def _flat(node: Node) -> Cells:
     if not node.value or not isinstance(node.value[0], list):
         return node.cells()
     if len(node.value) > 1:
-        raise node.fault(f"{quote(str(node.path[-1]))} holds {len(node.value):,} lists, not one")
+        cause = f"holds {len(node.value):,} lists, not one: several constraints or classes"
+        raise node.fault(f"{quote(str(node.path[-1]))} {cause} are not solved")
     return node[0].cells()
 
 
 def name_of(node: Node) -> str:
-    names = [value for key, value in node.value.items() if words_of(key) == ("name",)]
-    return names[0] if names and isinstance(names[0], str) else ""
+    name = next((value for key, value in node.value.items() if words_of(key) == ("name",)), "")
+    return name if isinstance(name, str) else ""
 
 
 def unused_columns_notes(given: Columns | None) -> list[str]:

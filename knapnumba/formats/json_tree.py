@@ -26,6 +26,7 @@ _OPENING = re.compile(
     rf"(?:\s*+(?:{COMMENT_START}).*+)*+\s*+(?:\{{(?!\s*+['A-Za-z])|\[(?![A-Za-z]))"
 )
 _STRING = re.compile(r'"(?:[^"\\\n]++|\\.)*+"?')
+_NEXT_OBJECT = re.compile(r"\}(?=\s*+(?<=\n)\{)")
 _PUNCTUATION = re.compile(r"[\s,:]*")
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b"[]{}\n"))
 
@@ -112,6 +113,8 @@ def parse_json(text: str) -> Node:
     if sum(map(text.count, ",[{")) > MAX_JSON_VALUES:
         raise MalformedError(None, f"more than the limit of {MAX_JSON_VALUES:,} JSON values")
     text = _COMMENT_LINE.sub("", text)
+    if text.lstrip().startswith("{") and _NEXT_OBJECT.search(text):  # JSON Lines
+        text = f"[{_NEXT_OBJECT.sub('},', text)}]"
     _check_depth(text)
     try:
         return Node(partial(_line_of, text), _DECODER.decode(text))

@@ -33,8 +33,8 @@ def find_constraints(text: str) -> MalformedError | None:
         while re.fullmatch(r"\d{1,7} \d{1,4}", " ".join(words[position : position + 2])):
             items, constraints = map(int, words[position : position + 2])
             position += 3 + items + constraints * (items + 1)
-            most = max(most, constraints)
+            most = max(most, min(items, constraints))  # Some files give m before n.
         if position == len(words) and most > 1:
-            cause = f"this looks like an OR-Library problem with {most:,} constraints"
+            cause = "this looks like an OR-Library problem with several constraints"
             return MalformedError(1, f"{cause}, and only problems with one are solved")
     return None

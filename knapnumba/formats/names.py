@@ -20,14 +20,19 @@ _NAMES = {
     (CAPACITY, False): "c|(weight)?cap|totalcapacity|limit|budget",
 }
 _FILLERS = UNITS | {"item", "items", "knapsack", "bag", "in", "of", "the"}
-_BOUND = re.compile(r"(bag|(knap)?sack|backpack)(size|weight|wt|w)|max(w|wt|load)|wmax")
+_BOUND = re.compile(
+    r"(bag|(knap)?sack|backpack)(size|weight|wt|w)|max(w|wt|load|cost)|wmax|(total|max)budget"
+)
 _OTHER_SUBJECTS = {"time", "memory", "remaining", "unused", "used", "selected", "chosen", "packed"}
 _INSTANCE = re.compile(
     r"(instance|inst|problem|case|test|dataset|scenario|knapsack(?=.)){1,2}"
     r"(id|no|nr|num|number|name|index|idx)?"
 )
 _LABEL = re.compile(r"(?i)(item|object|product)?[ _]?(name|label|title|description)?s?")
-_QUANTITY = re.compile(r"quantit|qty|copies|stock|amount|bound|avail|multiplicit|\b(q|counts?)$")
+_QUANTITY = re.compile(
+    r"quantit|qty|copies|pieces|stock|amount|bound|avail|multiplicit|\bcounts?$|^(q|units|number|max)$"
+)
+CLASSES = re.compile(r"(?i)class|group|categor|choice")
 _BRACKETED = re.compile(r"\(.*?\)|\[.*?\]")
 _LONGEST_NAME = 80
 
@@ -60,7 +65,7 @@ def names_instance(name: str) -> bool:
 
 def names_items(header: Sequence[str]) -> bool:
     """Whether the header has a name for the weights and one for the profits."""
-    return {WEIGHT, PROFIT} <= set(map(role_of, header))
+    return all(candidates(header, role) for role in (WEIGHT, PROFIT))
 
 
 def label_in(phrase: str) -> str:
@@ -92,6 +97,10 @@ def candidates(names: Sequence[str], role: str) -> list[int]:
     if not claims and role == WEIGHT and candidates(names, PROFIT):
         claims = [at for at, name in enumerate(names) if names_cost(unnumbered(name))]
     return [at for at in claims if is_plain_name(names[at], role)] or claims
+
+
+def changes_problem(name: str) -> bool:
+    return bool(_QUANTITY.search(name.lower()) or CLASSES.search(name) or "conflict" in name)
 
 
 def ignored_notes(what: str, names: Sequence[str]) -> list[str]:

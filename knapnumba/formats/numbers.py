@@ -130,8 +130,8 @@ def standardise(columns: Sequence[Cells], separator: str) -> tuple[list[Cells], 
     if not re.search(f",|{_GAP}", joined) and not (separator == ";" and "." in joined):
         return list(columns), []
     mark, notes = _decimal_mark(columns, separator)
-    if _OTHER_MARK[mark] in joined:
-        notes.append(f"{_OTHER_MARK[mark]!r} inside a number is read as a thousands mark")
+    for other in filter(joined.__contains__, (_OTHER_MARK[mark], " ")):
+        notes.append(f"{other!r} inside a number is read as a thousands mark")
     return [_with_points(column, mark) for column in columns], notes
 
 

@@ -1,6 +1,7 @@
 """Files of bare numbers: as the user's layout describes them, or as a named one does."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 from knapnumba.formats.columns import item_letters
 from knapnumba.formats.errors import MalformedError
@@ -50,6 +51,8 @@ class NamedLayout:
         if_table = f"if line {grid.lines[opening]} is an item, give both --columns and --capacity"
         try:
             count, end = self._check_lines(grid, opening, head)
+            if not _is_end(grid, end, count):
+                end = self._check_further(grid, opening, end, count)
         except MalformedError as error:
             is_even = all(grid.width(index) == 2 for index in range(opening, len(grid.rows)))
             advice = f"read as '{self.text.lstrip('/ ')}'; --layout describes others"
@@ -121,10 +124,18 @@ class NamedLayout:
         check_items(grid, start, count, len(self.item))
         end = start + count + len(self.tail)
         _check_capacity_line(grid, range(start + count, end))
-        if not _is_end(grid, end, count):
-            announced = f"the {count:,} items that line {grid.lines[opening]} announces"
-            raise grid.fault(end, f"found {grid.shown(end)} after {announced}")
         return count, end
+
+    def _check_further(self, grid: Grid, opening: int, end: int, count: int) -> int:
+        """Whatever follows an instance must be whole instances. Give the end of the last."""
+        announced = f"the {count:,} items that line {grid.lines[opening]} announces"
+        fault = grid.fault(end, f"found {grid.shown(end)} after {announced}")
+        with suppress(MalformedError):
+            while count and grid.width(end) == len(self.head[0]):
+                count, end = self._check_lines(grid, end, self.head)
+        if not count or end < len(grid.rows):
+            raise fault
+        return end
 
 
 def check_items(grid: Grid, start: int, count: int, width: int) -> None:

@@ -68,7 +68,7 @@ def _instances(
     code = None if layout else pasted.parse(source)
     try:
         drafts = pasted.read(code, source) if code else _drafts(source, layout)
-        if source.capacity is None:
+        if source.capacity is None and not code:
             drafts = with_remarked_capacity(drafts, source.text)
         return [
             finish(draft, source.capacity, f"{name}#{number}" if len(drafts) > 1 else name, notes)

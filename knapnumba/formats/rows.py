@@ -25,7 +25,7 @@ def read_rows(
     """
     weights, profits = column(roles[WEIGHT]), column(roles[PROFIT])
     capacities = column(roles[CAPACITY]) if CAPACITY in roles else NO_CELLS
-    if weights.texts and all(_is_list(cells.texts[0]) for cells in (weights, profits)):
+    if all(any(map(_is_list, cells.texts[:100])) for cells in (weights, profits)):
         shared = shared.noted("the cells hold lists, so each row is read as an instance")
         return [
             Draft(_list_in(weights, row), _list_in(profits, row), stated, shared.notes)

@@ -7,7 +7,7 @@ from knapnumba.formats.columns import assign_roles
 from knapnumba.formats.errors import list_some
 from knapnumba.formats.grid import HEAD_ROWS, MAX_COLUMNS, SPACES, Grid, Row, split_line
 from knapnumba.formats.layout import comma_rows
-from knapnumba.formats.names import CAPACITY, UNITS, is_plain_name, words_of
+from knapnumba.formats.names import CAPACITY, UNITS, WEIGHT, is_plain_name, role_of, words_of
 from knapnumba.formats.numbers import Cells, count_numbers, is_number, spell, whole_number
 from knapnumba.formats.rows import read_rows
 from knapnumba.formats.source import Draft, Source
@@ -100,24 +100,24 @@ def _find_start(grid: Grid) -> tuple[int | None, int]:
 
 
 def _opens_with_sizes(source: Source, body: range) -> bool:
-    """Whether the first row is like `capacity count optimum`, above named or numbered items."""
-    grid, items = source.grid, body[1:]
-    if len(items) < 2 or source.columns is None:
-        return False
-    first, labels = grid.filled(body.start), grid.column(items[:HEAD_ROWS], 0).texts
+    """Whether the first row is like `capacity count optimum`, and so is no item."""
+    grid, items, roles = source.grid, body[1:], source.columns or (CAPACITY,)
+    first = grid.filled(body.start) if len(items) > 1 and CAPACITY not in roles else ()
     if count_numbers(first) < max(len(first), 3):
         return False
-    numbers = set(map(whole_number, first))
-    is_telling = not numbers.isdisjoint({len(items), whole_number(source.capacity or "") or -1})
-    if any(not count_numbers(grid.column(items[:HEAD_ROWS], at).texts) for at in range(len(first))):
-        if not is_telling:
-            cause = "holds only numbers, unlike the rows below: delete it, or name its item"
-            raise grid.fault(body.start, f"{grid.shown(body.start)} {cause}")
-        return True
-    ids = list(map(whole_number, labels))
-    is_numbered = ids in (list(range(len(ids))), list(range(1, len(ids) + 1)))
-    is_next = (ids[0], whole_number(first[0])) == (1, 0)
-    return is_telling and source.columns[0] is None and is_numbered and not is_next
+    numbers, capacity = set(map(whole_number, first)), whole_number(source.capacity or "")
+    has_count = len(items) in numbers
+    has_capacity = source.capacity in first or (capacity is not None and capacity in numbers)
+    below = [grid.column(items[:HEAD_ROWS], at).texts for at in range(len(first))]
+    ids = list(map(whole_number, below[0]))
+    if roles[0] is None and ids in (list(range(len(ids))), list(range(1, len(ids) + 1))):
+        is_unlike = (whole_number(first[0]), ids[0]) != (0, 1) and (has_count or has_capacity)
+    else:
+        is_unlike = (has_count and has_capacity) or not all(map(count_numbers, below))
+    if is_unlike and not (source.capacity and (has_count or has_capacity)):
+        advice = "if it states the capacity, give that as --capacity, and if it is an item, name it"
+        raise grid.fault(body.start, f"{grid.shown(body.start)} is unlike the rows below: {advice}")
+    return is_unlike
 
 
 def _find_end(grid: Grid, start: int) -> int:
@@ -155,9 +155,11 @@ def _used_width(row: Row) -> int:
 def _stated_capacity(grid: Grid, index: int) -> str | None:
     """The number in a row like `Capacity: 50`."""
     match = _LABELLED_NUMBER.fullmatch(" ".join(grid.filled(index))[:200])
-    if match and is_plain_name(match[1], CAPACITY) and count_numbers(grid.rows[index]) < 2:
-        return match[2]
-    return None
+    if not match or count_numbers(grid.rows[index]) > 1:
+        return None
+    has_weights = WEIGHT in map(role_of, grid.rows[grid.header or 0])
+    is_budget = words_of(match[1])[-1:] == ("budget",) and not has_weights
+    return match[2] if is_budget or is_plain_name(match[1], CAPACITY) else None
 
 
 def _is_units(row: Row) -> bool:

@@ -11,22 +11,25 @@ from typing import NamedTuple
 
 from knapnumba.formats.errors import MalformedError
 from knapnumba.formats.json_tree import MAX_DEPTH, TOO_DEEP
+from knapnumba.formats.names import UNITS, role_of
 from knapnumba.limits import MAX_ITEMS
 
 # At each position, the first pattern that matches gives the kind.
 _PATTERNS = {
-    "n": r"(?:(?<![\w)\]])[-+])?\.?\d(?:[eE][-+]\d|[.']\d|\w)*+(?:\.(?![.\w]))?",
+    "n": r"(?:(?<![\w)\]])[-+])?\.?\d(?:[eE][-+]\d|[.']\d|\w)*+(?:\.(?![.\w]))?"
+    r"""|"\d[\d.]*+"|'\d[\d.]*+'""",
     ",": r",[ \t]*|(?<=[\d,] )and(?= \d)",
     "\n": r"\n(?:>>> |\.\.\. )?[ \t]*",
     "plain list": r"[\[{]\s*+(?:\d[\d.]*+,\s*+){8,}+(?:\d[\d.]*+)?\s*+[\]}]",
     "opening": r"[\[{(]",
     "closing": r"[\]})]",
-    "=": r":=|<-|=>|=(?!=)|(?<= )(?:is|are|of)(?= [\d\[{])",
-    "multiplier": r"(?<=[\d\]] )(?:[kKM]|thousand|[mb]illion|percent|if|x(?= ?\d))\b(?! ?[=:])",
+    "=": r":=|<-|=>|=(?!=)|(?<= )(?:is|are|of|holds?|carry|carries)(?= [\d\[{])",
+    "operator": r"(?<=[\d\]] )(?:[kKM]|thousand|[mb]illion|percent|if|div|mod|(?:x|or)(?= ?\d))\b"
+    r"(?! ?[=:])",
     "w": r"[^\W\d]\w*+!?",
     "s": r""""[^"\n]{0,200}"|(?<!\w)'[^'\n]{0,200}'""",
     # Markdown, sigils, type arguments and comments that cannot be arithmetic.
-    "skipped": r"(?<![\d)])(?<![\d)] )\*\*|[`$@\\]|&(?=\[)|(?<=\w)<[\w ,:<>]{0,60}>|#define|#.*"
+    "skipped": r"(?<![\d)])(?<![\d)] )\*\*|\\\n?|[`$@]|&(?=\[)|(?<=\w)<[\w ,:<>]{0,60}>|#define|#.*"
     r"|/\*(?s:.*?)(?:\*/|\Z)",
     "comment": r"//|(?<!\d)%",
     ".": r"::|\.(?=[\w.])\.*",
@@ -36,7 +39,7 @@ _PATTERNS = {
 }
 _KINDS = ["", *_PATTERNS]
 _TOKEN = re.compile(r"[^\S\n]*+(?:" + "|".join(f"({one})" for one in _PATTERNS.values()) + ")")
-_DIVISOR = re.compile(r" *(?:(?P<sure>\d[\d.]*+|\(|\w+\()|(?!kg|lbs?\b)\w++)(?! +(?!if )\w)")
+_DIVISOR = re.compile(r" *(?:(?P<sure>\d[\d.]*+|\(|\w+\()|(?P<word>\w++))(?! +(?!if )\w)")
 _DECLARATION = re.compile(r"(?:const|let|var|val|int|long|final|#define) |.*:=")
 _NUMBERS = re.compile(r"\d[\d\s.,;|_LlFfUu-]*+")
 
@@ -76,7 +79,7 @@ def tokenize(text: str) -> list[Token]:
             tokens.append(Token(opened.text, opened.text, opened.line, opened.inner))
         elif kind == "plain list":
             tokens.append(Token(word[0], word[0], line, (), word[1:-1].replace(",", " ").split()))
-        elif kind == "multiplier" or (kind == "comment" and _divides(tokens, text, position)):
+        elif kind == "operator" or (kind == "comment" and _divides(tokens, text, position)):
             tokens.append(Token("+", word, line))
         elif kind == "comment":
             position = len(text) if (end := text.find("\n", position)) < 0 else end
@@ -87,12 +90,13 @@ def tokenize(text: str) -> list[Token]:
 
 
 def _divides(before: list[Token], text: str, position: int) -> bool:
-    """Tell `18 // PARTS` from a comment, which is several words or follows a declaration."""
+    """Tell `18 // PARTS` from a comment: several words, a unit, a label, or after a declaration."""
     divisor = _DIVISOR.match(text, position)
     if shape_of(before[-1:]) not in ("n", "w", "(") or not divisor:
         return False
     statement = text[max(position - 200, 0) : position].rpartition("\n")[2].lstrip()
-    return bool(divisor["sure"]) or not _DECLARATION.match(statement)
+    word = divisor["word"]
+    return not word or not (word.lower() in UNITS or role_of(word) or _DECLARATION.match(statement))
 
 
 def _check_length(text: str) -> None:
@@ -100,5 +104,6 @@ def _check_length(text: str) -> None:
     if len(text) > 2 * MAX_ITEMS:
         longest = max(_NUMBERS.findall(text), key=len, default="")
         numbers = longest.translate(str.maketrans(",;|-", "    ")).split(maxsplit=MAX_ITEMS)
-        if len(numbers) > MAX_ITEMS or max(map(text.count, "([{")) > 2 * MAX_ITEMS:
+        openings = max(map(text.count, ("(", "[", "{", "- ")))
+        if len(numbers) > MAX_ITEMS or openings > MAX_ITEMS + MAX_DEPTH:
             raise MalformedError(None, f"a list has more than the limit of {MAX_ITEMS:,} items")

@@ -118,6 +118,10 @@ def test_an_unclear_capacity_is_noted_and_not_guessed(read, remark):
     assert "no capacity given" in fallback
 
 
+def test_a_remarked_capacity_comes_before_a_number_with_no_known_name(read, numbers):
+    assert numbers(read("# capacity: 8\nw = [4, 3, 5]\nv = [9, 5, 8]\nk = 2")) == SMALL
+
+
 def test_a_limit_on_something_else_is_no_capacity(read):
     assert "no capacity given" in read(json.dumps({"time": {"limit": 60}, **LISTS})).notes[-1]
 

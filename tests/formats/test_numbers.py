@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from knapnumba.formats import decoding, grid, json_tree, source
+from knapnumba.formats import decoding, grid, json_tree, source, tokens
 
 
 def test_decimals_are_scaled_by_the_least_power_of_ten(read):
@@ -141,6 +141,8 @@ def test_brackets_in_a_string_are_not_nesting(read):
         (decoding, "MAX_BYTES", "1 5\n1 1\n"),
         (grid, "MAX_ROWS", "2 5\n1 1\n1 1\n"),
         (json_tree, "MAX_JSON_VALUES", '{"w": [1], "p": [1]}'),
+        (tokens, "MAX_ITEMS", "w = [1, 1, 1]\np = [1, 1, 1]"),
+        (tokens, "MAX_ITEMS", "items = [" + "(1, 1), " * 70 + "]"),
         (source, "MAX_ITEMS", '{"w": [1, 1, 1], "p": [1, 1, 1]}'),
     ],
 )

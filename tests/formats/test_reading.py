@@ -93,7 +93,7 @@ BOTH = {"columns": "profit,weight", "capacity": 8}
         ("x,weight,value\na,4,9\nb,3,5\nc,5,8\nTotal,12,22", {"capacity": 8}, "skipped line 5"),
         ("x,weight,value\na,4,9\nsum,3,5\nc,5,8", {"capacity": 8}, "totals: line 3"),
         ("x,weight,value\na,4,9\n#2,1,1\nb,3,5\nc,5,8", {"capacity": 8}, "like items: line 3"),
-        ('sep=;\nx;weight;value\n"a;\nb";4;9\n"""";3;5\nc;5;8', {"capacity": 8}, None),
+        ('sep=;\nname;weight;value\n"a;\nb";4;9\n"""";3;5\nc;5;8', {"capacity": 8}, None),
         ("[[9, 4], [5, 3], [8, 5]]", BOTH, None),
         ('{"n": 3, "Capacity": "8", "w": [4, 3, 5], "Values": [9, 5, 8]}', {}, "keys: 'n'"),
         (
