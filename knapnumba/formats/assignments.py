@@ -171,7 +171,7 @@ def _block_at(tokens: Sequence[Token], shape: str, start: int) -> tuple[Any, int
     entries = [tokens[dash + 1 : stop] for dash, stop in pairwise([*dashes, end])]
     values = [_object(one) or _value_at(one, shape_of(one), 0)[0] for one in entries]
     # Bullets with one name each are Markdown, and not items.
-    return (values, end) if all(len(one or ()) > 1 for one in values) else (None, start)
+    return (values, end) if any(len(one or ()) > 1 for one in values) else (None, start)
 
 
 def _object(tokens: Sequence[Token]) -> dict[str, Any]:
