@@ -15,7 +15,7 @@ def read(
     """Read a file, or `record:solver/type`, and tell what was assumed."""
     instances = read_instances(file, columns=columns, capacity=capacity, layout=layout)
     for assumption in dict.fromkeys(text for instance in instances for text in instance.notes):
-        note(f"{file}: {assumption}")
+        note(f"{'stdin' if file == '-' else file}: {assumption}")
     return instances
 
 

@@ -1,3 +1,4 @@
+import json
 import re
 from pathlib import Path
 
@@ -13,19 +14,19 @@ PAGE = (Path(__file__).parents[2] / "docs" / "formats.md").read_text(encoding="u
 
 @pytest.mark.parametrize("name", FORMATS)
 def test_the_manual_shows_what_is_written(name):
-    if layout := re.search(f"(?m)^\\| `([^`]+)` \\| `{name}`", PAGE):
+    if layout := re.search(f"(?m)^\\| `([^`]+)` \\| the format `{name}`", PAGE):
         shown = format_instances([SMALL], layout=layout[1])
     else:
-        shown = re.search(f"### {name}\n.*?```text\n(.*?)```", PAGE, re.DOTALL)[1]
-    assert format_instances([SMALL], name).split() == shown.split()
+        shown = re.search(f"The format `{name}`.*?```text\n(.*?)```", PAGE, re.DOTALL)[1]
+    parsed = json.loads if name == "json" else str.split
+    assert parsed(format_instances([SMALL], name)) == parsed(shown)
 
 
-def test_the_manuals_examples_work(read, numbers, tmp_path, monkeypatch, capsys):
-    assert numbers(read(re.search("```c\n(.*?)```", PAGE, re.DOTALL)[1])) == numbers(SMALL)
-    monkeypatch.chdir(tmp_path)
-    code = re.search("```python\n(.*?)```", PAGE, re.DOTALL)[1]
-    exec(code)
-    assert capsys.readouterr().out.splitlines() == re.findall("  # (.*)", code)
+def test_the_manuals_first_command_prints_what_it_shows(cli):
+    pattern = r"printf '(.*?)' \| knapnumba (.*?)\n.*?```text\n(.*?)```"
+    given, command, shown = re.search(pattern, PAGE, re.DOTALL).groups()
+    result = cli(command, stdin=given.replace("\\n", "\n"))
+    assert result.stderr + result.stdout == shown
 
 
 def test_kplib_keeps_its_blank_lines():
