@@ -60,14 +60,20 @@ class KernelCache:
             if (folder := cache_folder()) is None:
                 return
             path = folder / self._file_name(signature, compiled.target_context)
-            for entry in path.parent.glob(f"{self._name}.*.kernel"):
-                if kernel_digest(self._module) not in entry.name:
-                    entry.unlink(missing_ok=True)
+            for entry in filter(self._is_outdated, folder.glob("*.*.*.*.kernel")):
+                entry.unlink(missing_ok=True)
             content = dumps(compiled._reduce())
             write_atomically(path, _seal(path, content) + content)
 
     def flush(self) -> None:
         """No entry is ever out of date."""
+
+    def _is_outdated(self, entry: Path) -> bool:
+        """Whether an entry is from another version of this module, or from one that is gone."""
+        module, _, digest, _ = entry.stem.rsplit(".", 3)
+        if module == self._module.partition(".")[2]:
+            return digest != kernel_digest(self._module)
+        return not PACKAGE.joinpath(*module.split(".")).with_suffix(".py").exists()
 
     def _file_name(self, signature: Any, context: Any) -> str:
         versions = sys.version, numba.__version__, llvmlite.__version__

@@ -15,10 +15,11 @@ from typing import IO, Any
 
 from knapnumba.workers.serving import GRACE_SECONDS
 
-try:  # Numba's copy of cloudpickle, so that a solver may be a lambda or a closure
-    from numba.core.serialize import dumps
+# cloudpickle lets a solver be a lambda or a closure. It is not required, since Numba has a copy.
+try:
+    from cloudpickle import dumps
 except ImportError:
-    from pickle import dumps
+    from numba.cloudpickle import dumps
 
 __all__ = ["WorkerPool", "dumps", "end_worker", "start_worker"]
 

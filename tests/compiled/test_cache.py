@@ -41,6 +41,8 @@ def replace_in_helper(package, old, new):
 def test_an_edit_to_a_helper_takes_effect_even_if_its_first_run_could_not_save(package):
     old, _ = sample(package)
     assert sample(package) == (old, True)
+    for gone in ("instances.items.renamed", "instances.removed.draw"):
+        (package / "__pycache__" / f"{gone}.0123.4567.kernel").touch()
     replace_in_helper(package, *EDIT)
     new, _ = sample(package, "import resource as r; r.setrlimit(r.RLIMIT_FSIZE, (8192, 8192))")
     assert new != old

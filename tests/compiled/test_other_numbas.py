@@ -59,3 +59,13 @@ def test_a_disabled_compiler_gets_a_message(line):
     )
     assert done.returncode == 1
     assert done.stderr == "Error: knapnumba's kernels must be compiled: unset NUMBA_DISABLE_JIT\n"
+
+
+def test_without_cloudpickle_a_closure_is_sent_with_numbas_copy():
+    code = """
+import pickle, sys
+sys.modules["cloudpickle"] = None
+from knapnumba.workers.pool import dumps
+print(pickle.loads(dumps((lambda answer: lambda: answer)(7)))())
+"""
+    assert run_python(code).stdout == "7\n"
