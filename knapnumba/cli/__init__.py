@@ -25,12 +25,10 @@ app = typer.Typer(
     rich_markup_mode="rich",
     context_settings={"help_option_names": ["--help", "-h"]},
 )
-EXAMPLES: list[str] = []
 
 
 def _add(command: Callable[..., None], leading_options: str, *examples: str) -> None:
     app.command(cls=with_help(leading_options.split(), examples))(reporting_errors(command))
-    EXAMPLES.extend(examples)
 
 
 _add(

@@ -26,6 +26,8 @@ def with_help(leading: Sequence[str], examples: Sequence[str]) -> type[TyperComm
     class Command(TyperCommand):
         def format_help(self, ctx: Any, formatter: Any) -> None:
             parameters: list[Any] = self.get_params(ctx)
+            for argument in (one for one in parameters if one.param_type_name == "argument"):
+                argument.display_type_rich = lambda ctx: None  # newer Typers show Python's type
             for option in (one for one in parameters if one.param_type_name == "option"):
                 panel = getattr(option, "rich_help_panel", None) or _OTHER
                 option.rich_help_panel = None if option.opts[0] in leading else panel

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 @options.with_settings(["max_work", "max_memory"])
 def inspect(
-    files: Annotated[list[str], Argument(metavar="FILE...", help=FILE_HELP)],
+    files: Annotated[list[str], Argument(metavar="FILE", help=FILE_HELP)],
     instance: Annotated[int, Option(help="Which of the file's instances, from 1.")] = 1,
     columns: options.Columns = None,
     layout: options.Layout = None,

@@ -34,9 +34,9 @@ Layout = Annotated[
 ]
 FileCapacity = Annotated[
     str | None,
-    Option("--capacity", metavar="NUMBER", help="In the file's units; replaces the file's own."),
+    Option("--capacity", metavar="NUMBER", help="Replace the file's capacity, in its units."),
 ]
-Plot = Annotated[Path | None, Option(metavar="FILE", help="Draw it, as .png, .svg or .pdf.")]
+Plot = Annotated[Path | None, Option(metavar="FILE", help="Save a figure as .png, .svg or .pdf.")]
 Store = Annotated[Path, Option(metavar="FILE", help="The SQLite file that keeps the runs.")]
 Workers = Annotated[int | None, Option(help="Local processes.", show_default="one per core")]
 Scheduler = Annotated[

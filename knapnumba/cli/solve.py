@@ -17,13 +17,13 @@ if TYPE_CHECKING:
     from knapnumba.engine.solution import Solution
     from knapnumba.instances.instance import Instance
 
-FILE_HELP = "In any layout; - is standard input, and record:NAME a shipped record."
+FILE_HELP = "Files of instances. - is standard input, and record:NAME is a shipped record."
 _MOST_LISTED = 200
 
 
 @options.with_settings(["method", "max_work", "max_memory"])
 def solve(
-    files: Annotated[list[str], Argument(metavar="FILE...", help=FILE_HELP)],
+    files: Annotated[list[str], Argument(metavar="FILE", help=FILE_HELP)],
     solver: Annotated[
         str | None,
         Option(

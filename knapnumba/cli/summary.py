@@ -119,7 +119,7 @@ def _context(result: Result) -> list[str]:
         )
     if record := record_for(settings):
         beaten = result.fitness > record and not result.finding
-        lines.append(f"The record: {record:,}{' (you have beaten it)' * beaten}")
+        lines.append(f"The record: {record:,}{' (you have beaten it)' if beaten else ''}")
     return lines
 
 

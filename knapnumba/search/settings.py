@@ -81,20 +81,26 @@ class Settings:
     )
 
     population: int = setting(50, GENETIC, "Individuals in a generation.")
-    tournament_size: int = setting(8, GENETIC, "Entrants in a knock-out: a power of two.")
+    tournament_size: int = setting(
+        8, GENETIC, "Entrants in the knock-out that picks a parent: a power of two."
+    )
     win_probability: float = setting(0.9, GENETIC, "Chance that the fitter wins a match.")
     crossover_rate: float = setting(1.0, GENETIC, "Chance that a pair of parents is crossed.")
     mutation_rate: float = setting(0.1, GENETIC, "Chance that a child is mutated.")
     mutation_repeat: float = setting(0.5, GENETIC, "Chance of then mutating one more item.")
-    mutation_scale: float = setting(1 / 3, GENETIC, "Deviation of a step, as a share of the limit.")
+    mutation_scale: float = setting(
+        1 / 3, GENETIC, "Standard deviation of a mutation, as a share of the largest value."
+    )
     elite_fraction: float = setting(0.2, GENETIC, "Share of the old population that survives.")
 
     method: str = setting(
-        "auto", BUDGET, "auto, or walk to perform every counted operation.", "NAME"
+        "auto", BUDGET, "auto takes shortcuts, and walk performs every counted operation.", "NAME"
     )
-    max_work: int = setting(DEFAULT_MAX_WORK, BUDGET, "Steps of work really done.")
-    max_memory: int = setting(DEFAULT_MAX_MEMORY, BUDGET, "MiB for each thread.")
-    check: bool = setting(False, OWN, "Compare its answers with the true optimum.")
+    max_work: int = setting(DEFAULT_MAX_WORK, BUDGET, "The most steps of work for one instance.")
+    max_memory: int = setting(
+        DEFAULT_MAX_MEMORY, BUDGET, "The most memory for each thread, in MiB."
+    )
+    check: bool = setting(False, OWN, "Compare your solver's answers with the optimum.")
 
     def __post_init__(self) -> None:
         from knapnumba.evaluator.naming import details_of, runs_outside

@@ -36,11 +36,18 @@ class StressSettings:
     capacity: AnyRange = setting(MISSING, _PROBLEM, "The capacity.", _RANGE)
     layout: str = setting("n c / {p w /}", _PROBLEM, "The input, by position.", "FIELDS")
     cases: AnyRange | None = setting(
-        None, _PROBLEM, f"Cases in a file, if the layout has brackets: {_DEFAULT_CASES}.", _RANGE
+        None,
+        _PROBLEM,
+        f"Cases in a file, if the layout has brackets. By default {_DEFAULT_CASES}.",
+        _RANGE,
     )
-    instance_type: str | None = setting(None, _PROBLEM, "As for evolve, such as subset.", "NAME")
+    instance_type: str | None = setting(
+        None, _PROBLEM, "Keep the items to a type, such as strong.", "NAME"
+    )
     timeout: float = setting(2.0, _PROBLEM, "Seconds of CPU time for one run.", "SECONDS")
-    memory_limit: int | None = setting(None, _PROBLEM, "MiB for one run.", "MIB")
+    memory_limit: int | None = setting(
+        None, _PROBLEM, "The most memory for one run, in MiB.", "MIB"
+    )
 
     reference: str | None = setting(
         None, _SETTER, "A model solution, whose output is taken as the right one.", "COMMAND"

@@ -8,31 +8,27 @@ import pytest
 import typer
 
 from knapnumba.checks import whole_number
-from knapnumba.cli import EXAMPLES, app
+from knapnumba.cli import app
 from knapnumba.workers.origin import origin_of
 from knapnumba.workers.pool import WorkerPool
 
 COMMANDS = typer.main.get_command(app).commands
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("name", COMMANDS)
-def test_help_shows_no_python_types_and_ends_with_an_example(name, cli):
+def test_help_shows_no_python_types_and_ends_with_examples_that_it_accepts(name, cli):
     shown = cli(f"{name} -h").stdout
     assert shown == cli(f"{name} --help").stdout
-    assert not re.search(r"--[\w-]+ .*<(bool|int|float|str)>", shown)
-    assert shown.split("Examples:\n")[1].split()[:2] == ["knapnumba", name]
+    assert not re.search(r"<(bool|int|float|str|path|list)\b", shown)
+    for example in shown.split("Examples:\n")[1].strip().split("\n"):
+        program, command, *arguments = shlex.split(example)
+        assert (program, command) == ("knapnumba", name)
+        assert COMMANDS[name].make_context(name, arguments).args == []
 
 
 @pytest.mark.parametrize("name", ["evolve", "sweep", "solve"])
 def test_help_leads_with_the_solver(name, cli):
     assert re.search(r"Options[^\n]*\n\W*--solver ", cli(f"{name} -h").stdout)
-
-
-@pytest.mark.parametrize("example", EXAMPLES)
-def test_an_example_has_options_that_its_command_takes(example):
-    name, *arguments = shlex.split(example)
-    assert COMMANDS[name].make_context(name, arguments).args == []
 
 
 @pytest.mark.parametrize("line", ["solve", "inspect", "stress ./a"])
