@@ -25,6 +25,12 @@ def test_python_snippets_run(page, tmp_path, monkeypatch, capsys):
     assert capsys.readouterr().out
 
 
+def test_the_python_pages_first_snippet_prints_what_it_shows(capsys):
+    page = ROOT / "docs" / "python.md"
+    exec(blocks(page, "python")[0], {})
+    assert capsys.readouterr().out == blocks(page, "text")[0]
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["search.md", "sweeps.md"])
 def test_commands_run(name, cli):

@@ -23,6 +23,18 @@ def features(population: PopulationLike, capacity: ArrayLike | None = None) -> d
     Returns:
         For each feature's name, a float array of shape (individuals,).
 
+        items: their number.
+        capacity_share: the capacity over the total weight, at most 1.
+        weight_magnitude, weight_span: log10 of the heaviest weight, and of that over the lightest.
+        weight_variation, profit_variation, efficiency_variation: standard deviation over mean.
+            An item's efficiency is its profit over its weight.
+        correlation: Pearson's, of weight and profit, or 0 if either is constant.
+        distinct_share: the number of distinct items over the number of items.
+        weight_divisibility, profit_divisibility: the greatest share of the values that one
+            divisor from 2 to 12 divides.
+        break_share: the share of the items that come before the break item.
+        greedy_gap: the share of the linear bound that those items miss.
+
     Examples:
         >>> described = kn.features([[(4, 9), (3, 5), (5, 8)]], capacity=6)
         >>> described["items"], described["capacity_share"]

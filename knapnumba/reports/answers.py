@@ -123,7 +123,7 @@ def _race(ranking: Ranking) -> str:
     after = [f"{runs.count(made):,} after {made:,} runs" for made in sorted(set(runs))]
     text = f"The race dropped {counted(len(runs), 'setting')}: {listed(after, len(after))}."
     if unproved := sum(cell.was_dropped for cell in ranking.tied):
-        text += f" The runs are too few to call {unproved:,} of them beaten."
+        text += f" For {unproved:,} of them, more runs are needed to show a difference."
     return text
 
 
