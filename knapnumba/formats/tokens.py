@@ -39,7 +39,7 @@ _PATTERNS = {
 }
 _KINDS = ["", *_PATTERNS]
 _TOKEN = re.compile(r"[^\S\n]*+(?:" + "|".join(f"({one})" for one in _PATTERNS.values()) + ")")
-_DIVISOR = re.compile(r" *(?:(?P<sure>\d[\d.]*+|\(|\w+\()|(?P<word>\w++))(?! +(?!if )\w)")
+_DIVISOR = re.compile(r" *(?:\d[\d.]*+|\(|\w+\(|(?P<word>\w++))(?! +(?!if )\w)")
 _DECLARATION = re.compile(r"(?:const|let|var|val|int|long|final|#define) |.*:=")
 _NUMBERS = re.compile(r"\d[\d\s.,;|_LlFfUu-]*+")
 

@@ -36,7 +36,7 @@ def test_an_exhausted_budget_says_how_to_raise_it(cli):
     assert "≥" in cli("inspect hard.txt --max-work 100000").stdout
 
 
-def test_by_default_a_sure_method_proves_what_expknap_cannot(cli):
+def test_by_default_an_exact_method_proves_what_expknap_cannot(cli):
     weights = [1000 + 2 * item**2 for item in range(16)]
     kn.write_instances("even.txt", [kn.Instance(weights, weights, 9001)])
     line = "solve even.txt --method walk --max-work 5000 --json"

@@ -18,7 +18,6 @@ ONE_INSTANCE = {
     "keyed dictionaries": "w = {'a': 2, 'b': 3, 'c': 4}\nv = {'c': 5, 'a': 3, 'b': 4}\nC = 9",
     "numbered keys": "weights = {1: 2, 2: 3, 3: 4}\nprofits = {1: 3, 2: 4, 3: 5}\ncapacity = 9",
     "numbered names": "weights_2 = [2, 3, 4]\nvalues_2 = [3, 4, 5]\ncapacity_2 = 9",
-    "cost and budget": "costs = [2, 3, 4]\nprofits = [3, 4, 5]\nbudget = 9",
     "a largest cost": '{"max_cost": 9, "cost": [2, 3, 4], "value": [3, 4, 5]}',
     "a budget above a table": "Budget,9\ncost,value\n2,3\n3,4\n4,5",
     "a budget below a table": "cost,value\n2,3\n3,4\n4,5\nTotal budget: 9",

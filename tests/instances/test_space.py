@@ -51,7 +51,8 @@ def test_a_search_stays_inside_its_type(kind, optimizer, limit):
         return int(weights[0] * 7 + profits[-1]) % 101
 
     sizes = {"items": 7, "max_weight": limit, "max_profit": limit}
-    result = kn.evolve(solver, kind, optimizer, evaluations=500, mutation_rate=0.8, seed=1, **sizes)
+    often = {"mutation_rate": 0.8} if optimizer == "genetic" else {}
+    result = kn.evolve(solver, kind, optimizer, evaluations=500, seed=1, **often, **sizes)
     assert kn.Space(kind, **sizes).contains([result.best]).all()
 
 

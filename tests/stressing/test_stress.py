@@ -20,6 +20,7 @@ from tests.support import EXAMPLES, start_command, wait_until
 
 LAYOUT = "c n / {w p /}"
 PROBLEM = {"items": "1..100", "weight": "1..1e5", "profit": "1..1e9", "capacity": "1..1e5"}
+DIFFERENCES = {"subset": 0, "even-odd": 0, "strong": 5}
 SMALL = {"items": (1, 8), "weight": (0, 20), "profit": (0, 10**16), "capacity": (0, 50)}
 
 
@@ -112,6 +113,16 @@ def ranges(draw, *highs):
     return draw(st.sampled_from([0, min(1, high), high // 2, high])), high
 
 
+def allows_the_type(kind, items, weight, profit, capacity, fits):
+    """Whether the lightest item that could be of the type keeps to the ranges."""
+    difference, is_even = DIFFERENCES.get(kind, 0), kind == "even-odd"
+    lightest = max(weight[0], profit[0] - difference, 1)
+    lightest += is_even and lightest % 2
+    room = capacity[1] - (is_even and capacity[1] % 2 == 0)
+    heaviest = min(room if fits else weight[1], profit[1] - difference)
+    return items[1] > 0 and room >= capacity[0] and lightest <= heaviest
+
+
 @settings(max_examples=60)
 @given(
     ranges(0, 1, 2, 30),
@@ -139,8 +150,8 @@ def test_every_case_keeps_to_every_range_and_the_type(items, weight, profit, cap
     ]
     cases = [case for _, case in cases if case]
     cases += [new for case in cases[:12] for new in sources.changed((case,), limits, rng)]
-    assume(cases or kind is None)  # a type may have no instance within the ranges
-    assert cases
+    if kind is None or allows_the_type(kind, items, weight, profit, capacity, fits):
+        assert cases
     for (weights, profits), room in ((case.items.T.tolist(), case.capacity) for case in cases):
         for values, (low, high) in [
             ([len(weights)], items),
@@ -150,7 +161,7 @@ def test_every_case_keeps_to_every_range_and_the_type(items, weight, profit, cap
         ]:
             assert all(low <= value <= high for value in values)
         differences = {p - w for w, p in zip(weights, profits, strict=True)}
-        assert differences <= {"subset": {0}, "even-odd": {0}, "strong": {5}}.get(kind, differences)
+        assert kind not in DIFFERENCES or differences <= {DIFFERENCES[kind]}
         assert kind != "even-odd" or (room % 2, sum(w % 2 for w in weights)) == (1, 0)
         assert kind != "two-items" or len(set(zip(weights, profits, strict=True))) <= 2
 
