@@ -61,7 +61,7 @@ class _SharedSteps:
         if cache_folder() is None:
             note("Compiling. To do so only once, set NUMBA_CACHE_DIR to a writable folder.")
             return
-        note("Compiling for this machine. It takes some seconds, on first use only.")
+        note("Compiling for this machine. Each solver and optimizer is compiled only once.")
         helpers = min(usable_threads(None) - 1, len(self._waiting), _MOST_HELPERS)
         pool = WorkerPool(max(helpers, 1))
         stack.callback(pool.close)

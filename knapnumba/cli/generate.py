@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
+from knapnumba.checks import one_of
 from knapnumba.cli import options
 from knapnumba.cli.compiling import load_kernels
 from knapnumba.display.terminal import note
@@ -46,7 +47,9 @@ def generate(
     columns: options.Columns = None,
     layout: options.Layout = None,
     groups: Annotated[int | None, _shape_option("groups", "Groups of items: g.")] = None,
-    fraction: Annotated[float | None, _shape_option("fraction", "Of the items, tiny: f.")] = None,
+    fraction: Annotated[
+        float | None, _shape_option("fraction", "The share of items that are tiny: f.")
+    ] = None,
     epsilon: Annotated[float | None, _shape_option("epsilon", "Added to 1/2, 1/4, ...")] = None,
     noise: Annotated[int | None, _shape_option("noise", "Largest random part: s.")] = None,
     **given: Any,
@@ -69,7 +72,10 @@ def generate(
     if shape and family != "jooken":
         raise ValueError(f"--{next(iter(shape))} is for --type jooken")
     if recipe is None:
-        make = partial(families.generate, family or "uncorrelated", jooken=Jooken(**shape))
+        family = one_of("type", family or "uncorrelated", FAMILIES)
+        make = partial(families.generate, family, jooken=Jooken(**shape))
+        for name in sorted(sizes.keys() & families.unused_sizes(family)):
+            note(f"The type {family} does not use {options.flag(name)}.")
     else:
         sizes |= {"instance_type": family} if family else {}
         make = partial(_draw, recipe)
@@ -92,5 +98,5 @@ def _draw(file: str, count: int, seed: int, **sizes: Any) -> list["Instance"]:
     count = checked_count(count, max(sizes.get("items", recipe.space.items), 1))
     population, capacities = recipe.draw(count, np.random.default_rng(seed), **sizes)
     if isinstance(asked := sizes.get("capacity"), int | float) and 1 < asked != capacities[0]:
-        note(f"The capacity is {capacities[0]:,}, to keep its place against the divisors.")
+        note(f"The capacity is {capacities[0]:,}, to keep its remainder by the recipe's divisors.")
     return named_instances("recipe", seed, population, capacities.tolist())

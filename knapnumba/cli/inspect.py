@@ -119,7 +119,8 @@ def _show_structure(analysis: "Analysis") -> None:
     correlation = "undefined" if analysis.correlation is None else f"{analysis.correlation:.4f}"
     show(f"Correlation of weight and profit: {correlation}")
     if item is None:
-        show("Break item: none, as all items fit")
+        which = "all items" if instance.profits.all() else "all items with a profit"
+        show(f"Break item: none, as {which} fit")
     else:
         show(
             f"Break item: item {item} counting from 0 "
@@ -140,7 +141,7 @@ def _show_counts(analysis: "Analysis") -> None:
     for solver, standing in analysis.standings.items():
         (median, median_is_exact), (share, settled) = standing.random_median, standing.harder_than
         count = fitness_text(standing.solution.operations, exact=standing.solution.exact)
-        harder = f"{'' if settled else '≥'}{int(share * 100)}%"
+        harder = f"{'' if settled else '≥'}{int(share * 100)}%" if share or settled else "unknown"
         rows.append([solver, count, fitness_text(median, exact=median_is_exact), harder])
     rivals = counted(len(standing.random.counts), f"random {analysis.instance_type} instance")
     remark = f"Against {rivals} of the same size and range."

@@ -17,7 +17,7 @@ from knapnumba.search.settings import Settings
 _ENDINGS = {
     "target": "Target reached",
     "time-limit": "Time limit reached",
-    "budget": "Nothing left to climb",
+    "budget": "An instance exhausted the budget",
     "interrupted": "Interrupted",
     "finding": "Stopped",
     "error": "Failed",

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Collection
 from dataclasses import replace
 
-from knapnumba.experiments.grid import Job, expand, jobs_for
+from knapnumba.experiments.grid import Cell, Job, expand, jobs_for
 from knapnumba.experiments.sweep import run_job
 from knapnumba.search.published import PAPER_RUNS, cell_name
 from knapnumba.solvers import PAPER_SOLVERS
@@ -36,11 +36,12 @@ def paper_jobs(
             "evaluations": min(evaluations, TWO_ITEMS_EVALUATIONS),
         }
     )
-    runs_of = [
-        (cell, max(runs, PAPER_RUNS) if cell_name(cell.described) in in_full else runs)
-        for cell in table
-    ]
-    runs_of += [(cell, min(runs, TWO_ITEMS_RUNS)) for cell in two_items]
+
+    def runs_for(cell: Cell) -> int:
+        return max(runs, PAPER_RUNS) if cell_name(cell.described) in in_full else runs
+
+    runs_of = [(cell, runs_for(cell)) for cell in table]
+    runs_of += [(cell, min(runs_for(cell), TWO_ITEMS_RUNS)) for cell in two_items]
     return jobs_for(runs_of, seed)
 
 

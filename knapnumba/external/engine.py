@@ -84,6 +84,7 @@ class ExternalEngine:
         judge = Judge(self._runner, partial(self._check, batch, row), self._lock)
         if judged := judge.run((case,), should_stop, confirms=has_company):
             if judged.failure:
+                batch.statuses[row] = PENDING  # `_check` may have recorded its count
                 raise SolverFailure(judged.failure)
             batch.counts[row], batch.statuses[row] = self._fitness(judged.outcome)
 

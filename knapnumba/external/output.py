@@ -1,10 +1,12 @@
 """Reading a program's output: its answers, its counter, and what it says as it crashes."""
 
 import re
+from typing import NamedTuple
 
 _NUMBER = r"([-+]?\d{1,30})(?:\.0*)?"
-_LABELLED = re.compile(rf"([^:=]*)[:=]\s*{_NUMBER}(?![\w.]*\w)")
-_ANSWER_WORD = re.compile("best|optim|answer|profit|value|result|max|case|solution", re.IGNORECASE)
+_LABELLED = re.compile(rf"([^:=]*)[:=]\s*{_NUMBER}(?![\w.]*\w)(?=([ \t,]+\d)?)")
+_CLEAR_WORD = re.compile(r"best|optim|answer|profit|value|result|max|case\s*#?\d", re.IGNORECASE)
+_ANSWER_WORD = re.compile(f"{_CLEAR_WORD.pattern}|case|solution", re.IGNORECASE)
 _REMARK_WORD = re.compile(
     r"\b(nodes?|states?|steps?|calls?|iterations?|operations?|depth|time|elapsed|ms|seconds?"
     r"|memory|items?|weight|capacity)\b",
@@ -19,6 +21,12 @@ _FRAME = re.compile(r"\s+(at |File |from |#\d)")
 _MOST_READ = 10_000  # characters, of what is not a bare number
 
 
+class _Labelled(NamedTuple):
+    label: str
+    number: str
+    starts_a_list: bool
+
+
 def answer_in(stdout: str) -> int | None:
     """The likeliest number: a bare one at the start, one after a label such as `Best:`, one on a
     line of its own, or one after any label."""
@@ -26,15 +34,24 @@ def answer_in(stdout: str) -> int | None:
     first = re.match(rf"{_NUMBER}(?!\S)", text)
     if first and not _is_remark(text.partition("\n")[0]):
         return int(first[1])
-    labelled = [(label.rpartition("\n")[2], number) for label, number in _LABELLED.findall(text)]
-    relevant = [(label, number) for label, number in labelled if not _is_remark(f"{label} 0")]
+    labelled = [
+        _Labelled(label.rpartition("\n")[2], number, bool(next_number))
+        for label, number, next_number in _LABELLED.findall(text)
+    ]
+    relevant = [one for one in labelled if not _is_remark(f"{one.label} 0")]
     readings = [
-        *(number for label, number in relevant if _ANSWER_WORD.search(label)),
+        *(
+            one.number
+            for one in relevant
+            if _CLEAR_WORD.search(one.label) and not one.starts_a_list
+        ),
+        *re.findall(rf"(?im)^[a-z ]*(?:profit|value|answer)(?: is)? {_NUMBER}\.?\s*?$", text),
+        *(one.number for one in relevant if _ANSWER_WORD.search(one.label)),
         *re.findall(rf"^[ \t]*{_NUMBER}\s*?$", text, re.MULTILINE),
-        *(number for _, number in relevant),
-        *(number for label, number in labelled if _ANSWER_WORD.search(label)),
+        *(one.number for one in relevant),
+        *(one.number for one in labelled if _ANSWER_WORD.search(one.label)),
         *(first.groups() if first else ()),
-        *(number for _, number in labelled),
+        *(one.number for one in labelled),
         *re.findall(rf"\A[^\W\d][^\d]*\s{_NUMBER}\.?\s*\Z", text),
     ]
     return int(readings[0]) if readings else None

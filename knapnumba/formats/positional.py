@@ -65,11 +65,11 @@ class NamedLayout:
             notes.append("the capacity is read first, as the second number counts the rows")
         if end < len(grid.rows):
             notes.append(f"ignored the solution on line {grid.lines[end]}")
-        if source.columns is None and count:
-            start = opening + len(head)
-            if "i" in self.item:
-                _check_ids(grid.cells(range(start, start + count)).at(range(0, 3 * count, 3)))
-            *_, profit, weight = grid.filled(start)
+        items = range(opening + len(head), opening + len(head) + count)
+        if source.columns is None and count and "i" in self.item:
+            _check_ids(grid.cells(items).at(range(0, 3 * count, 3)))
+        if source.columns is None and any(len(set(grid.filled(at)[-2:])) > 1 for at in items):
+            *_, profit, weight = grid.filled(items.start)
             stays_counted = head == self.head or not is_like_table
             swap = "--columns weight,profit" if stays_counted else "--layout 'c n / {w p /}'"
             notes.append(

@@ -55,6 +55,16 @@ def generate(
     return named_instances(family, seed, population, capacities)
 
 
+def unused_sizes(family: str) -> set[str]:
+    """The arguments of `Space` that make no difference to the family."""
+    is_used = {
+        "difference": family == "strong",
+        "max_profit": SPANNERS.get(family, family) in PAPER_TYPES,
+        "max_weight": family not in ("chvatal", "jooken"),
+    }
+    return {name for name, used in is_used.items() if not used}
+
+
 def checked_count(count: int, items: int) -> int:
     return whole_number("count", count, 1, max(MAX_ITEMS // (items + 8), 1))
 

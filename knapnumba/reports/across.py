@@ -6,10 +6,13 @@ from statistics import mean
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from knapnumba.experiments.cells import CellRuns, mean_ranks, problem_of, varying
 from knapnumba.reports.ranking import Ranking
 from knapnumba.search.settings import SEARCH_SETTINGS
+
+_BAD_FIT = 0.15  # the error of a logarithm, which is about 16% of the count
 
 
 class Overall(NamedTuple):
@@ -34,6 +37,21 @@ class Growth(NamedTuple):
         """The factor for each added item and the value at none, by least squares on logarithms."""
         slope, intercept = np.polyfit(self.items, np.log(np.array(self.worst, float)), 1)
         return float(np.exp(slope)), float(np.exp(intercept))
+
+    @property
+    def power(self) -> float | None:
+        """The exponent, if the factor fits badly and a power of the size fits far better."""
+        logarithms = np.log(np.array(self.worst, float))
+        (_, exponential_error), (power, power_error) = (
+            _line(sizes, logarithms) for sizes in (self.items, np.log(self.items))
+        )
+        return power if exponential_error > max(_BAD_FIT, 2 * power_error) else None
+
+
+def _line(x: ArrayLike, y: NDArray[np.float64]) -> tuple[float, float]:
+    """The slope of the least-squares line, and its largest error."""
+    slope, intercept = np.polyfit(np.asarray(x, float), y, 1)
+    return float(slope), float(np.abs(slope * np.asarray(x) + intercept - y).max())
 
 
 def overall_ranks(rankings: list[Ranking]) -> Overall | None:

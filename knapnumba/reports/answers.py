@@ -22,7 +22,7 @@ class Answer(NamedTuple):
 
 
 def problem_answer(ranking: Ranking) -> Answer:
-    """The best setting, and those that cannot be told from it."""
+    """The best setting, and those that it does not clearly beat."""
     title, best = ranking.title, ranking.best
     scores = {score for cell in ranking.cells for score in cell.scores}
     if best.target and scores == {-NEVER}:
@@ -63,19 +63,22 @@ def growth_answer(growth: Growth) -> Answer:
         f"at {counted(growth.items[end], 'item')}"
         for end in (0, -1)
     )
-    sentences = [f"The factor is fitted to {len(growth.items)} sizes, from {first} to {last}."]
+    finding = f"each added item multiplies the worst case found by {factor_text(growth)}"
+    sentences = [f"This is fitted to {len(growth.items)} sizes, from {first} to {last}."]
+    if (power := growth.power) is not None:
+        finding = f"the worst case found grows about as items^{power:.1f}"
+        sentences.append(f"A factor for each added item, {factor_text(growth)}, fits them badly.")
+    elif len(growth.items) == 2:
+        sentences.append("Two sizes cannot show whether the growth is exponential.")
     bounded = [
         f"{items:,}" for items, exact in zip(growth.items, growth.exact, strict=True) if not exact
     ]
     if bounded:
         sentences.append(
             f"It rests on lower bounds at {listed(bounded, 2 * _MOST_NAMED)} items, "
-            "so the true factor may differ."
+            "so the true growth may differ."
         )
-    return Answer(
-        f"{growth.title}: each added item multiplies the worst case found by {factor_text(growth)}",
-        sentences,
-    )
+    return Answer(f"{growth.title}: {finding}", sentences)
 
 
 def factor_text(growth: Growth) -> str:
@@ -102,7 +105,7 @@ def _performance(ranking: Ranking) -> str:
 def _rivals(ranking: Ranking) -> list[str]:
     tests = list(ranking.against_best.values())
     if len(tests) == 1:
-        relation = "It beats" if ranking.beaten else "It cannot be told from"
+        relation = "It beats" if ranking.beaten else "It is not clearly better than"
         evidence = f"A12 {tests[0].a12:.2f}, p = {p_text(tests[0])}"
         return [f"{relation} {ranking.label(tests[0].second)} ({evidence})."]
     sentences = []
@@ -110,7 +113,7 @@ def _rivals(ranking: Ranking) -> list[str]:
         sentences.append(f"It beats {len(ranking.beaten):,} of the {len(tests):,} others.")
     if close := [ranking.label(cell) for cell in ranking.tied if not cell.was_dropped]:
         most_named = max(_MOST_NAMED // len(ranking.settings), 1)
-        sentences.append(f"It cannot be told from {listed(close, most_named)}.")
+        sentences.append(f"It is not clearly better than {listed(close, most_named)}.")
     if any(cell.has_lower_bounds for cell in ranking.cells):
         sentences.append("Some counts are lower bounds, and are compared as they stand.")
     return sentences

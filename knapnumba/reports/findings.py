@@ -76,7 +76,13 @@ def of_table_1(cells: list[CellRuns]) -> list[CellRuns]:
 
 def undecided_cells(cells: list[CellRuns]) -> set[tuple[str, ...]]:
     undecided = [claim for claim in _claims(cells) if claim.verdict == UNDECIDED]
-    return {cell_name(cell.settings) for claim in undecided for cell in (claim.first, claim.second)}
+    wanting = [cell for claim in undecided for cell in (claim.first, claim.second)]
+    wanting += [cell for cell in _of_two_items(cells) if len(cell.runs) < TWO_ITEMS_RUNS]
+    return {cell_name(cell.settings) for cell in wanting}
+
+
+def _of_two_items(cells: list[CellRuns]) -> list[CellRuns]:
+    return [cell for cell in cells if cell.settings["instance_type"] == "two-items"]
 
 
 def beside_the_paper(cells: list[CellRuns]) -> Table:
@@ -93,14 +99,14 @@ def beside_the_paper(cells: list[CellRuns]) -> Table:
 
 def verdicts(cells: list[CellRuns]) -> Table:
     rows = [_claim_row(claim) for claim in _claims(cells)]
-    rows += [_two_items_row(one) for one in cells if one.settings["instance_type"] == "two-items"]
+    rows += map(_two_items_row, _of_two_items(cells))
     count = int(evaluate([_EXAMPLE], "expknap")[0])
     finding = f"example costs {_EXAMPLE_COUNT:,}"
     rows.append(["expknap", finding, HELD if count == _EXAMPLE_COUNT else FAILED, f"{count:,}"])
     totals = Counter(row[2] for row in rows)
     note = (
         f"{totals[HELD]} {HELD}, {totals[FAILED]} {FAILED}, and {totals[UNDECIDED]} {UNDECIDED} "
-        "for lack of runs. ~ is where the paper found no difference."
+        "for lack of data. ~ is where the paper found no difference."
     )
     return Table("The paper's findings", ["cell", "finding", "verdict"], ["evidence"], rows, note)
 
@@ -142,7 +148,7 @@ def _claim_row(claim: Claim) -> list[str]:
         cell,
         finding,
         claim.verdict,
-        f"p = {claim.p:.2g}" + (" (of bounds)" if bounded else ""),
+        f"p = {claim.p:.2g}" + (" (lower bounds)" if bounded else ""),
     ]
 
 

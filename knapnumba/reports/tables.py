@@ -125,7 +125,7 @@ def key_to_tables(rankings: list[Ranking]) -> str:
 
 def p_text(found: Comparison) -> str:
     is_bounded = found.first.has_lower_bounds or found.second.has_lower_bounds
-    return f"{found.p:.2g} (of bounds)" if is_bounded else f"{found.p:.2g}"
+    return f"{found.p:.2g} (lower bounds)" if is_bounded else f"{found.p:.2g}"
 
 
 def goal_text(ranking: Ranking) -> str:

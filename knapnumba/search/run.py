@@ -52,7 +52,7 @@ from knapnumba.search.settings import (
 from knapnumba.search.start import CAPACITIES_DIFFER, fitted_settings, loses_capacities
 from knapnumba.search.tally import Tally
 from knapnumba.solvers import FOR_THE_OPTIMUM
-from knapnumba.solvers.contract import EXHAUSTED, FAILED, PENDING, STOPPED
+from knapnumba.solvers.contract import EXHAUSTED, FAILED, PENDING, STOPPED, TIMED
 
 _SHARE_FOR_TIMING = 0.1  # of a time limit, past it
 _MOST_KEPT = 10_000
@@ -86,8 +86,9 @@ def evolve(
     Args:
         seed: It gives the same result at any number of threads. Without one, a seed is drawn.
         threads: How many to use at most. The default is one for each core.
-        start: An array (individuals, items, 2) to begin from, or a list of `Instance`s. The type,
-            sizes and capacity that you do not give are fitted to those instances.
+        start: An array (individuals, items, 2) to begin from, or a list of `Instance`s. Unless
+            you give them, the sizes and the capacity are taken from those instances. The type is
+            then "subset" if their profits equal their weights, or else "uncorrelated".
         keep: How many distinct instances `Result.hardest` has.
         progress: True shows a bar. A function is called about twenty times a second, with an
             object that has `evaluations`, `fitness`, `exact`, `unit` and `phase`.
@@ -177,7 +178,7 @@ class Run:
         if len(self._start) and not (inside := settings.space.contains(self._start)).all():
             raise ValueError(
                 f"starting instance {inside.argmin() + 1} is not of type {settings.instance_type} "
-                "within these limits; change the type, max_weight or max_profit"
+                "within these limits; change the type, max_weight, max_profit or difference"
             )
         self._evaluator = settings.evaluator(threads)
         self._target = target_fitness(settings.target, settings.versus)
@@ -201,7 +202,7 @@ class Run:
         self._deadline = began + (self.settings.time_limit or math.inf)
         try:
             stopped = self._search()
-            if self._tally.timed:
+            if self._tally.timed and stopped != "target":  # that time is a median already
                 self._time_finalists()
             self._stopped = stopped
         except Exception as error:
@@ -263,7 +264,7 @@ class Run:
             if self._tally.evaluations == self.settings.evaluations:
                 return None
             if self._proposal and self._tally.best_status in EXHAUSTED:
-                return "budget"  # the fitness is at its ceiling, with nothing left to climb
+                return "budget"  # all harder instances would get the same lower bound
             if self._should_stop():
                 return "time-limit"
             proposed = optimizer.send(batch if self._proposal else batch.counts)
@@ -320,10 +321,14 @@ class Run:
             population = proposed[:left]
             capacities = self.settings.space.capacities(population)
         batch = self._batch = new_batch(population, capacities)
+
+        def should_stop() -> bool:
+            return self._should_stop() or bool(self._up_to_target(batch))
+
         try:
-            all_exact = self._engine.fill(
-                batch, lambda: self._should_stop() or bool(self._up_to_target(batch))
-            )
+            all_exact = self._engine.fill(batch, should_stop)
+            while self._reached_by_noise(batch):
+                self._engine.fill(batch, should_stop)
         finally:  # what shrinking and timing check afterwards is no evaluation
             self._unchecked = self._checker.unchecked if self._checker else 0
         batch = self._up_to_target(batch) or batch
@@ -347,6 +352,16 @@ class Run:
         head = Batch._make(part[: reached[0] + 1] for part in batch)
         return None if np.isin(head.statuses, (PENDING, STOPPED, FAILED)).any() else head
 
+    def _reached_by_noise(self, batch: Batch) -> bool:
+        """Replace a time that reached the target by its median, and tell if that falls short."""
+        head = self._up_to_target(batch)
+        if not head or head.statuses[-1] != TIMED:
+            return False
+        row = len(head.counts) - 1
+        case = Case(batch.population[row], int(batch.capacities[row]))
+        (batch.counts[row],) = self._median_times([case], never, self._deadline)
+        return bool(batch.counts[row] < self._target)
+
     def _current_tally(self) -> Tally:
         if self._batch is None:
             return self._tally
@@ -369,14 +384,17 @@ class Run:
     def _time_finalists(self) -> None:
         until = self._deadline + _SHARE_FOR_TIMING * (self.settings.time_limit or 0)
         self._phase, self._deadline = "timing the finalists", math.inf
-        engine, _ = new_engine(replace(self._evaluator, check=False))
         hardest = self._tally.hardest
         cases = [Case(scored.instance, scored.capacity) for scored in hardest]
-        times = median_times(cases, engine, self._should_stop, until)
+        times = self._median_times(cases, self._should_stop, until)
         timed = [scored._replace(fitness=new) for scored, new in zip(hardest, times, strict=True)]
         timed.sort(key=lambda scored: -scored.fitness)
         genes = self._tally.best_genes if timed[0].instance is hardest[0].instance else None
         self._tally = self._tally._replace(hardest=tuple(timed), best_genes=genes)
+
+    def _median_times(self, cases: list[Case], should_stop: ShouldStop, until: float) -> list[int]:
+        engine, _ = new_engine(replace(self._evaluator, check=False))
+        return median_times(cases, engine, should_stop, until)
 
     def _unit(self, tally: Tally) -> str:
         if self.settings.versus is not None:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from knapnumba.arrays import WEIGHT
 from knapnumba.instances.constraints import Case, Constraints
 
 Named = tuple[str, Case | None]  # there is no case if the constraints allow none like it
@@ -21,11 +22,12 @@ def corners(limits: Constraints, rng: np.random.Generator) -> Iterator[Named]:
     yield "every range at its low end", fit([lightest] * fewest, [poorest] * fewest, least_room)
     if fewest <= 1:
         weight = min(heaviest, max(room, lightest))
-        yield "one item that just fits", fit([weight], [richest], weight)
-        if weight > least_room and not limits.weights_fit:
+        name = "one item that just fits" if least_room <= weight <= room else "one item"
+        yield name, fit([weight], [richest], weight)
+        if least_room < weight <= room + 1 and not limits.weights_fit:
             yield "one item that just does not fit", fit([weight], [richest], weight - 1)
     weights, profits = between(light, min(light + 19, heaviest), few), between(poor, poor + 19, few)
-    yield "an exact fill", fit(weights, profits, int(weights[: (few + 1) // 2].sum()))
+    yield "an exact fill", _exact_fill(limits, weights, profits)
     if lightest == 0 or poorest == 0:
         zeros = np.arange(few) % 3
         yield (
@@ -41,7 +43,10 @@ def corners(limits: Constraints, rng: np.random.Generator) -> Iterator[Named]:
     fitting = min(most, room // max(lightest, 1)) if lightest else most
     if fitting >= max(fewest, 1):
         weights = between(lightest, min(room // fitting, heaviest), fitting)
-        yield "everything fits exactly", fit(weights, profits[:fitting], int(weights.sum()))
+        if weights.sum() < least_room:
+            weights = _split(min(least_room, fitting * heaviest), fitting)
+        name = "everything fits exactly" if weights.sum() >= least_room else "everything fits"
+        yield name, fit(weights, profits[:fitting], int(weights.sum()))
     weight = min(max(2 * room // max(most, 1) - 1, light), heaviest)
     yield "equal items", fit([weight] * most, [richest] * most, most // 2 * weight + weight // 2)
 
@@ -52,9 +57,32 @@ def corners(limits: Constraints, rng: np.random.Generator) -> Iterator[Named]:
     yield "the largest profits" + _past(int(profits.sum())), fit(weights, profits, room)
     weights = heaviest - between(0, min(heaviest - lightest, 9), most)
     yield "the largest weights" + _past(int(weights.sum())), fit(weights, profits[::-1], room)
-    yield "the lightest items, most room", fit([lightest] * most, [poorest] * most, room)
-    yield "the fewest items, most room", fit([heaviest] * fewest, [poorest] * fewest, room)
+    yield (
+        "the lightest items and the largest capacity",
+        fit([lightest] * most, [poorest] * most, room),
+    )
+    yield (
+        "the fewest items and the largest capacity",
+        fit([heaviest] * fewest, [poorest] * fewest, room),
+    )
     yield "every range at its high end", fit([heaviest] * most, [richest] * most, room)
+
+
+def _exact_fill(limits: Constraints, weights: np.ndarray, profits: np.ndarray) -> Case | None:
+    """The first items fill the capacity. They are made to match it if it cannot match them."""
+    packed = (len(weights) + 1) // 2
+    capacity = limits.capacity.clip(int(weights[:packed].sum()))
+    if capacity != weights[:packed].sum():
+        packed = max(-(-capacity // max(limits.usable_weight.high, 1)), 1)
+        if packed > limits.items.high:
+            return None
+        weights = np.append(_split(capacity, packed), weights)[: max(len(weights), packed)]
+    case = limits.fit(weights, np.resize(profits, len(weights)), capacity)
+    return case if case and case.items[:packed, WEIGHT].sum() == case.capacity else None
+
+
+def _split(total: int, parts: int) -> np.ndarray:
+    return total // parts + (np.arange(parts) < total % parts)
 
 
 def _past(total: int) -> str:

@@ -23,9 +23,10 @@ _ACCEPTS = (0, 42)  # testlib's code, and Kattis's
 _CHECKER_FAILED = 3  # testlib's code for a fault of the checker or of the answer
 _LEAST_TIMEOUT = 5.0  # for a validator or a checker, which need not be as quick as a solution
 _CANNOT_START = re.compile(
-    r"can't open file|No such file|not found|Could not find or load|Cannot find module|No module"
-    r"|Unable to access jarfile|[Cc]an't open|cannot open"
+    r"No such file|Could not find or load main|Cannot find module|No module named"
+    r"|Unable to access jarfile|(?:[Cc]an't|cannot) open "
 )
+_TESTLIB_REJECTION = re.compile(r"wrong (answer|output format)", re.IGNORECASE)
 _UNCAUGHT = re.compile(
     r"Traceback \(most recent|Exception in thread|terminate called|panicked at|^\s+at .*:\d+"
     r"|^(Syntax|Indentation)Error",
@@ -139,8 +140,10 @@ def _is_broken(outcome: RunOutcome) -> bool:
     ):
         return False
     is_killed = outcome.exit_code < 0 or outcome.exit_code >= 126  # as a shell reports it too
-    names_its_file = outcome.exit_code in (1, 2) and _CANNOT_START.search(outcome.stderr)
-    return is_killed or bool(names_its_file or _UNCAUGHT.search(outcome.stderr))
+    if not is_killed and _TESTLIB_REJECTION.match(outcome.stderr):
+        return False
+    cannot_start = outcome.exit_code in (1, 2) and _CANNOT_START.search(outcome.stderr)
+    return is_killed or bool(cannot_start or _UNCAUGHT.search(outcome.stderr))
 
 
 def _difference(given: list[str], wanted: list[str]) -> Fault | None:

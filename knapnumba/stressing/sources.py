@@ -107,7 +107,9 @@ def largest(limits: Constraints, rng: np.random.Generator) -> Named:
     weights = rng.integers(lightest, heaviest + 1, items)
     rate = limits.profit.high / (1.1 * heaviest)
     profits = (weights * rate * rng.uniform(1, 1.1, items)).astype(np.int64)
-    return "the most items and room", limits.fit(weights, profits, limits.capacity.high)
+    return "the most items and the largest capacity", limits.fit(
+        weights, profits, limits.capacity.high
+    )
 
 
 def changed(cases: Cases, limits: Constraints, rng: np.random.Generator) -> Cases:

@@ -53,8 +53,8 @@ class Suite:
                 differing.append(path.name)
         if differing and not self._scheduler.settings.checker:
             self.notes.append(
-                f"The folder's answers to {listed(differing, _MOST_NAMED)} are not the ones that "
-                "the programs were held to. They were left as they are."
+                f"The folder's answers to {listed(differing, _MOST_NAMED)} differ from ours, and "
+                "were not used or changed. Delete them if they are for another problem or layout."
             )
         for number, first in enumerate(self.verdicts, start=1):
             for verdict in (first, *first.also):
@@ -106,6 +106,11 @@ class Suite:
             notes.append(
                 f"Only the best profit was checked, and {listed(wordy, _MOST_NAMED)} printed more. "
                 "A --checker can judge the rest."
+            )
+        if all(one.verdict == "layout" for one in self.verdicts):
+            notes.append(
+                "Every program reads another layout than these tests have. "
+                "Run again with that layout, and with a new folder."
             )
         if scheduler.unusable:
             notes.append(

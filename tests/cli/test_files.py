@@ -69,9 +69,23 @@ def test_inspect_analyses_the_papers_example(cli, tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("text", ["0 5\n", "1 0\n0 0\n", "2 9\n1 0\n0 3\n"])
+@pytest.mark.parametrize("text", ["0 5\n", "1 0\n0 0\n", "2 1\n1 0\n0 3\n"])
 def test_inspect_takes_degenerate_instances(cli, text):
-    assert "all items fit" in cli("inspect - --plot x.png", stdin=text).stdout
+    which = "all items" if text == "0 5\n" else "all items with a profit"
+    assert f"{which} fit" in cli("inspect - --plot x.png", stdin=text).stdout
+
+
+@pytest.mark.parametrize(
+    ("options", "is_unused"),
+    [
+        ("--type pisinger-strong --difference 7", True),
+        ("--type circle --max-profit 50", True),
+        ("--type chvatal --max-weight 50", True),
+        ("--type strong --difference 7 --max-profit 50 --max-weight 40", False),
+    ],
+)
+def test_generate_names_an_option_that_its_type_does_not_use(cli, options, is_unused):
+    assert (f"not use {options.split()[2]}" in cli(f"generate {options}").stderr) == is_unused
 
 
 @pytest.mark.parametrize("family", FAMILIES)

@@ -161,3 +161,24 @@ def test_a_greedy_program_is_caught_and_the_instance_saved_unasked(cli, tmp_path
     items = list(zip(saved.weights, saved.profits, strict=True))
     assert len(items) <= 3
     assert f"but the optimum is {reference.optimum(items, saved.capacity)}\n" in output
+
+
+def test_a_wrong_answer_is_one_evaluation_and_has_no_fitness(script):
+    command = script("print(-1); print(7, file=sys.stderr)")
+    result = kn.evolve(kn.Program(command), items=3, check=True, seed=1)
+    assert (result.finding.kind, result.evaluations, result.fitness) == ("wrong-answer", 1, 0)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("slow_runs", "stopped"), [(1, None), (99, "target")])
+def test_a_time_reaches_the_target_only_if_it_does_so_again(script, tmp_path, slow_runs, stopped):
+    command = script(f"""
+        import os, time
+        open({str(tmp_path / "runs")!r}, "a").write("x")
+        while 1 < os.path.getsize({str(tmp_path / "runs")!r}) <= 1 + {slow_runs}:
+            if time.process_time() > 0.15:
+                break
+    """)
+    result = kn.evolve(kn.Program(command), evaluations=4, target=140_000, threads=1)
+    assert (result.stopped, result.evaluations) == (stopped, 2 if stopped else 4)
+    assert (result.fitness >= 140_000) == bool(stopped)

@@ -100,6 +100,13 @@ def test_a_program_that_reads_another_layout_is_not_called_wrong(cli):
         ("Best weight: 8\nBest value: 14", 14),
         ("Max profit within the capacity: 14\n2\n", 14),
         ("14 with 2 items\n1\n", 14),
+        ("Solution: 1 0 1\nProfit: 14", 14),
+        ("Best solution: 1, 0, 1\nValue: 14", 14),
+        ("Solution: 2\nProfit: 14", 14),
+        ("Solution: 14", 14),
+        ("Test case: 1\nAnswer: 14", 14),
+        ("Case #1: 14\nAverage value: 7", 14),
+        ("Total value 14\nTotal weight 8", 14),
     ],
 )
 def test_an_answer_may_follow_a_label(output, answer):

@@ -115,6 +115,10 @@ def test_whatever_is_assumed_is_noted(read, numbers, text, options, note):
     assert note in "\n".join(instance.notes) if note else not instance.notes
 
 
+def test_a_subset_sum_needs_no_note_on_the_order_of_its_columns(read):
+    assert not read("2 8\n4 4\n3 3\n").notes
+
+
 def test_no_capacity_means_half_the_total_weight(read):
     instance = read("weight,profit\n4,9\n3,5\n")
     assert instance.capacity == 3

@@ -31,16 +31,19 @@ def test_reproduce_runs_all_cells_and_settles_only_the_undecided(cli, tmp_path, 
     assert (tmp_path / "table.png").read_bytes().startswith(b"\x89PNG")
     assert "70 already" in cli("reproduce --runs 3 --evaluations 100").stderr
 
-    undecided = {("hardknap", "strong", "random")}
+    undecided = {("hardknap", "strong", "random"), ("hardknap", "two-items", "random")}
     monkeypatch.setattr("knapnumba.reports.findings.undecided_cells", lambda cells: undecided)
     settled = cli("reproduce --runs 3 --evaluations 100 --settle")
-    assert "105 already in reproduce.db, 97 to make" in settled.stderr
+    assert "105 already in reproduce.db, 104 to make" in settled.stderr
 
 
 def test_only_the_cells_of_undecided_findings_need_more_runs():
     stored = runs(range(10, 20)) + runs(range(10), optimizer="random")
     stored += runs(range(10), optimizer="random", instance_type="strong")
+    for solver, count in (("expknap", 10), ("hardknap", 9)):
+        stored += runs(range(count), solver=solver, optimizer="random", instance_type="two-items")
     assert undecided_cells(cells_of(stored)) == {
+        ("hardknap", "two-items", "random"),
         ("expknap", "subset", "random"),
         ("expknap", "strong", "random"),
     }

@@ -36,7 +36,7 @@ def test_each_problem_gets_its_best_setting_and_those_close_to_it():
     assert expknap.headline == "expknap on subset: mutation_rate=0.5 leads, but not clearly"
     assert expknap.sentences[1:] == [
         "It beats 1 of the 2 others.",
-        "It cannot be told from mutation_rate=0.9.",
+        "It is not clearly better than mutation_rate=0.9.",
     ]
     assert combo.headline == "combo on subset: mutation_rate=0.1 is best"
     assert combo.sentences[1] == "It beats mutation_rate=0.5 (A12 1.00, p = 1.1e-05)."
@@ -164,6 +164,18 @@ def test_growth_is_the_fitted_factor_for_an_item_and_tells_of_lower_bounds():
     assert not kn.report(runs([5], target=5) + runs([6], target=5, items=9)).growths
 
 
+def test_growth_is_called_a_power_only_if_it_is_one():
+    def said(count, sizes):
+        return str(kn.report([run for n in sizes for run in runs([int(count(n))], items=n)]))
+
+    assert "grows about as items^2.0" in said(lambda n: 7 * n**2, (10, 40, 160))
+    assert "Two sizes cannot show" in said(lambda n: 7 * n**2, (10, 40))
+    noise = np.random.default_rng(1)
+    for _ in range(100):
+        noisy = said(lambda n: 2**n * noise.uniform(0.9, 1.1), (10, 15, 20, 25))
+        assert "each added item multiplies" in noisy
+
+
 def test_cells_with_a_target_are_ranked_by_the_evaluations_that_they_need():
     stored = runs(HIGH, at=800, target=100) + runs(LOW, at=30, target=100, population=8)
     stored += runs([99] * 8 + [999] * 2, at=2, target=100, population=9)
@@ -253,7 +265,7 @@ def test_tables_show_only_what_varies_and_mark_lower_bounds():
         ["random", "1", "≥1,000", "≥1,000", "≥1,000", "≥1,000", "-", "0.100"],
     ]
     assert "reached ≥1,000" in str(kn.report(stored, target="100%"))
-    assert ranking_table(ranked(stored)).rows[1][-2].endswith("(of bounds)")
+    assert ranking_table(ranked(stored)).rows[1][-2].endswith("(lower bounds)")
 
 
 def test_values_are_written_as_people_write_them():

@@ -132,7 +132,7 @@ def test_a_fixed_capacity_shrinks_with_the_ladder_and_keeps_its_residues(capacit
 def test_it_stops_when_its_best_exhausts_the_budget(cli, budget, flag):
     line = f"{QUICK} --evaluations 20000 --items 30 --type subset {budget}"
     output = cli(line).stdout
-    assert "Nothing left to climb after" in output
+    assert "An instance exhausted the budget after" in output
     assert f"raise {flag}." in output
     assert json.loads(cli(f"{line} --json").stdout)["stopped"] == "budget"
 

@@ -141,3 +141,19 @@ def test_the_traps_catch_faults_that_were_not_shown(profit, seed):
     ]:
         items, capacity = list(map(tuple, cases[origin].items.tolist())), cases[origin].capacity
         assert faults[name](items, capacity) != faults["vectors"](items, capacity), name
+
+
+@pytest.mark.parametrize("words", ["optimum not found", "wrong answer cannot open the bag"])
+def test_a_checker_may_reject_in_any_words(script, words):
+    checker = script(f"sys.exit({words!r})")
+    (verdict,) = stressed("echo 0", **TINY, checker=checker, broken=1).verdicts
+    assert (verdict.verdict, words in verdict.detail) == ("wrong-answer", True)
+
+
+def test_tests_in_a_layout_that_no_program_reads_come_with_a_warning(tmp_path):
+    right = f"{compiled('variants.cpp')} right"
+    mistaken = stressed(right, **TINY, broken=1, output=tmp_path)
+    assert "Every program reads another layout" in " ".join(mistaken.notes)
+    corrected = stressed(right, **TINY, layout="n c / {w p /}", output=tmp_path)
+    assert "another layout" not in " ".join(corrected.notes)
+    assert "Delete them" in corrected.notes[-1]

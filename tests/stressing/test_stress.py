@@ -166,6 +166,17 @@ def test_every_case_keeps_to_every_range_and_the_type(items, weight, profit, cap
         assert kind != "two-items" or len(set(zip(weights, profits, strict=True))) <= 2
 
 
+@pytest.mark.parametrize("capacity", [(1000, 1000), (2500, 4000), (3500, 4000), (2, 3)])
+def test_corners_that_fill_a_narrow_range_of_capacities_do_fill_it(capacity):
+    limits = constraints_of((1, 30), (1, 100), (1, 100), capacity, None, LAYOUT)
+    named = {name: case for name, case in corners(limits, np.random.default_rng(1)) if case}
+    exact = named.keys() & {"an exact fill", "everything fits exactly", "one item that just fits"}
+    assert len(exact) == {1000: 2, 2500: 2, 3500: 0, 2: 3}[capacity[0]]
+    for case in map(named.get, exact):
+        sums = [(weight, weight) for weight in case.items[:, 0]]
+        assert reference.optimum(sums, case.capacity) == case.capacity
+
+
 def test_the_corners_are_what_they_are_called():
     limits = constraints_of((1, 30), (0, 1000), (0, 10**15), (0, 5000), None, LAYOUT)
     named = dict(corners(limits, np.random.default_rng(1)))
