@@ -53,7 +53,7 @@ def write_atomically(path: Path, content: str | bytes) -> None:
 
 
 def is_stream(path: Path) -> bool:
-    """A device, a pipe or what /dev/stdout leads to must be added to, never replaced."""
+    """Whether it is a device, a pipe or /dev/stdout, which is appended to and never replaced."""
     return path.exists() and (not path.is_file() or str(path.parent) in ("/dev", "/dev/fd"))
 
 

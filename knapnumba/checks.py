@@ -5,6 +5,7 @@ from difflib import get_close_matches
 from importlib import import_module
 from numbers import Integral, Real
 from types import ModuleType
+from typing import Any
 
 
 def whole_number(name: str, value: object, least: int, most: int) -> int:
@@ -59,3 +60,9 @@ def require(module: str, extra: str) -> ModuleType:
             f'pip install ".[{extra}]" (or anywhere: pip install {package})',
             name=package,
         ) from None
+
+
+def range_ends(given: Any) -> list[Any]:
+    """The ends of "LOW..HIGH" or of a pair, unchecked. One value is a list of one."""
+    ends = given.split("..") if isinstance(given, str) else given
+    return list(ends) if isinstance(ends, list | tuple) else [ends]

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from knapnumba.search.result import Result
     from knapnumba.search.run import Progress, Run
 
-_HASTY_WORK = 20_000_000
+_WORK_AFTER_INTERRUPT = 20_000_000
 
 
 @options.with_settings()
@@ -57,35 +57,35 @@ def evolve(
     if command is not None and "solver" in values:
         raise ValueError("give --solver or --command, not both")
     commands, timeouts = ([] if text is None else [text] for text in (command, timeout))
-    style = options.Style(format, columns, layout)
+    file_format = options.FileFormat(format, columns, layout)
     functions = [values.get("solver")] if isolate else []
-    for outside in options.outside_solvers(commands, functions, timeouts, style):
+    for outside in options.subprocess_solvers(commands, functions, timeouts, file_format):
         values["solver"] = outside
     if not output and ((keep != 1 and not as_json) or (format and not command)):
         raise ValueError("--keep and --format say what to save: add --output PATH")
     if start is None:
-        outputs.check_style(style)
+        outputs.check_file_format(file_format)
     destination = None
     if output:
-        # For a program, the style is what it reads, and a .json name still asks for the result.
+        # For a program, the format is what it reads, and a .json name still asks for the result.
         wants_result = output.endswith(".json") and (command or layout is not None)
-        saved = options.Style("json", None, None) if wants_result else style
+        saved = options.FileFormat("json", None, None) if wants_result else file_format
         destination = outputs.planned_output(output, saved, keep, "plain" if command else "json")
     check_distinct(destination.path if destination else None, plot)
     draw = outputs.planned_plot(plot)
-    population = None if start is None else inputs.starting_instances(start, style, values)
+    population = None if start is None else inputs.starting_instances(start, file_format, values)
     run = Run(Settings(**values), seed=seed, threads=threads, start=population, keep=keep)
     if ignored := ignored_note([run.settings]):
         note(ignored, "yellow")
     if destination:
-        run.settings.space.check_layout(destination.style.layout)
+        run.settings.space.check_layout(destination.file_format.layout)
 
     def deliver() -> None:
         result = run.result()
         hardest, place = summary.instances_of(result), destination
         if result.finding and not destination:
             name = _unused_name(f"{result.finding.kind}-{result.seed}")
-            hardest, place = hardest[:1], outputs.Output(name, False, style)
+            hardest, place = hardest[:1], outputs.Output(name, False, file_format)
         try:  # saved first, in case standard output is closed; shown even if saving fails
             if place:
                 place.save(hardest, result, _answer_budget(result))
@@ -135,7 +135,7 @@ def _answer_budget(result: "Result") -> "Budget":
     from knapnumba.engine.optimum import DEFAULT_BUDGET, Budget
 
     if result.stopped == "interrupted":
-        return DEFAULT_BUDGET._replace(max_work=_HASTY_WORK // len(result.hardest))
+        return DEFAULT_BUDGET._replace(max_work=_WORK_AFTER_INTERRUPT // len(result.hardest))
     return Budget(*map(max, DEFAULT_BUDGET, (result.settings.max_work, result.settings.max_memory)))
 
 

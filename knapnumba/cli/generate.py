@@ -58,15 +58,18 @@ def generate(
 
     Without --capacity, instance i of S of a Pisinger class gets i / (S + 1) of its total weight.
     """
-    from knapnumba.cli.outputs import as_text, check_style, planned_output
+    from knapnumba.cli.outputs import as_text, check_file_format, planned_output
     from knapnumba.instances import families
     from knapnumba.search.run import checked_seed
 
     sizes, drawn = options.parse_settings(given), checked_seed(seed)
     output = None if output == "-" else output
-    style, default = options.Style(format, columns, layout), "json" if count > 1 else "plain"
-    check_style(style.with_default(default), 1 if output else max(count, 1))
-    target = planned_output(output, style, max(count, 1), default) if output else None
+    file_format, default = (
+        options.FileFormat(format, columns, layout),
+        "json" if count > 1 else "plain",
+    )
+    check_file_format(file_format.with_default(default), 1 if output else max(count, 1))
+    target = planned_output(output, file_format, max(count, 1), default) if output else None
     given_shape = zip(Jooken._fields, (groups, fraction, epsilon, noise), strict=True)
     shape: dict[str, Any] = {name: value for name, value in given_shape if value is not None}
     if shape and family != "jooken":
@@ -85,7 +88,7 @@ def generate(
     if target:
         target.save(instances)
     else:
-        sys.stdout.write(as_text(instances, style.with_default(default)))
+        sys.stdout.write(as_text(instances, file_format.with_default(default)))
 
 
 def _draw(file: str, count: int, seed: int, **sizes: Any) -> list["Instance"]:

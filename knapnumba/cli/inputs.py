@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from knapnumba.cli.options import Style, flag
+from knapnumba.cli.options import FileFormat, flag
 from knapnumba.display.terminal import note
 from knapnumba.formats import read_instances
 from knapnumba.instances.instance import Instance
@@ -19,9 +19,11 @@ def read(
     return instances
 
 
-def starting_instances(file: str, style: Style, settings: dict[str, Any]) -> list[Instance]:
+def starting_instances(
+    file: str, file_format: FileFormat, settings: dict[str, Any]
+) -> list[Instance]:
     """The file's instances. Settings that were not given are fitted to them, with a note."""
-    instances = read(file, style.columns, style.layout)
+    instances = read(file, file_format.columns, file_format.layout)
     try:
         fitted = fitted_settings(instances, settings)
     except ValueError as error:

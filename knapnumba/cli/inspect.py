@@ -128,7 +128,7 @@ def _show_structure(analysis: "Analysis") -> None:
             f"profit {instance.profit_in_file_units(instance.profits[item]):,}), "
             f"after greedy packs {counted(analysis.greedy_items, 'item')}"
         )
-    solutions = [standing.solution for standing in analysis.standings.values()]
+    solutions = [comparison.solution for comparison in analysis.comparisons.values()]
     profit = instance.profit_in_file_units(
         max(analysis.best.profit, *(s.profit for s in solutions))
     )
@@ -138,13 +138,16 @@ def _show_structure(analysis: "Analysis") -> None:
 
 def _show_counts(analysis: "Analysis") -> None:
     rows = []
-    for solver, standing in analysis.standings.items():
-        (median, median_is_exact), (share, settled) = standing.random_median, standing.harder_than
-        count = fitness_text(standing.solution.operations, exact=standing.solution.exact)
+    for solver, comparison in analysis.comparisons.items():
+        (median, median_is_exact), (share, settled) = (
+            comparison.random_median,
+            comparison.harder_than,
+        )
+        count = fitness_text(comparison.solution.operations, exact=comparison.solution.exact)
         harder = f"{'' if settled else '≥'}{int(share * 100)}%" if share or settled else "unknown"
         rows.append([solver, count, fitness_text(median, exact=median_is_exact), harder])
-    rivals = counted(len(standing.random.counts), f"random {analysis.instance_type} instance")
-    remark = f"Against {rivals} of the same size and range."
+    baseline = counted(len(comparison.random.counts), f"random {analysis.instance_type} instance")
+    remark = f"Against {baseline} of the same size and range."
     if any("≥" in cell for row in rows for cell in row):
         remark += "\n≥ marks a lower bound; --max-work and --max-memory raise the budget."
     show_table(Table("", ["solver"], ["operations", "random median", "harder than"], rows, remark))
@@ -169,11 +172,11 @@ def _as_dict(analysis: "Analysis") -> dict[str, Any]:
         "correlation": analysis.correlation,
         "break_item": analysis.break_item,
         "solvers": [
-            describe(instance, solver, standing.solution)
+            describe(instance, solver, comparison.solution)
             | dict(
-                zip(("random_median", "random_median_exact"), standing.random_median, strict=True)
+                zip(("random_median", "random_median_exact"), comparison.random_median, strict=True)
             )
-            | dict(zip(("harder_than", "harder_than_exact"), standing.harder_than, strict=True))
-            for solver, standing in analysis.standings.items()
+            | dict(zip(("harder_than", "harder_than_exact"), comparison.harder_than, strict=True))
+            for solver, comparison in analysis.comparisons.items()
         ],
     }

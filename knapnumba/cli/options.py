@@ -64,14 +64,14 @@ Isolate = Annotated[
 Command = Callable[..., None]
 
 
-class Style(NamedTuple):
+class FileFormat(NamedTuple):
     """How instances are written: in a format with its columns, or in a layout."""
 
     format: str | None
     columns: str | None
     layout: str | None
 
-    def with_default(self, format: str) -> "Style":
+    def with_default(self, format: str) -> "FileFormat":
         return self if self.format or self.layout is not None else self._replace(format=format)
 
 
@@ -113,8 +113,8 @@ def parse_lists(given: dict[str, Any]) -> dict[str, list[Any]]:
     }
 
 
-def outside_solvers(
-    commands: list[str], functions: list[Any], timeouts: list[str], style: Style
+def subprocess_solvers(
+    commands: list[str], functions: list[Any], timeouts: list[str], file_format: FileFormat
 ) -> list[Any]:
     """A solver for each --timeout, and each --command or function to --isolate."""
     from knapnumba.external.isolated import Isolated
@@ -124,10 +124,10 @@ def outside_solvers(
         raise ValueError("--timeout is for --command or --isolate; --time-limit limits a whole run")
     if any(":" not in (function or "") for function in functions):
         raise ValueError("--isolate is for --solver file.py:function")
-    if commands and style.format and style.layout is not None:
+    if commands and file_format.format and file_format.layout is not None:
         raise ValueError("give --layout or --format, not both")
     seconds = [parse_number("--timeout", timeout) for timeout in timeouts] or [DEFAULT_TIMEOUT]
-    input_options = style._replace(format=style.format or "plain")._asdict()
+    input_options = file_format._replace(format=file_format.format or "plain")._asdict()
     makers: list[Callable[..., Any]] = [partial(Isolated, function) for function in functions]
     makers += [partial(Program, command, **input_options) for command in commands]
     return [make(timeout=timeout) for make in makers for timeout in seconds]

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from knapnumba.atomic_files import check_writable, is_stream, write_atomically
-from knapnumba.cli.options import Style
+from knapnumba.cli.options import FileFormat
 from knapnumba.display import canvas
 from knapnumba.display.terminal import note
 from knapnumba.display.text import counted
@@ -25,7 +25,7 @@ _TEXT_SUFFIXES = {".txt", ".in", ".csv"}
 class Output:
     path: Path
     is_folder: bool
-    style: Style
+    file_format: FileFormat
 
     def save(
         self,
@@ -37,10 +37,10 @@ class Output:
         finding each optimum, where one is saved. Gives the files that hold the instances."""
         if self.is_folder:
             return self._save_tests(instances, budget, result)
-        if result and self.style.format == "json":
+        if result and self.file_format.format == "json":
             write_atomically(self.path, json.dumps(result.as_dict()) + "\n")
         else:
-            write_atomically(self.path, as_text(instances, self.style, budget))
+            write_atomically(self.path, as_text(instances, self.file_format, budget))
             _save_beside(self.path, result)
         note(f"Saved {self.path}")
         return [self.path]
@@ -48,7 +48,7 @@ class Output:
     def _save_tests(
         self, instances: list[Instance], budget: Budget, result: Result | None
     ) -> list[Path]:
-        texts = [as_text([instance], self.style, budget) for instance in instances]
+        texts = [as_text([instance], self.file_format, budget) for instance in instances]
         tests = dict(zip(add_tests(self.path, texts), instances, strict=True))
         _save_beside(min(tests), result)
         note(f"Saved {counted(len(tests), 'test')} from {min(tests)} on; solving for the answers")
@@ -95,7 +95,7 @@ def planned_plot(path: Path | None) -> Callable[[canvas.Drawing], None]:
     return save
 
 
-def planned_output(name: str, style: Style, count: int, otherwise: str) -> Output:
+def planned_output(name: str, file_format: FileFormat, count: int, otherwise: str) -> Output:
     """Check, before any work, that `count` instances can be saved there.
 
     Without a format or a layout, the suffix decides, and if it says nothing, `otherwise`.
@@ -107,27 +107,29 @@ def planned_output(name: str, style: Style, count: int, otherwise: str) -> Outpu
     is_folder |= count > 1 and not path.suffix and not path.exists()
     if is_folder:
         check_folder(path)
-        style = style.with_default("plain")
+        file_format = file_format.with_default("plain")
     else:
         check_writable(path)
         telling = path.suffix.lower() in {".json", *_TEXT_SUFFIXES}
-        style = style.with_default(format_for(path) if telling else otherwise)
-    check_style(style, 1 if is_folder else count)
-    return Output(path, is_folder, style)
+        file_format = file_format.with_default(format_for(path) if telling else otherwise)
+    check_file_format(file_format, 1 if is_folder else count)
+    return Output(path, is_folder, file_format)
 
 
-def check_style(style: Style, count: int = 1) -> None:
-    check_format(style.format, style.columns, count, layout=style.layout)
+def check_file_format(file_format: FileFormat, count: int = 1) -> None:
+    check_format(file_format.format, file_format.columns, count, layout=file_format.layout)
 
 
-def as_text(instances: list[Instance], style: Style, budget: Budget = DEFAULT_BUDGET) -> str:
-    if style.format == "pisinger":  # this format records an optimal solution
+def as_text(
+    instances: list[Instance], file_format: FileFormat, budget: Budget = DEFAULT_BUDGET
+) -> str:
+    if file_format.format == "pisinger":  # this format records an optimal solution
         answers = (_proved_optimum(instance, budget) for instance in instances)
         instances = [
             replace(instance, chosen=answer.chosen) if answer else instance
             for instance, answer in zip(instances, answers, strict=True)
         ]
-    return format_instances(instances, **style._asdict())
+    return format_instances(instances, **file_format._asdict())
 
 
 def _proved_optimum(instance: Instance, budget: Budget) -> Packing | None:

@@ -60,9 +60,9 @@ def report(
     from knapnumba.reports.selection import runs_where
     from knapnumba.reports.spreadsheet import as_csv, run_row
 
-    style = options.Style(format, columns, layout)
+    file_format = options.FileFormat(format, columns, layout)
     whole_number("keep", keep, 1, MAX_COUNT)
-    if not output and (keep != 1 or any(style)):
+    if not output and (keep != 1 or any(file_format)):
         raise ValueError("--keep, --format, --columns and --layout need --output PATH")
     if html and html.suffix.lower() in _NOT_PAGES:
         raise ValueError(f"--html writes a web page, not {html}; for a figure, use --plot")
@@ -87,7 +87,7 @@ def report(
             for cell in found.all_cells
             for run in cell.hardest(keep)
         }
-        _save(hardest, planned_output(output, style, len(hardest), "json"))
+        _save(hardest, planned_output(output, file_format, len(hardest), "json"))
     if csv:
         write_atomically(csv, as_csv(list(map(run_row, runs))))
         note(f"Saved {csv}")
@@ -102,7 +102,7 @@ def report(
 
 
 def show_answers(found: "Report") -> None:
-    """With only the tables that no answer stands for."""
+    """Print each section's summary, and its table only if it has no summary."""
     sections = list(found.sections())
     for answer, table in sections:
         if table and not answer:

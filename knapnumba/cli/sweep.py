@@ -56,13 +56,13 @@ def sweep(
 
     grid = options.parse_lists(given)
     timeouts = [] if timeout is None else timeout.split(",")
-    style, functions = (
-        options.Style(format, columns, layout),
+    file_format, functions = (
+        options.FileFormat(format, columns, layout),
         grid.pop("solver", [None]) if isolate else [],
     )
-    if outside := options.outside_solvers(command or [], functions, timeouts, style):
+    if outside := options.subprocess_solvers(command or [], functions, timeouts, file_format):
         grid["solver"] = grid.get("solver", []) + outside
-    if any(style) and not command:
+    if any(file_format) and not command:
         raise ValueError(
             "in a sweep, --format, --columns and --layout describe a --command's input"
         )

@@ -57,7 +57,7 @@ def never() -> bool:
 class Engine(Protocol):
     """Runs one solver, for one caller at a time."""
 
-    def fill(self, batch: Batch, should_stop: ShouldStop) -> bool:
+    def evaluate(self, batch: Batch, should_stop: ShouldStop) -> bool:
         """Fill in the counts and statuses, and tell whether all the counts are exact."""
 
 
@@ -66,7 +66,7 @@ class Engine(Protocol):
 class Failure:
     """An instance on which a user's solver failed."""
 
-    kind: str  # "timeout", "crash", "wrong-answer" or "memory"
+    kind: str  # "timeout", "crash", "wrong-answer", "memory" or "layout"
     detail: str
     instance: Integers  # (items, 2)
     capacity: int
@@ -106,4 +106,4 @@ class SolverFailure(RuntimeError):
 
 @public
 class BrokenSolver(SolverFailure):
-    """It fails the simplest instances too, so this is an error and no discovery."""
+    """The solver fails the simplest instances too, so its command or layout is probably wrong."""

@@ -35,7 +35,7 @@ from knapnumba.solvers.contract import (
 from knapnumba.solvers.ordering import order_by_efficiency
 
 # Places in `Memory.signals`. Those that are polled are a cache line from those that are counted.
-STOP, PAUSE, DEFERRED, WANTS_ROOM = range(4)
+STOP, PAUSE, DEFERRED, NEEDS_LARGER_ARENA = range(4)
 NEXT_ROW, WORK, INEXACT, ROWS, SIGNALS = 16, 17, 18, 19, 32
 
 _WEIGHTS, _PROFITS, _ORIGINS, _CHOSEN, ITEM_ROWS = range(5)
@@ -100,13 +100,15 @@ def chosen_by(memory: Memory, worker: int) -> Integers:
     return np.flatnonzero(memory.items[worker, _CHOSEN])
 
 
-def drain_in_parallel(workers: int, plan: Plan, batch: Batch, memory: Memory, quota: int) -> None:
-    _call_on_threads(drain_address(), workers, plan, batch, memory, quota)
+def solve_rows_in_parallel(
+    workers: int, plan: Plan, batch: Batch, memory: Memory, quota: int
+) -> None:
+    _call_on_threads(solve_rows_address(), workers, plan, batch, memory, quota)
 
 
 @cache
-def drain_address() -> int:
-    return address_of(drain, (types.int64, *_shared_types()), types.none)
+def solve_rows_address() -> int:
+    return address_of(solve_rows, (types.int64, *_shared_types()), types.none)
 
 
 @cache
@@ -128,11 +130,11 @@ def _call_on_threads(
 
 
 @kernel
-def drain(worker: int, plan: Plan, batch: Batch, memory: Memory, quota: int) -> None:
+def solve_rows(worker: int, plan: Plan, batch: Batch, memory: Memory, quota: int) -> None:
     """Solve pending rows until none is left, or some worker has done `quota` work.
 
     A row stays pending if it alone needs more than the quota, which sets DEFERRED, or a larger
-    arena, which sets WANTS_ROOM.
+    arena, which sets NEEDS_LARGER_ARENA.
     """
     items, signals = batch.population.shape[1], memory.signals
     workspace = _workspace_of(memory, worker)
@@ -157,7 +159,7 @@ def drain(worker: int, plan: Plan, batch: Batch, memory: Memory, quota: int) -> 
             publish(batch.statuses, row, status)  # last, as another thread may be looking
             inexact += status != EXACT
         else:
-            publish(signals, WANTS_ROOM if status == OUT_OF_MEMORY else DEFERRED, 1)
+            publish(signals, NEEDS_LARGER_ARENA if status == OUT_OF_MEMORY else DEFERRED, 1)
         if work > quota or status == FAILED or batch.statuses[row] == PENDING:
             publish(signals, PAUSE, 1)
     atomic_add(signals, WORK, work)

@@ -38,9 +38,9 @@ _ARENA = _REPEATS + repeats.MOST_WORDS
 
 class Slots(NamedTuple):
     count_address: int
-    drain_address: int
+    solve_rows_address: int
     plan: Plan
-    memory: Integers  # a row for each slot; the caller counts references to every array it passes
+    memory: Integers  # a row for each slot, in one array, since each array costs a reference count
 
 
 def new_slots(plan: Plan) -> Slots:
@@ -54,7 +54,7 @@ def new_slots(plan: Plan) -> Slots:
         except MemoryError:
             if (count := count // 2) == 0:
                 raise driver.memory_refused(plan.max_words) from None
-    slots = Slots(0, driver.drain_address(), plan, memory)
+    slots = Slots(0, driver.solve_rows_address(), plan, memory)
     numbers, flags = types.int64[::1], types.boolean[::1]
     parameters = typeof(slots), types.int64[:, :, ::1], numbers, numbers, flags, numbers
     return slots._replace(count_address=address_of(_count_in_a_slot, parameters, types.none))
@@ -101,7 +101,9 @@ def _count_in_a_slot(
     lanes, arena = narrowed(slot[_LANES:_REPEATS])[np.newaxis, :], slot[np.newaxis, _ARENA:]
     memory = Memory(own_items, scratch, lanes, arena, cache, slot[:SIGNALS])
     batch, worker = Batch(population, capacities, counts, statuses, words[:0]), np.int64(0)
-    call_procedure(slots.drain_address, (worker, slots.plan, batch, memory, np.int64(MAX_COUNT)))
+    call_procedure(
+        slots.solve_rows_address, (worker, slots.plan, batch, memory, np.int64(MAX_COUNT))
+    )
     publish(slot, _IS_TAKEN, 0)
 
     for row in range(individuals):

@@ -11,22 +11,22 @@ from knapnumba import forked_child
 from knapnumba.arrays import Integers
 from knapnumba.engine import driver
 from knapnumba.engine.batch import Batch, ShouldStop
-from knapnumba.engine.counter import NO_COUNTER, Counter
+from knapnumba.engine.compiled_evaluator import NO_EVALUATOR, CompiledEvaluator
 from knapnumba.engine.dispatch import built_in_address
 from knapnumba.engine.driver import (
     DEFERRED,
     INEXACT,
+    NEEDS_LARGER_ARENA,
     NEXT_ROW,
     PAUSE,
     ROWS,
     STOP,
-    WANTS_ROOM,
     WORDS_PER_MIB,
     WORK,
     Plan,
 )
-from knapnumba.engine.pace import Pace
-from knapnumba.engine.threads import parallel_turn, run_watched, usable_threads
+from knapnumba.engine.thread_tuner import ThreadTuner
+from knapnumba.engine.threads import parallel_lock, run_watched, usable_threads
 from knapnumba.limits import MAX_COUNT
 from knapnumba.solvers import FOR_THE_OPTIMUM, SOLVERS
 from knapnumba.solvers.contract import FAILED
@@ -58,7 +58,11 @@ def solver_steps(
     entries = (((SOLVERS | FOR_THE_OPTIMUM)[name], method) for name, method in solvers)
     kernels = dict.fromkeys(one.auto if method == "auto" else one.walk for one, method in entries)
     drivers = [driver.threads_address] if usable_threads(threads) > 1 else []
-    return [*(partial(built_in_address, one) for one in kernels), driver.drain_address, *drivers]
+    return [
+        *(partial(built_in_address, one) for one in kernels),
+        driver.solve_rows_address,
+        *drivers,
+    ]
 
 
 class KernelEngine:
@@ -73,43 +77,46 @@ class KernelEngine:
         self._threads = usable_threads(threads)
         self._arena_words = min(_FIRST_WORDS, plan.max_words)
         self._items = -1
-        self._pace = Pace(self._threads)
+        self._tuner = ThreadTuner(self._threads)
 
-    def fill(self, batch: Batch, should_stop: ShouldStop) -> bool:
-        """Work on the calling thread, a quota at a time, until some row proves too much for it."""
+    def evaluate(self, batch: Batch, should_stop: ShouldStop) -> bool:
+        """Work on the calling thread, a quota at a time. A row that exceeds the quota alone, or
+        needs more memory, moves the work to a helper thread."""
         rows = len(batch.counts)
         signals = self._prepare(batch.population.shape[1])
-        workers, began = self._provide_for(self._pace.workers(rows)), time.perf_counter()
-        self._drain(workers, batch, _QUOTA)
+        workers, began = self._provide_for(self._tuner.workers(rows)), time.perf_counter()
+        self._solve_rows(workers, batch, _QUOTA)
         while signals[PAUSE]:
-            if signals[DEFERRED] or signals[WANTS_ROOM] or FAILED in batch.statuses:
+            if signals[DEFERRED] or signals[NEEDS_LARGER_ARENA] or FAILED in batch.statuses:
                 return self._finish_watched(batch, should_stop)
             if should_stop():
                 return False
             signals[PAUSE] = 0
-            self._drain(workers, batch, _QUOTA)
+            self._solve_rows(workers, batch, _QUOTA)
         if rows > 1:
-            self._pace.record(rows, workers, int(signals[WORK]), time.perf_counter() - began)
+            self._tuner.record(rows, workers, int(signals[WORK]), time.perf_counter() - began)
         return not signals[INEXACT]
 
     @contextmanager
-    def counter(self, rows: int, items: int) -> Iterator[Counter]:
-        """For a compiled loop over batches of this size, unless they are too costly to need one."""
-        if not self._polls_for_a_stop or self._pace.work_in(rows) > _QUOTA // 8:
-            yield NO_COUNTER
+    def compiled_evaluator(self, rows: int, items: int) -> Iterator[CompiledEvaluator]:
+        """What a compiled loop needs to count batches of this size. It is NO_EVALUATOR if the
+        solver cannot be stopped, or if a batch is so slow that Python's overhead does not
+        matter."""
+        if not self._polls_for_a_stop or self._tuner.work_in(rows) > _QUOTA // 8:
+            yield NO_EVALUATOR
             return
         signals = self._prepare(items)
-        workers = self._provide_for(self._pace.workers(rows))
-        is_parallel = workers > 1 and parallel_turn.acquire(blocking=False)
+        workers = self._provide_for(self._tuner.workers(rows))
+        is_parallel = workers > 1 and parallel_lock.acquire(blocking=False)
         try:
-            addresses = driver.drain_address(), driver.threads_address() if is_parallel else 0
+            addresses = driver.solve_rows_address(), driver.threads_address() if is_parallel else 0
             workers, began = workers if is_parallel else 1, time.perf_counter()
-            yield Counter(*addresses, workers, _QUOTA, self._plan, self._memory)
+            yield CompiledEvaluator(*addresses, workers, _QUOTA, self._plan, self._memory)
             seconds = time.perf_counter() - began
-            self._pace.record(max(int(signals[ROWS]), 1), workers, int(signals[WORK]), seconds)
+            self._tuner.record(max(int(signals[ROWS]), 1), workers, int(signals[WORK]), seconds)
         finally:
             if is_parallel:
-                parallel_turn.release()
+                parallel_lock.release()
 
     def chosen(self) -> Integers:
         """The indices of the items packed in a batch of one, traced."""
@@ -127,7 +134,7 @@ class KernelEngine:
         """Give that many workers their memory, or as many as can be had."""
         if workers > 1:  # asking Numba starts its threads, so only when it matters
             may_share = not (
-                forked_child.is_child or parallel_turn.locked() or self._is_parallel_inside
+                forked_child.is_child or parallel_lock.locked() or self._is_parallel_inside
             )
             workers = min(workers, self._threads, numba.get_num_threads()) if may_share else 1
         held = self._memory
@@ -147,18 +154,17 @@ class KernelEngine:
 
         def finish() -> None:
             while not (signals[STOP] or FAILED in batch.statuses):
-                if signals[
-                    WANTS_ROOM
-                ]:  # untouched pages cost nothing, so go straight to the budget
+                # Untouched pages cost nothing, so a larger arena is the whole budget at once.
+                if signals[NEEDS_LARGER_ARENA]:
                     self._arena_words = self._plan.max_words
-                signals[[PAUSE, WANTS_ROOM, NEXT_ROW]] = 0
-                self._drain(self._provide_for(len(batch.counts)), batch, MAX_COUNT)
+                signals[[PAUSE, NEEDS_LARGER_ARENA, NEXT_ROW]] = 0
+                self._solve_rows(self._provide_for(len(batch.counts)), batch, MAX_COUNT)
                 if not signals[PAUSE]:
                     break
 
         def stop() -> None:
             signals[STOP] = 1
-            self._items = -1  # a call that never ends keeps its memory, and its signal to stop
+            self._items = -1  # allocate afresh, since an abandoned thread may still use these
 
         run_watched(finish, should_stop, stop)
         if FAILED in batch.statuses:
@@ -170,16 +176,16 @@ class KernelEngine:
             f"a kernel failed on {batch.population[row].tolist()}, capacity {batch.capacities[row]}"
         )
 
-    def _drain(self, workers: int, batch: Batch, quota: int) -> None:
-        if workers > 1 and parallel_turn.acquire(blocking=False):
+    def _solve_rows(self, workers: int, batch: Batch, quota: int) -> None:
+        if workers > 1 and parallel_lock.acquire(blocking=False):
             try:
-                driver.drain_in_parallel(workers, self._plan, batch, self._memory, quota)
+                driver.solve_rows_in_parallel(workers, self._plan, batch, self._memory, quota)
             finally:
-                parallel_turn.release()
+                parallel_lock.release()
         else:
             with (
-                parallel_turn
+                parallel_lock
                 if self._is_parallel_inside and not forked_child.is_child
                 else nullcontext()
             ):
-                driver.drain(0, self._plan, batch, self._memory, quota)
+                driver.solve_rows(0, self._plan, batch, self._memory, quota)

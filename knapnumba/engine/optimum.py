@@ -11,6 +11,7 @@ from knapnumba.arrays import Integers
 from knapnumba.engine.batch import ShouldStop, never, new_batch
 from knapnumba.engine.driver import WORDS_PER_MIB
 from knapnumba.engine.kernels import KernelEngine, plan_for
+from knapnumba.instances.greedy import greedy_order
 from knapnumba.limits import DEFAULT_MAX_MEMORY, DEFAULT_MAX_WORK, MAX_COUNT
 from knapnumba.solvers import FOR_THE_OPTIMUM
 from knapnumba.solvers.contract import EXACT, PENDING, SATURATED, STOPPED
@@ -47,15 +48,15 @@ def pack(
 ) -> Packing:
     """Run a tracing engine. Items without profit are left out and those without weight packed,
     before it starts."""
-    contested = np.flatnonzero((weights > 0) & (profits > 0))
-    instance = np.column_stack([weights[contested], profits[contested]])
+    nontrivial = np.flatnonzero((weights > 0) & (profits > 0))
+    instance = np.column_stack([weights[nontrivial], profits[nontrivial]])
     batch = new_batch(instance[np.newaxis], np.array([capacity], np.int64))
-    engine.fill(batch, should_stop)
+    engine.evaluate(batch, should_stop)
     status = int(batch.statuses[0])
-    packed = contested[:0] if status in (PENDING, STOPPED) else contested[engine.chosen()]
+    packed = nontrivial[:0] if status in (PENDING, STOPPED) else nontrivial[engine.chosen()]
     is_optimal = status in (EXACT, SATURATED)
     if not is_optimal:
-        greedy = contested[_greedy(instance, capacity)]
+        greedy = nontrivial[_greedy(instance, capacity)]
         packed = max(packed, greedy, key=lambda chosen: int(profits[chosen].sum()))
     chosen = np.sort(np.append(packed, np.flatnonzero((weights == 0) & (profits > 0))))
     return Packing(int(profits[chosen].sum()), chosen, is_optimal, int(batch.counts[0]), status)
@@ -104,14 +105,14 @@ def _attempts(
     weights: Integers, profits: Integers, capacity: int, max_work: int, max_memory: int
 ) -> list[tuple[str, int]]:
     """Methods with their budgets. combo is mostly far quicker, so it gets a short try first."""
-    contested = (weights > 0) & (profits > 0)
-    items = int(np.count_nonzero(contested))
+    nontrivial = (weights > 0) & (profits > 0)
+    items = int(np.count_nonzero(nontrivial))
     costs = {
         "table over capacities": table_cost(items, capacity),
         "table over profits": table_cost(items, int(profits[weights > 0].sum())),
         "meeting in the middle": halves_cost(items),
     }
-    if np.array_equal(weights[contested], profits[contested]):
+    if np.array_equal(weights[nontrivial], profits[nontrivial]):
         costs["bitset of sums"] = bitset_cost(items, capacity)
     affordable = [
         (work, method)
@@ -130,9 +131,9 @@ def _attempts(
 def _greedy(instance: Integers, capacity: int) -> Integers:
     """A fair packing, for a solver that was stopped before it had one."""
     weights, profits = instance.T
-    order = np.argsort(weights / profits, kind="stable")
-    order = order[weights[order] <= capacity]
-    return order[np.cumsum(weights[order]) <= capacity]
+    fitting = np.flatnonzero(weights <= capacity)
+    order, packed = greedy_order(weights[fitting], profits[fitting], capacity)
+    return fitting[order[:packed]]
 
 
 class _Recent:

@@ -1,7 +1,7 @@
 """A cache of whole instances, so that a repeated individual is not solved twice.
 
 It is direct-mapped and of fixed size. A hit compares every item and the capacity, so a collision
-only forgets. Threads share it through a lock in each entry, and skip an entry that is busy.
+only evicts. Threads share it through a lock in each entry, and skip an entry that is busy.
 """
 
 import numpy as np

@@ -1,5 +1,7 @@
 """Solving one instance: the optimum and its items as well as the count."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 from numpy.typing import ArrayLike

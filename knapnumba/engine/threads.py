@@ -11,7 +11,7 @@ from knapnumba.limits import MAX_THREADS
 from knapnumba.public import warn_caller
 
 # The workqueue layer aborts when two threads enter it, so one caller at a time runs in parallel.
-parallel_turn = threading.Lock()
+parallel_lock = threading.Lock()
 
 _SECONDS_TO_STOP = 0.5
 

@@ -9,35 +9,35 @@ from knapnumba.solvers.contract import EXACT, FAILED, PENDING, SATURATED, STOPPE
 
 
 class CombinedEngine:
-    """The fitness is the least count of `engines`, over the least of `rivals` if there are any.
+    """The fitness is the least count of `engines`, divided by the least of any `denominators`.
 
-    It is exact or a lower bound, as a count is. Over a rival's lower bound, all that is known of
-    a ratio is that it is at least 0.
+    It is exact or a lower bound, as a count is. If the denominator is only a lower bound, the ratio
+    is given as at least 0.
     """
 
-    def __init__(self, engines: list[Engine], rivals: list[Engine]) -> None:
-        self._engines, self._rivals = engines, rivals
+    def __init__(self, engines: list[Engine], denominators: list[Engine]) -> None:
+        self._engines, self._denominators = engines, denominators
 
-    def fill(self, batch: Batch, should_stop: ShouldStop) -> bool:
+    def evaluate(self, batch: Batch, should_stop: ShouldStop) -> bool:
         parts = [new_batch(batch.population, batch.capacities) for _ in self._engines]
-        rivals = [new_batch(batch.population, batch.capacities) for _ in self._rivals]
+        denominators = [new_batch(batch.population, batch.capacities) for _ in self._denominators]
         try:
-            if _fill_in_turn(self._engines, parts, should_stop):
-                _fill_in_turn(self._rivals, rivals, should_stop)
+            if _evaluate_in_turn(self._engines, parts, should_stop):
+                _evaluate_in_turn(self._denominators, denominators, should_stop)
         finally:  # a Ctrl-C keeps what is known
             counts, statuses = _least(parts)
-            if self._rivals:
-                counts, statuses = _ratio(counts, statuses, *_least(rivals))
+            if self._denominators:
+                counts, statuses = _ratio(counts, statuses, *_least(denominators))
             batch.counts[:], batch.statuses[:] = counts, statuses
         return bool((statuses == EXACT).all())
 
 
-def _fill_in_turn(engines: list[Engine], parts: list[Batch], should_stop: ShouldStop) -> bool:
+def _evaluate_in_turn(engines: list[Engine], parts: list[Batch], should_stop: ShouldStop) -> bool:
     """Tell whether all finished. A solver need not run past the least count so far."""
     for place, (engine, part) in enumerate(zip(engines, parts, strict=True)):
         if place:
             part = part._replace(ceilings=np.min([done.counts for done in parts[:place]], axis=0))
-        engine.fill(part, should_stop)
+        engine.evaluate(part, should_stop)
         if TIMED in part.statuses:
             raise ValueError("a program needs a counter to be set against other solvers")
         if PENDING in part.statuses or STOPPED in part.statuses:

@@ -1,5 +1,7 @@
 """The public way from a population to its counts."""
 
+from __future__ import annotations
+
 from dataclasses import KW_ONLY, dataclass, fields
 from functools import cached_property
 from typing import Any
@@ -148,7 +150,7 @@ class Evaluator:
             engine, checker = idle.pop()  # atomic, so concurrent callers never share one
         except IndexError:
             engine, checker = new_engine(self)
-        engine.fill(batch, never)
+        engine.evaluate(batch, never)
         if checker and checker.unchecked:
             message = (
                 f"{checker.unchecked} of {len(batch.counts)} answers could not be checked: "
@@ -179,8 +181,10 @@ def new_engine(evaluator: Evaluator) -> tuple[Engine, OptimumCheck | None]:
         return KernelEngine(plan, evaluator.threads)
 
     engines = list(map(engine_for, parts_of(evaluator.solver)))
-    rivals = list(map(engine_for, parts_of(evaluator.versus)))
-    return CombinedEngine(engines, rivals) if rivals or engines[1:] else engines[0], checker
+    denominators = list(map(engine_for, parts_of(evaluator.versus)))
+    return CombinedEngine(engines, denominators) if denominators or engines[1:] else engines[
+        0
+    ], checker
 
 
 @public

@@ -29,7 +29,7 @@ def is_built_in(solver: AnySolver) -> TypeGuard[str]:
     return isinstance(solver, str) and solver in SOLVERS
 
 
-def runs_outside(solver: object) -> bool:
+def runs_in_subprocess(solver: object) -> bool:
     return isinstance(solver, Program | Isolated)
 
 
@@ -57,7 +57,7 @@ def check_solvers(solver: AnySolver, versus: AnySolver | None, *, check: bool) -
     parts = (parts_of(solver) or [solver]) + parts_of(versus)
     for part in parts:
         if not isinstance(part, str):
-            if not (callable(part) or runs_outside(part)):
+            if not (callable(part) or runs_in_subprocess(part)):
                 raise TypeError(f"solver must be a name, a function or a Program, not {part!r}")
         elif ":" in part or part.endswith(".py"):
             split_location(part)

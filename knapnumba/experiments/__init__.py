@@ -1,1 +1,1 @@
-"""Running sweeps and the paper's experiment, storing their runs, and the published figures."""
+"""Many runs: grids, sweeps and races, their store, and the statistics that compare them."""

@@ -41,7 +41,7 @@ class CellRuns:
 
     @property
     def measured(self) -> list[int]:
-        """A run that broke its solver at once has the fitness 0, which is a bound but no time."""
+        """The runs' fitness, without the timed runs that failed before anything was measured."""
         return [run.fitness for run in self.runs if run.history or self.unit != "microseconds"]
 
     @property
@@ -78,12 +78,12 @@ class CellRuns:
     def values(self, names: Iterable[str]) -> tuple[Any, ...]:
         return tuple(map(self.settings.get, names))
 
-    def heeds(self, name: str) -> bool:
+    def uses(self, name: str) -> bool:
         return name in self.settings or name not in GENETIC_ONLY
 
     def only(self, names: Iterable[str]) -> dict[str, Any]:
         """These of its settings."""
-        return {name: self.settings.get(name) for name in names if self.heeds(name)}
+        return {name: self.settings.get(name) for name in names if self.uses(name)}
 
 
 def hardness(run: StoredRun) -> int:
@@ -98,7 +98,7 @@ def evaluations_to(target: int, run: StoredRun) -> int:
     return next((made for made, fitness in run.history if fitness >= target), run.evaluations)
 
 
-def heeded_settings(run: StoredRun) -> dict[str, Any]:
+def effective_settings(run: StoredRun) -> dict[str, Any]:
     """Without those that its optimizer ignores, and with any that were added since it was made."""
     settings = DEFAULTS | run.settings
     ignored = () if settings["optimizer"] == "genetic" else GENETIC_ONLY
@@ -114,7 +114,7 @@ def cells_of(runs: list[StoredRun]) -> list[CellRuns]:
     optimizer ignores are one."""
     cells: dict[tuple[tuple[str, Any], ...], list[StoredRun]] = defaultdict(list)
     for run in runs:
-        cells[tuple(heeded_settings(run).items())].append(run)
+        cells[tuple(effective_settings(run).items())].append(run)
 
     # A run that broke its solver at once measured nothing, so its unit says nothing.
     def solver_of(run: StoredRun) -> tuple[Any, ...]:
@@ -165,7 +165,7 @@ def varying(cells: list[CellRuns]) -> list[str]:
     """The settings that differ between cells, but for those that only follow from another."""
 
     def kinds(*names: str) -> int:
-        return len({cell.values(names) for cell in cells if cell.heeds(names[0])})
+        return len({cell.values(names) for cell in cells if cell.uses(names[0])})
 
     following = {
         detail

@@ -46,7 +46,8 @@ def paper_jobs(
 
 
 def estimate_seconds(jobs: list[Job]) -> float:
-    """CPU time, from a short run of each cell. It errs high: a converged population repeats."""
+    """CPU time, from a short run of each cell. It is too high, because later generations hit the
+    cache more often."""
     seconds = 0.0
     runs = Counter(job.cell.key for job in jobs)
     for cell in {job.cell.key: job.cell for job in jobs}.values():

@@ -30,7 +30,7 @@ _LOCK_SECONDS, _SECONDS_A_TRY = 120.0, 0.1
 StoreError = sqlite3.Error  # `open_store` turns it into a message
 
 # Closing a file drops this process's POSIX locks on it, so that must wait for any thread's write.
-_turn = threading.Lock()
+_file_lock = threading.Lock()
 
 _SCHEMA = (
     "CREATE TABLE cells (id INTEGER PRIMARY KEY, key TEXT NOT NULL UNIQUE, settings TEXT NOT NULL)",
@@ -231,7 +231,7 @@ class Store:
 
     @contextmanager
     def _transaction(self) -> Iterator[None]:
-        with _turn, self._connection:
+        with _file_lock, self._connection:
             self._execute("BEGIN EXCLUSIVE")  # so that no later statement meets a lock
             yield
 
@@ -280,7 +280,7 @@ def _check_header(path: Path, *, may_be_new: bool) -> None:
         if not path.is_file():
             raise ValueError(f"{path} is not a file")
         try:
-            with _turn, path.open("rb") as file:
+            with _file_lock, path.open("rb") as file:
                 header = file.read(100)
         except OSError as error:
             raise ValueError(f"cannot read {path}: {error.strerror}") from None

@@ -29,7 +29,7 @@ class ExternalEngine:
         self._cache = CountCache(enabled=cache)
         self._status: int | None = None  # EXACT or TIMED
 
-    def fill(self, batch: Batch, should_stop: ShouldStop) -> bool:
+    def evaluate(self, batch: Batch, should_stop: ShouldStop) -> bool:
         if self._status is None and not self._run_rows(batch, [0], should_stop):
             return False
         is_finished = self._run_rows(batch, self._rows_to_run(batch), should_stop)
@@ -79,10 +79,12 @@ class ExternalEngine:
                 instance, capacity = batch.population[row], int(batch.capacities[row])
                 self._cache.put(instance, capacity, int(batch.counts[row]))
 
-    def _run_row(self, batch: Batch, should_stop: ShouldStop, has_company: bool, row: int) -> None:
+    def _run_row(
+        self, batch: Batch, should_stop: ShouldStop, rerun_timeouts: bool, row: int
+    ) -> None:
         case = Case(batch.population[row], int(batch.capacities[row]))
         judge = Judge(self._runner, partial(self._check, batch, row), self._lock)
-        if judged := judge.run((case,), should_stop, confirms=has_company):
+        if judged := judge.run((case,), should_stop, rerun_timeouts=rerun_timeouts):
             if judged.failure:
                 batch.statuses[row] = PENDING  # `_check` may have recorded its count
                 raise SolverFailure(judged.failure)
@@ -96,7 +98,7 @@ class ExternalEngine:
         if not self._optimum_check:
             return None
         if outcome.answer is not None:
-            # Recorded first, as a time limit ends a run only once it has some count to show.
+            # Recorded before the slow check, because the time limit waits for a first result.
             batch.counts[row], batch.statuses[row] = self._fitness(outcome)
             return self._optimum_check.fault_in(outcome.answer, cases[0], should_stop)
         if self._status is None:

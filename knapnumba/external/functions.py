@@ -32,7 +32,7 @@ class FunctionEngine:
         self._cache = CountCache(enabled=cache)
         self._checker = checker
 
-    def fill(self, batch: Batch, should_stop: ShouldStop) -> bool:
+    def evaluate(self, batch: Batch, should_stop: ShouldStop) -> bool:
         for row, instance in enumerate(batch.population):
             if row and should_stop():
                 return False
@@ -65,7 +65,7 @@ class JittedEngine(KernelEngine):
         super().__init__(Plan(solver_address(self._kernel), fast=int(cache)), threads)
         self._is_parallel_inside = _calls_in_parallel(self._kernel)
 
-    def fill(self, batch: Batch, should_stop: ShouldStop) -> bool:
+    def evaluate(self, batch: Batch, should_stop: ShouldStop) -> bool:
         self._prepare(batch.population.shape[1])
         return self._finish_watched(batch, should_stop)
 
@@ -81,8 +81,8 @@ def call(function: Callable[..., Any], instance: Integers, capacity: int) -> tup
     try:
         try:
             returned = function(weights, profits, capacity)
-        except SystemExit as outcome:
-            raise RuntimeError(f"the solver called exit({outcome.code!r})") from outcome
+        except SystemExit as exit_call:
+            raise RuntimeError(f"the solver called exit({exit_call.code!r})") from exit_call
     except Exception as error:
         # The user's own exception goes on, carrying the instance as a SolverFailure does.
         vars(error)["finding"] = Failure(

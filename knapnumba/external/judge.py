@@ -25,11 +25,11 @@ class SharedExclusiveLock:
 
     def __init__(self) -> None:
         self._changed, self._sharing = threading.Condition(), 0
-        self._door = threading.Lock()
+        self._entry = threading.Lock()
 
     @contextmanager
     def shared(self) -> Iterator[None]:
-        with self._door, self._changed:
+        with self._entry, self._changed:
             self._sharing += 1
         try:
             yield
@@ -40,7 +40,7 @@ class SharedExclusiveLock:
 
     @contextmanager
     def exclusive(self) -> Iterator[None]:
-        with self._door:
+        with self._entry:
             with self._changed:
                 self._changed.wait_for(lambda: not self._sharing)
             yield
@@ -53,7 +53,7 @@ class Judge:
         self.runner, self._check, self._lock = runner, check, lock
 
     def run(
-        self, cases: Cases, should_stop: ShouldStop, *, confirms: bool = True
+        self, cases: Cases, should_stop: ShouldStop, *, rerun_timeouts: bool = True
     ) -> Judgement | None:
         """None if it was stopped before anything was seen.
 
@@ -64,7 +64,7 @@ class Judge:
         if outcome.cause == "cancelled":
             return None
         is_confirmed = True
-        if outcome.cause == "timeout" and confirms:
+        if outcome.cause == "timeout" and rerun_timeouts:
             with self._lock.exclusive():
                 again = self.runner.run(cases, should_stop)
             is_confirmed = again.cause != "cancelled"
@@ -76,7 +76,7 @@ class Judge:
 
     def failure_on(self, cases: Cases, should_stop: ShouldStop) -> Failure | None:
         """For trying many inputs, where a timeout is not what is looked for."""
-        judged = self.run(cases, should_stop, confirms=False)
+        judged = self.run(cases, should_stop, rerun_timeouts=False)
         return judged.failure if judged else None
 
 

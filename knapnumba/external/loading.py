@@ -1,4 +1,4 @@
-"""Failure a user's function from "file.py:function", and telling one version from another."""
+"""Loading a user's function from a file, and telling its versions apart."""
 
 import hashlib
 import inspect

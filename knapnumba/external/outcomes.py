@@ -4,7 +4,7 @@ import signal
 from typing import NamedTuple, Protocol
 
 from knapnumba.engine.batch import ShouldStop
-from knapnumba.external.output import complaint_in, exception_kind, excerpt, last_line
+from knapnumba.external.output import error_line_in, exception_kind, excerpt, last_line
 from knapnumba.external.stack import stack_shortfall
 from knapnumba.external.usage import Limits
 from knapnumba.instances.constraints import Cases
@@ -74,7 +74,7 @@ def _crash(outcome: RunOutcome, limits: Limits) -> Fault:
     if code < 0:
         detail = f"was killed by signal {-code} ({signal.strsignal(-code)})"
     if outcome.stderr.strip():
-        detail += f", saying {complaint_in(outcome.stderr)!r}"
+        detail += f", saying {error_line_in(outcome.stderr)!r}"
     may_be_the_stack = code in (-signal.SIGSEGV, _SHELL_SIGNALS + signal.SIGSEGV)
     if may_be_the_stack and (granted := stack_shortfall(limits.memory)):
         detail += (

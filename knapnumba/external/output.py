@@ -13,7 +13,7 @@ _REMARK_WORD = re.compile(
     re.IGNORECASE,
 )
 _COUNTER = re.compile(r"(?:[A-Za-z_][\w -]*[:= ] *)?(\d{1,30})")
-_COMPLAINT = re.compile(
+_ERROR_LINE = re.compile(
     r"^[\w.$:]*(Error|Exception)\b|^Exception in thread|\([\w:]*Error\)$|panicked at|^panic:"
     r"|terminate called|Assertion|runtime error|(?i:fatal|segmentation|overflow)"
 )
@@ -84,7 +84,7 @@ def counter_in(stderr: str) -> int | None:
     return int(counter[1]) if counter else None
 
 
-def complaint_in(stderr: str) -> str:
+def error_line_in(stderr: str) -> str:
     """The line that says what happened. Many runtimes follow it with a stack and a footer."""
     return _exception_in(stderr) or last_line(stderr)
 
@@ -104,9 +104,9 @@ def excerpt(output: str) -> str:
 
 def _exception_in(stderr: str) -> str:
     lines = [line for line in stderr.splitlines() if line.strip() and not _FRAME.match(line)]
-    for place in reversed(range(len(lines))):
-        if _COMPLAINT.search(lines[place]):
-            words = lines[place : place + 2]
+    for index in reversed(range(len(lines))):
+        if _ERROR_LINE.search(lines[index]):
+            words = lines[index : index + 2]
             goes_on = words[0].endswith(":") or words[-1].lstrip().startswith("what():")
             return " ".join(" ".join(words[: 1 + goes_on]).split())[:200]
     return last_line(stderr) if "Traceback (most recent call last)" in stderr else ""

@@ -30,7 +30,7 @@ class _Reaped(NamedTuple):
     memory: int = 0
 
 
-_TAKEN = _Reaped(0, 0.0)  # it has ended, but the host or the system took its status
+_TAKEN = _Reaped(0, 0.0)  # something else reaped the process, so its exit code is lost
 
 
 def run_once(

@@ -61,9 +61,9 @@ def _diagnose(
     should_stop: ShouldStop,
 ) -> Failure | None:
     """None if the program passes some of the simplest instances, and no layout is to blame."""
-    limits, timeout = statement.constraints, min(program.timeout, _PROBE_SECONDS)
-    simplest = filter(None, (_moved_into(limits, *simple) for simple in _SIMPLEST))
-    probes = [(case,) * limits.cases.low for case in simplest]
+    constraints, timeout = statement.constraints, min(program.timeout, _PROBE_SECONDS)
+    simplest = filter(None, (_moved_into(constraints, *simple) for simple in _SIMPLEST))
+    probes = [(case,) * constraints.cases.low for case in simplest]
     probes = [probe for probe in probes if statement.allows(probe, should_stop)]
 
     def passes(variant: Program, check: Check | None, probe: Cases) -> bool:
@@ -75,7 +75,7 @@ def _diagnose(
     own = [passes(replace(program, timeout=timeout), own_check, probe) for probe in probes]
     if all(own):
         return None
-    for layout in _other_layouts(program.layout or "", limits):
+    for layout in _other_layouts(program.layout or "", constraints):
         other = Program(program.command, layout=layout, timeout=timeout)
         is_the_one = all(passes(other, statement.check, probe) for probe in probes)
         if should_stop():
@@ -86,9 +86,9 @@ def _diagnose(
     return None if any(own) else replace(failure, detail=f"{failure.detail}. {FAILS_THE_SIMPLEST}")
 
 
-def _other_layouts(own: str, limits: Constraints) -> list[str]:
-    """With what its own layout has around the cases."""
-    layouts = [*_WITHOUT_PROFITS, *_COMMON] if limits.is_subset_sum else _COMMON
+def _other_layouts(own: str, constraints: Constraints) -> list[str]:
+    """The layouts to try. They keep whatever the program's own layout has outside its brackets."""
+    layouts = [*_WITHOUT_PROFITS, *_COMMON] if constraints.is_subset_sum else _COMMON
     return [re.sub(r"\[.*\]", f"[{one}]", own) if "[" in own else one for one in layouts]
 
 

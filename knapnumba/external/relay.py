@@ -1,7 +1,7 @@
 """Run a program, and write how it ended to a pipe: `python relay.py PIPE PROGRAM ARGUMENT...`.
 
-A host that ignores SIGCHLD, or reaps all its children itself, never learns their exit codes or
-times. It starts this script in between, since a guest must not change its host's signals.
+A process that ignores SIGCHLD, or reaps all its children itself, never learns their exit codes or
+times. It starts this script in between, since a library must not change signal handlers.
 Memory is measured here too: a child's peak starts from that of its parent, and this one is small.
 """
 

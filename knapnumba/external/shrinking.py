@@ -10,9 +10,11 @@ from knapnumba.arrays import PROFIT, WEIGHT, Integers
 from knapnumba.engine.batch import Failure, ShouldStop
 from knapnumba.external.statement import Statement
 from knapnumba.instances.constraints import Case, Cases, Constraints, key_of
+from knapnumba.instances.greedy import greedy_order
 
 _MOST_TRIALS = 1_000
-_MOST_RUNS_DROPPED, _MOST_LOWERED_ITEMS = 16, 30  # of one length in a long instance
+_MOST_RUNS_DROPPED = 16  # in a long instance, only so many blocks of each length are tried
+_MOST_LOWERED_ITEMS = 30  # past this, single values are not lowered
 
 Candidate = tuple[Integers, int]
 Step = Callable[[Cases], Iterator[Cases]]
@@ -85,7 +87,7 @@ def _steps_in_a_case(items: int) -> list[Callable[[Integers, int], Iterator[Cand
 
 def _few_items(items: Integers, capacity: int) -> Iterator[Candidate]:
     """A few from either end, or those around the break item with the room that is left for them."""
-    order = np.argsort(items[:, WEIGHT] / np.maximum(items[:, PROFIT], 1e-9), kind="stable")
+    order, _ = greedy_order(items[:, WEIGHT], items[:, PROFIT], capacity)
     packed = np.append(0, items[order, WEIGHT].cumsum())
     middle, few = int(np.searchsorted(packed, capacity)), 2
     while few < len(items) // 2:

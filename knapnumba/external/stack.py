@@ -15,8 +15,8 @@ _lock = threading.Lock()
 
 @contextmanager
 def large_stack(memory_limit: float) -> Iterator[None]:
-    """For starting a process, which inherits the limit. It must have it before it is loaded, and
-    running Python between fork and exec is unsafe with threads."""
+    """Raise our own stack limit while a process is started, so that it inherits the limit. That
+    must be set before exec, and `preexec_fn` is unsafe with threads."""
     import resource  # POSIX only
 
     with _lock:

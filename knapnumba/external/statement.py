@@ -17,7 +17,7 @@ class Statement:
         self.constraints, self.lock = constraints, lock
 
     def allows(self, cases: Cases, should_stop: ShouldStop) -> bool:
-        """Of cases that keep to the constraints."""
+        """Whether an input that is already within the ranges is legal."""
         return True
 
     def answer(self, cases: Cases, should_stop: ShouldStop) -> str | None:

@@ -26,7 +26,7 @@ def median_times(
     times: list[list[int]] = [[] for _ in cases]
     for _ in range(_TIMINGS):
         for case, own in zip(cases, times, strict=True):
-            engine.fill(batch := batch_of(case), should_stop)
+            engine.evaluate(batch := batch_of(case), should_stop)
             own.append(int(batch.counts[0]))
         if time.perf_counter() > until:
             break

@@ -1,7 +1,7 @@
 """What a running program has used, and whether that is past its limits.
 
-On a busy machine the clock says little. So a program that is still running at its timeout is over
-it only once its CPU time is too, or once it has also slept for as long again.
+Wall time says little on a busy machine. So once the timeout has passed on the clock, a program is
+ended only if its CPU time is past the timeout too, or if it then sleeps for another timeout.
 """
 
 import math

@@ -1,1 +1,1 @@
-"""What an instance is: checks, instance types and file formats."""
+"""Instances and populations: their checks, types, families, constraints and features."""

@@ -3,7 +3,7 @@
 from fractions import Fraction
 from numbers import Integral, Real
 
-from knapnumba.checks import whole_number
+from knapnumba.checks import range_ends, whole_number
 from knapnumba.limits import MAX_CAPACITY
 
 Capacity = int | float | str  # a range is "LOW..HIGH"
@@ -26,21 +26,20 @@ def checked_capacity(capacity: object) -> Capacity:
 def ends_of(capacity: Capacity) -> tuple[int | float, int | float]:
     if not isinstance(capacity, str):
         return capacity, capacity
-    low, _, high = capacity.partition("..")
-    return _parsed_end(low, capacity), _parsed_end(high, capacity)
+    try:
+        low, high = (
+            int(end) if end.strip().isdecimal() else float(end) for end in range_ends(capacity)
+        )
+    except ValueError:
+        raise ValueError(
+            f"capacity must be a number or a range LOW..HIGH, not {capacity!r}"
+        ) from None
+    return _checked_end(low), _checked_end(high)
 
 
 def as_fraction(share: float) -> Fraction:
     """The fraction that was meant: 0.3 is 3/10, although the float is a little less."""
     return Fraction(share).limit_denominator(10**9)
-
-
-def _parsed_end(text: str, whole: str) -> int | float:
-    try:
-        number = int(text) if text.strip().isdecimal() else float(text)
-    except ValueError:
-        raise ValueError(f"capacity must be a number or a range LOW..HIGH, not {whole!r}") from None
-    return _checked_end(number)
 
 
 def _checked_end(capacity: object) -> int | float:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from knapnumba.arrays import PROFIT, WEIGHT, Integers
-from knapnumba.checks import whole_number
+from knapnumba.checks import range_ends, whole_number
 from knapnumba.instances.capacity import ends_of
 from knapnumba.instances.instance import Instance
 from knapnumba.instances.items import conform_population
@@ -47,8 +47,7 @@ def key_of(cases: Cases) -> tuple[tuple[bytes, int], ...]:
 
 def checked_range(name: str, given: object, most: int) -> Range:
     """From "LOW..HIGH", in which 1e9 is a number, from a pair, or from one number."""
-    ends = given.split("..") if isinstance(given, str) else given
-    ends = list(ends) if isinstance(ends, list | tuple) else [ends]
+    ends = range_ends(given)
     try:
         numbers: list[Any] = [Decimal(end) if isinstance(end, str) else end for end in ends]
         if len(numbers) not in (1, 2) or any(number % 1 for number in numbers):

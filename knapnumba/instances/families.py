@@ -46,11 +46,11 @@ def generate(
         population = space.sample(count, rng)
 
     capacities = []
-    for place, (low, high) in enumerate(np.transpose(space.capacity_range(population)).tolist()):
-        chosen = low + (high - low) * place // max(count - 1, 1)
+    for index, (low, high) in enumerate(np.transpose(space.capacity_range(population)).tolist()):
+        chosen = low + (high - low) * index // max(count - 1, 1)
         if capacity is None and family not in (*PAPER_TYPES, "chvatal"):
-            weights = population[place, :, WEIGHT]
-            chosen = max((place + 1) * int(weights.sum()) // (count + 1), int(weights.max()))
+            weights = population[index, :, WEIGHT]
+            chosen = max((index + 1) * int(weights.sum()) // (count + 1), int(weights.max()))
         capacities.append(chosen | (space.rule.needs_odd_capacity))
     return named_instances(family, seed, population, capacities)
 
@@ -73,8 +73,8 @@ def named_instances(
     family: str, seed: int, population: Population, capacities: list[int]
 ) -> list[Instance]:
     return [
-        Instance(weights, profits, capacities[place], f"{family}_{len(weights)}_{seed}_{place + 1}")
-        for place, (weights, profits) in enumerate(population.swapaxes(1, 2))
+        Instance(weights, profits, capacities[index], f"{family}_{len(weights)}_{seed}_{index + 1}")
+        for index, (weights, profits) in enumerate(population.swapaxes(1, 2))
     ]
 
 

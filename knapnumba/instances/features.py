@@ -1,5 +1,7 @@
 """Numbers that describe an instance without solving it, for instance-space studies."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 

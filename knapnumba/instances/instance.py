@@ -1,5 +1,7 @@
 """One knapsack instance, with what is needed to report on it in its file's units."""
 
+from __future__ import annotations
+
 import operator
 from dataclasses import KW_ONLY, dataclass
 from decimal import Decimal

@@ -49,16 +49,16 @@ def by_size(population: PopulationLike, capacity: ArrayLike | None) -> list[Size
         return [SizeGroup(range(len(array)), array, as_capacities(capacity, array))]
     own = [instance.capacity for instance in population]
     capacities = _one_each(own if capacity is None else capacity, len(own))
-    contested, groups = [], defaultdict(list)
+    nontrivial, groups = [], defaultdict(list)
     for row, instance in enumerate(population):
         items = items_of(instance)
-        contested.append(items[items.all(axis=1)])
-        if not len(contested[row]):
+        nontrivial.append(items[items.all(axis=1)])
+        if not len(nontrivial[row]):
             name = instance.name or f"instance {row}"
             raise ValueError(f"{name} has no item with both weight and profit")
-        groups[len(contested[row])].append(row)
+        groups[len(nontrivial[row])].append(row)
     return [
-        SizeGroup(rows, np.array([contested[row] for row in rows]), capacities[rows])
+        SizeGroup(rows, np.array([nontrivial[row] for row in rows]), capacities[rows])
         for rows in groups.values()
     ]
 

@@ -41,22 +41,22 @@ def space_like(instance: Instance, instance_type: str | None = None) -> Space:
                 if Space(name, items=len(useful), **sizes).contains([useful])[0]:
                     return Space(name, items=len(items), **sizes)
     count = max(len(items), 1)
-    heaviest, richest = np.minimum(items.max(axis=0, initial=1), largest_value(count)).tolist()
+    heaviest, max_profit = np.minimum(items.max(axis=0, initial=1), largest_value(count)).tolist()
     if instance_type in ("strong", "subset"):
         return Space(instance_type, items=count, max_weight=heaviest)
     return Space(
-        instance_type or "uncorrelated", items=count, max_weight=heaviest, max_profit=richest
+        instance_type or "uncorrelated", items=count, max_weight=heaviest, max_profit=max_profit
     )
 
 
 def _sizes(name: str, items: Integers) -> Iterator[dict[str, int]]:
     """Guesses at the options with which that type would hold the items."""
-    (heaviest, richest), excess = items.max(axis=0).tolist(), int(items[0, 1] - items[0, 0])
+    (heaviest, max_profit), excess = items.max(axis=0).tolist(), int(items[0, 1] - items[0, 0])
     if name in PAPER_TYPES:
-        yield {"max_weight": heaviest, "max_profit": richest, "difference": excess}
+        yield {"max_weight": heaviest, "max_profit": max_profit, "difference": excess}
         return
     # Pisinger's range R shapes his rules, and is a round number.
-    largest = richest if name == "similar-weights" else heaviest
+    largest = max_profit if name == "similar-weights" else heaviest
     step = 10 ** (len(str(largest)) - 1)
     for data_range in (largest, -(-largest // step) * step, 10 * step, 10 * excess):
         if data_range <= 2 * largest:

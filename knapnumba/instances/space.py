@@ -1,5 +1,7 @@
 """The set of instances that a search ranges over."""
 
+from __future__ import annotations
+
 from dataclasses import KW_ONLY, dataclass, fields
 from functools import cached_property
 from numbers import Real
@@ -110,7 +112,7 @@ class Space:
         return {part.name: getattr(self, part.name) for part in fields(self)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """Released pickles also hold what was derived from the fields, in its form of the time."""
+        """Older pickles also hold derived attributes in outdated forms, which are ignored."""
         vars(self).update({part.name: state[part.name] for part in fields(self)})
 
     # The rest is for the package's own searches and generators, and is not public.

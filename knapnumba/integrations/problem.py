@@ -1,5 +1,7 @@
 """A search for hard instances as an optimisation problem over flat integer genomes."""
 
+from __future__ import annotations
+
 from dataclasses import fields
 from typing import Any
 

@@ -45,8 +45,9 @@ def modulus_of(genes: Genes) -> int:
     return lcm(*(group.divisor for group in genes.groups))
 
 
-def with_its_remainder(genes: Genes, own: Space, other: Space) -> tuple[Genes, Space]:
-    """For drawing in another space, with the capacity in its place against the divisors."""
+def keeping_remainder(genes: Genes, own: Space, other: Space) -> tuple[Genes, Space]:
+    """Adjust the genes and a new space, so that the capacity keeps its remainder by the recipe's
+    divisors."""
     if isinstance(own.capacity, float) or other.capacity == own.capacity:
         return genes, other
     modulus = modulus_of(genes)

@@ -44,9 +44,9 @@ class Genes(NamedTuple):
     shortfall: int
 
 
-def bare_numbers(genes: Genes) -> tuple[object, ...]:
-    """By these the search tells whether two recipes are the same, so it takes a share of 1 for one
-    unit. That costs it next to nothing, and the run that each seed gives rests on it."""
+def comparison_key(genes: Genes) -> tuple[object, ...]:
+    """A key for spotting duplicate recipes. It treats `Share(1.0)` and `1` as equal, and changing
+    that would change the run that each seed gives."""
     groups = (tuple(getattr(gene, "value", gene) for gene in group) for group in genes.groups)
     return *groups, genes.place, genes.shortfall
 

@@ -1,5 +1,7 @@
 """A recipe with the space that it was found in: a class of instances that can be published."""
 
+from __future__ import annotations
+
 import json
 import os
 from dataclasses import dataclass, fields, replace
@@ -15,7 +17,7 @@ from knapnumba.display.text import counted
 from knapnumba.instances.space import Space
 from knapnumba.limits import MAX_POPULATION_ITEMS, MAX_VALUE
 from knapnumba.public import public
-from knapnumba.recipes.drawing import draw, with_its_remainder
+from knapnumba.recipes.drawing import draw, keeping_remainder
 from knapnumba.recipes.genes import AMOUNTS, Amount, Genes, Group, Share
 from knapnumba.recipes.words import in_words
 from knapnumba.records import file_named
@@ -57,12 +59,12 @@ class Recipe:
             heaviest = whole_number("max_weight", sizes["max_weight"], 1, MAX_VALUE)
             sizes.setdefault("max_profit", max(space.max_profit * heaviest // space.max_weight, 1))
         space = replace(space, **sizes)
-        genes, space = with_its_remainder(self.genes, self.space, space)
+        genes, space = keeping_remainder(self.genes, self.space, space)
         most = MAX_POPULATION_ITEMS // space.items
         return draw([genes] * whole_number("individuals", individuals, 1, most), space, rng)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """In a released pickle, a share is a float."""
+        """Older releases pickled a share as a float."""
         groups = tuple(
             group._replace(
                 **{
@@ -96,7 +98,7 @@ class Recipe:
         }
 
     @classmethod
-    def load(cls, source: str | os.PathLike[str] | dict[str, Any]) -> "Recipe":
+    def load(cls, source: str | os.PathLike[str] | dict[str, Any]) -> Recipe:
         """From `as_dict`, or from a JSON file of that or of a result that has a recipe."""
         name = "the recipe" if isinstance(source, dict) else file_named(source)
         try:

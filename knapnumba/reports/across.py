@@ -65,10 +65,10 @@ def overall_ranks(rankings: list[Ranking]) -> Overall | None:
     shared = [key for key in problems[0] if all(key in problem for problem in problems)]
     if len(shared) < 2:
         return None
-    places = [_places([problem[key] for key in shared]) for problem in problems]
+    ranks = [_ranks([problem[key] for key in shared]) for problem in problems]
     cells = [problems[0][key] for key in shared]
     ranked = sorted(
-        zip(map(mean, zip(*places, strict=True)), cells, strict=True), key=lambda pair: pair[0]
+        zip(map(mean, zip(*ranks, strict=True)), cells, strict=True), key=lambda pair: pair[0]
     )
     names = varying(cells)
     return Overall(
@@ -76,7 +76,7 @@ def overall_ranks(rankings: list[Ranking]) -> Overall | None:
     )
 
 
-def _places(cells: list[CellRuns]) -> list[float]:
+def _ranks(cells: list[CellRuns]) -> list[float]:
     from scipy.stats import rankdata  # takes half a second, which most reports need not pay
 
     return rankdata([-float(rank) for rank in mean_ranks(cells).values()]).tolist()

@@ -18,7 +18,7 @@ from knapnumba.solvers import SOLVERS
 _MOST_SAMPLES, _MOST_SAMPLED_ITEMS = 199, 2_000_000
 
 
-class Standing(NamedTuple):
+class Comparison(NamedTuple):
     """One solver on the instance, and on random instances like it."""
 
     solution: Solution
@@ -47,7 +47,7 @@ class Analysis:
     correlation: float | None  # Pearson's, of weight and profit; None if either is constant
     break_item: int | None  # its index in the input; None if all items fit
     greedy_items: int  # how many are packed before it
-    standings: dict[str, Standing]
+    comparisons: dict[str, Comparison]
     best: Packing
 
 
@@ -68,20 +68,20 @@ def analyse(
     is_odd = space.rule.needs_odd_capacity
     capacities = [int(share * total) | is_odd for total in population[..., 0].sum(axis=1).tolist()]
 
-    standings = {}
+    comparisons = {}
     for solver in SOLVERS:
         solution = solve(
             weights, profits, instance.capacity, solver, max_work=max_work, max_memory=max_memory
         )
         each = max(max_work // samples, 1)
         evaluator = Evaluator(solver, threads=1, max_work=each, max_memory=max_memory)
-        standings[solver] = Standing(solution, evaluator.measure(population, capacities))
+        comparisons[solver] = Comparison(solution, evaluator.measure(population, capacities))
 
     varies = len(weights) > 1 and np.ptp(weights) > 0 and np.ptp(profits) > 0
     correlation = float(np.corrcoef(weights, profits)[0, 1]) if varies else None
     best = optimum(weights, profits, instance.capacity, Budget(max_work, max_memory))
     return Analysis(
-        instance, space.instance_type, correlation, *_break_item(instance), standings, best
+        instance, space.instance_type, correlation, *_break_item(instance), comparisons, best
     )
 
 

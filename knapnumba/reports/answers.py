@@ -91,7 +91,7 @@ def factor_text(growth: Growth) -> str:
 def _performance(ranking: Ranking) -> str:
     best, reach = ranking.best, ranking.reach[ranking.best]
     runs = counted(len(best.runs), "run")
-    if not ranking.goal.is_telling:
+    if not ranking.goal.is_worth_showing:
         return f"Its median is {cell_figures(best)['median']}, in {runs}."
     deeds = [] if ranking.goal.fitness == FAILURE else [f"reached {goal_text(ranking)}"]
     if kinds := dict.fromkeys(run.finding["kind"] for run in best.runs if run.finding):

@@ -54,7 +54,7 @@ def draw_convergence(
         ends.append(middle[-1])
     goal = ranking.goal
     # A target far above every run would flatten the curves.
-    if goal.is_telling and goal.fitness <= 2 * max(max(cell.fitness) for cell in cells):
+    if goal.is_worth_showing and goal.fitness <= 2 * max(max(cell.fitness) for cell in cells):
         axes.axhline(plotted(goal.fitness, unit), color=GREY, linestyle=":", label=" target")
     title = "Best so far: median and quartiles" if has_bands else "Best so far: median"
     axes.set(title=title, xlabel="evaluations", ylabel=axis_name(unit), xscale="log")

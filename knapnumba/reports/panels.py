@@ -81,7 +81,7 @@ def overlays(ranking: Ranking) -> Iterator[tuple[str, list[CellRuns]]]:
         return
     for setting in ranking.settings:
         others = [name for name in ranking.settings if name != setting]
-        best = next(cell for cell in cells if cell.heeds(setting))
+        best = next(cell for cell in cells if cell.uses(setting))
         line = in_order(_through(best, cells, setting, others), setting)
         if len(line) > 1:
             drawn, title = (
@@ -133,7 +133,7 @@ def _through(
     """For each value of the setting, the first cell that is otherwise like the best."""
     line: dict[Any, CellRuns] = {}
     for cell in cells:
-        shared = [name for name in others if cell.heeds(name) and best.heeds(name)]
+        shared = [name for name in others if cell.uses(name) and best.uses(name)]
         if cell.values(shared) == best.values(shared):
             line.setdefault(cell.settings.get(setting), cell)
     return list(line.values())

@@ -30,8 +30,10 @@ def instance_figure(analysis: Analysis) -> Any:
     left, right = figure.subfigures(1, 2)
     weights = instance.weights / 10**instance.weight_decimals
     draw_items(left.subplots(), weights, instance.profits / 10**instance.profit_decimals)
-    panels = right.subplots(len(analysis.standings))
-    for axes, (solver, (solution, random)) in zip(panels, analysis.standings.items(), strict=True):
+    panels = right.subplots(len(analysis.comparisons))
+    for axes, (solver, (solution, random)) in zip(
+        panels, analysis.comparisons.items(), strict=True
+    ):
         draw_strip(axes, 0, random.counts, random.exact, GREY)
         marker = "D" if solution.exact else ">"
         axes.scatter(solution.operations, 0, s=45, color=ORANGE, marker=marker)
@@ -67,7 +69,7 @@ def paper_figure(table: list[CellRuns]) -> Any:
 
 
 def draw_runs(axes: Any, row: int, cell: CellRuns, colour: str) -> None:
-    """What the cell is ranked by. A run that missed its target needs more than it made."""
+    """Each run's fitness, or its evaluations to the target. A miss is drawn as a lower bound."""
     if cell.target:
         exact = np.array(cell.scores) != -NEVER
         values = np.array([run.evaluations for run in cell.runs])

@@ -10,7 +10,7 @@ from knapnumba.display.text import settings_text
 from knapnumba.experiments.cells import CellRuns, best_first, grouped, in_order, varying
 from knapnumba.experiments.race import round_ends
 from knapnumba.experiments.statistics import rank_sum
-from knapnumba.reports.targets import Target, goal_for, reach_of
+from knapnumba.reports.targets import Target, goal_for, time_to_target
 from knapnumba.search.settings import GENETIC_ONLY
 
 LEVEL = 0.05
@@ -52,7 +52,7 @@ class Ranking:
         self.cells = sorted(best_first(cells), key=lambda cell: cell.was_dropped)
         self.best, *others = self.cells
         self.dropped = [cell for cell in others if cell.was_dropped]
-        # The data chose the best, so any pair might have been tested. A race also looked earlier.
+        # The best was picked after seeing the data, so correct for all pairs, and a race's tests.
         self.comparisons = comb(len(cells), 2)
         if self.dropped:
             *looks, _ = round_ends(max(len(cell.runs) for cell in cells))
@@ -61,7 +61,7 @@ class Ranking:
         self.beaten = [cell for cell in others if self.against_best[cell].first_wins]
         self.tied = [cell for cell in others if not self.against_best[cell].first_wins]
         self.goal = goal_for(cells, target)
-        self.reach = {cell: reach_of(cell, self.goal) for cell in cells}
+        self.reach = {cell: time_to_target(cell, self.goal) for cell in cells}
 
     def label(self, cell: CellRuns) -> str:
         return settings_text(cell.only(self.settings or ["optimizer"]))

@@ -105,7 +105,7 @@ class Report:
         for ranking in self.rankings:
             if ranking.settings:
                 yield Section(answers.problem_answer(ranking), tables.ranking_table(ranking))
-            elif ranking.goal.is_telling or len(lone) == 1:
+            elif ranking.goal.is_worth_showing or len(lone) == 1:
                 yield Section(answers.problem_answer(ranking), None)
         if lone:
             yield Section(None, tables.summary_table([ranking.best for ranking in lone]))

@@ -41,7 +41,7 @@ def ranking_table(ranking: Ranking) -> Table:
     for cell in ranking.cells:
         reach, found, own = ranking.reach[cell], ranking.against_best.get(cell), cell_figures(cell)
         row = {} if cell.target else {name: own[name] for name in ("runs", "median", "max")}
-        if ranking.goal.is_telling:
+        if ranking.goal.is_worth_showing:
             row = {name: text for name, text in row.items() if name == "median"}
             row["reached"] = f"{reach.runs:,}/{own['runs']}"
             row["median evaluations"] = shown(reach.evaluations)

@@ -24,10 +24,10 @@ class Goal(NamedTuple):
 
     fitness: int
     exact: bool  # if not, it comes from a lower bound
-    is_telling: bool  # somebody asked for it, or the cells share it as their ceiling
+    is_worth_showing: bool  # it was asked for, or is the median of two cells or more
 
 
-class Reach(NamedTuple):
+class TimeToTarget(NamedTuple):
     runs: int  # that reached the goal
     evaluations: int | None  # the median; None if most runs never got there
 
@@ -50,20 +50,20 @@ def parse_target(text: str) -> Target:
 def goal_for(cells: list[CellRuns], target: Target | None) -> Goal:
     """By default, the target that the runs had, or else the best that they found."""
     if target is None and cells[0].target:
-        return Goal(cells[0].target, exact=True, is_telling=True)
+        return Goal(cells[0].target, exact=True, is_worth_showing=True)
     best = max((run for cell in cells for run in cell.runs), key=hardness)
     if target and not target.is_share:
         scale = RATIO_SCALE if best.unit == "millionths" else 1
-        return Goal(ceil(target.value * scale), exact=True, is_telling=True)
+        return Goal(ceil(target.value * scale), exact=True, is_worth_showing=True)
     if best.finding:
-        return Goal(FAILURE, exact=True, is_telling=True)
+        return Goal(FAILURE, exact=True, is_worth_showing=True)
     if target:
-        return Goal(ceil(target.value * best.fitness), best.exact, is_telling=True)
+        return Goal(ceil(target.value * best.fitness), best.exact, is_worth_showing=True)
     at_the_ceiling = sum(median_low(cell.fitness) == best.fitness for cell in cells)
-    return Goal(best.fitness, best.exact, is_telling=at_the_ceiling > 1)
+    return Goal(best.fitness, best.exact, is_worth_showing=at_the_ceiling > 1)
 
 
-def reach_of(cell: CellRuns, goal: Goal) -> Reach:
+def time_to_target(cell: CellRuns, goal: Goal) -> TimeToTarget:
     needed = [evaluations_to(goal.fitness, run) for run in cell.runs]
     typical = median_low(needed)
-    return Reach(len(needed) - needed.count(NEVER), None if typical == NEVER else typical)
+    return TimeToTarget(len(needed) - needed.count(NEVER), None if typical == NEVER else typical)

@@ -2,7 +2,7 @@
 
 An optimizer is a generator `(settings, rng, start)`: it yields populations for ever, and is sent
 the fitness of each. It knows nothing of solvers. One that also chooses capacities yields a
-`Proposal`, and one whose loop is compiled yields a `Breeder`.
+`Proposal`, and one whose loop is compiled yields a `GenerationLoop`.
 """
 
 OPTIMIZERS = {

@@ -1,8 +1,9 @@
 """Adaptive search: hill climbing with structured moves, and restarts that learn from the climbs.
 
-A climb takes the best of a brood of changed copies, and accepts ties so as to cross plateaus.
-It ends when it stalls, and the leading climb gets as long again as it has needed so far. The next
-starts from new structured instances, or from one of the best summits, shaken hard.
+Each step takes the best of some mutated copies, and accepts ties so as to cross plateaus. A climb
+ends after many evaluations without a gain. The best climb so far may go on for longer, by as many
+as it took to reach its last gain. The next climb starts from new structured instances, or from a
+strongly perturbed copy of one of the best local optima.
 """
 
 from collections.abc import Generator
@@ -16,43 +17,43 @@ from knapnumba.limits import MAX_POPULATION_ITEMS
 from knapnumba.search.moves import add_structure, apply_moves
 from knapnumba.search.settings import Settings
 
-_BROOD, _FRESH_STARTS, _SHAKEN_STARTS = 32, 128, 4
-_CLIMB_REPEAT, _SHAKE_REPEAT = 0.4, 0.93  # the chance of one more move
+_OFFSPRING, _FRESH_STARTS, _PERTURBED_STARTS = 32, 128, 4
+_CLIMB_REPEAT, _PERTURB_REPEAT = 0.4, 0.93  # the chance of one more move
 _PATIENCE = 2_000  # evaluations without a gain
-_SUMMITS = 8
+_KEPT_OPTIMA = 8
 
 
 def adaptive_search(settings: Settings, rng: np.random.Generator, start: Population) -> Optimizer:
-    space, summits = settings.space, dict[int, Integers]()
+    space, optima = settings.space, dict[int, Integers]()
     population = start if len(start) else _fresh(space, rng)
     while True:
-        height, summit = yield from _climb(space, rng, population, max(summits, default=0))
-        summits[height] = summit
-        heights = sorted(summits, reverse=True)[:_SUMMITS]
-        summits = {height: summits[height] for height in heights}
-        if len(summits) < 2 or rng.random() < 0.5:
+        reached, instance = yield from _climb(space, rng, population, max(optima, default=0))
+        optima[reached] = instance
+        best_first = sorted(optima, reverse=True)[:_KEPT_OPTIMA]
+        optima = {reached: optima[reached] for reached in best_first}
+        if len(optima) < 2 or rng.random() < 0.5:
             population = _fresh(space, rng)
         else:
-            chosen = summits[heights[int(rng.random() ** 2 * len(heights))]]
-            population = _changed(space, rng, chosen, _SHAKEN_STARTS, _SHAKE_REPEAT)
+            chosen = optima[best_first[int(rng.random() ** 2 * len(best_first))]]
+            population = _changed(space, rng, chosen, _PERTURBED_STARTS, _PERTURB_REPEAT)
 
 
 def _climb(
     space: Space, rng: np.random.Generator, population: Population, record: int
 ) -> Generator[Population, Integers, tuple[int, Integers]]:
-    """Climb from the best of `population`. Give the height reached, and the instance there."""
-    height, position = -1, population[0]
+    """Climb from the best of `population`. Give the fitness reached, and its instance."""
+    reached, position = -1, population[0]
     spent = last_gain = 0
-    while spent - last_gain < _PATIENCE + last_gain * (height >= record):
+    while spent - last_gain < _PATIENCE + last_gain * (reached >= record):
         fitness = yield population
         spent += len(population)
         best = fitness.argmax()
-        if fitness[best] > height:
+        if fitness[best] > reached:
             last_gain = spent
-        if fitness[best] >= height:
-            height, position = int(fitness[best]), population[best].copy()
-        population = _changed(space, rng, position, _BROOD, _CLIMB_REPEAT)
-    return height, position
+        if fitness[best] >= reached:
+            reached, position = int(fitness[best]), population[best].copy()
+        population = _changed(space, rng, position, _OFFSPRING, _CLIMB_REPEAT)
+    return reached, position
 
 
 def _fresh(space: Space, rng: np.random.Generator) -> Population:

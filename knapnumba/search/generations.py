@@ -5,11 +5,11 @@ from typing import NamedTuple
 from knapnumba.arrays import Integers, Population
 from knapnumba.compiled.jit import kernel
 from knapnumba.engine.batch import Batch
-from knapnumba.engine.counter import Counter, count, may_go_on
+from knapnumba.engine.compiled_evaluator import CompiledEvaluator, count_batch, may_go_on
 from knapnumba.instances.items import copy_instance
 from knapnumba.instances.population import CapacityRule, fill_capacities
 from knapnumba.instances.types import Rule
-from knapnumba.search.operators import exchange_runs, hold_tournaments, keep_the_best, mutate_some
+from knapnumba.search.operators import hold_tournaments, keep_the_best, mutate_some, swap_segments
 
 STREAMS = 3  # of random numbers in a generation, one for each of these
 _SELECTION, _CROSSOVER, _MUTATION = range(STREAMS)
@@ -43,11 +43,12 @@ def run_generations(
     capacity: CapacityRule,
     rates: Rates,
     seeds: Integers,
-    counter: Counter,
-    bar: int,
+    evaluator: CompiledEvaluator,
+    threshold: int,
 ) -> tuple[int, bool]:
-    """Breed a generation for each row of `seeds`, or until the caller must see one: it has a count
-    above `bar`, or it could not be counted here. Give how many, and if the last was counted."""
+    """Breed a generation for each row of `seeds`. Return early if one has a count above
+    `threshold`, or could not be counted here. Give how many were bred, and whether the last was
+    counted."""
     population, fitness, batch, elite, entrants, parents, sorting, survivors = state
     children, child_fitness = batch.population, batch.counts
     for generation in range(len(seeds)):
@@ -57,14 +58,14 @@ def run_generations(
         hold_tournaments(fitness, rates.win_probability, entrants, parents, streams[_SELECTION:])
         for child in range(len(children)):
             copy_instance(population[parents[child]], children[child])
-        exchange_runs(rule, children, rates.crossover_rate, streams[_CROSSOVER:])
+        swap_segments(rule, children, rates.crossover_rate, streams[_CROSSOVER:])
         rate, repeat, scale = rates.mutation_rate, rates.mutation_repeat, rates.mutation_scale
         mutate_some(rule, children, rate, repeat, scale, streams[_MUTATION:])
 
         fill_capacities(capacity, children, batch.capacities)
-        is_counted, has_news = count(counter, batch), False
+        is_counted, has_improved = count_batch(evaluator, batch), False
         for child in range(len(children)):
-            has_news |= child_fitness[child] > bar
-        if has_news or not (is_counted and may_go_on(counter)):
+            has_improved |= child_fitness[child] > threshold
+        if has_improved or not (is_counted and may_go_on(evaluator)):
             return generation + 1, is_counted
     return len(seeds), True

@@ -8,10 +8,10 @@ import numpy as np
 from knapnumba.arrays import Integers, Population
 from knapnumba.compiled.draws import new_seeds
 from knapnumba.engine.batch import new_batch
-from knapnumba.engine.counter import Counter
+from knapnumba.engine.compiled_evaluator import CompiledEvaluator
 from knapnumba.search.generations import STREAMS, Rates, State, run_generations
 from knapnumba.search.operators import SORTING_ROWS, elite_size
-from knapnumba.search.proposal import Bred, Breeder
+from knapnumba.search.proposal import GenerationLoop, LoopResult
 from knapnumba.search.settings import Settings
 
 _MOST_GENERATIONS = 64  # between returns to Python, which then take about 1% of the time
@@ -19,7 +19,7 @@ _MOST_GENERATIONS = 64  # between returns to Python, which then take about 1% of
 
 def genetic_algorithm(
     settings: Settings, rng: np.random.Generator, start: Population
-) -> Generator[Population | Breeder, Integers, None]:
+) -> Generator[Population | GenerationLoop, Integers, None]:
     space, size = settings.space, settings.population
     population = np.concatenate([start, space.sample(max(size - len(start), 0), rng)])
     fitness = yield population
@@ -28,18 +28,18 @@ def genetic_algorithm(
     rates = Rates(*(getattr(settings, name) for name in Rates._fields))
     seeds, has_children = np.empty((0, STREAMS), np.int64), False
 
-    def breed(counter: Counter, most_evaluations: int, bar: int) -> Bred:
+    def breed(evaluator: CompiledEvaluator, most_evaluations: int, threshold: int) -> LoopResult:
         nonlocal seeds, has_children
         if not len(seeds):
             seeds = new_seeds(rng, (16 * _MOST_GENERATIONS, STREAMS))
         most = max(min(most_evaluations // size, _MOST_GENERATIONS), 1)
         loop = partial(run_generations, state, has_children, space.rule, space.capacity_rule, rates)
-        made, is_counted = loop(seeds[:most], counter, bar)
+        made, is_counted = loop(seeds[:most], evaluator, threshold)
         seeds, has_children = seeds[made:], True
-        return Bred((made - 1) * size, state.children, is_counted)
+        return LoopResult((made - 1) * size, state.children, is_counted)
 
     while True:
-        state.children.counts[:] = yield Breeder(size, breed)
+        state.children.counts[:] = yield GenerationLoop(size, breed)
 
 
 def _new_state(population: Population, fitness: Integers, settings: Settings) -> State:

@@ -76,23 +76,23 @@ def _move(rule: Rule, instance: Integers, stream: Integers) -> None:
             other = _any_item(instance, stream)
     if below(stream, 2):
         item, other = other, item
-    move, parallel = _MOVES[below(stream, len(_MOVES))], below(stream, 2) == 0
+    move, keeps_offset = _MOVES[below(stream, len(_MOVES))], below(stream, 2) == 0
     weight, profit = item[WEIGHT], item[PROFIT]
 
     if move in (_STEP, _STEP_KIND):
-        _step(rule, item, parallel, stream)
+        _step(rule, item, keeps_offset, stream)
     elif move == _COPY:
         copy_item(other, item)
     elif move == _DERIVE:  # near a simple multiple of one weight, give or take another
         derived = int(other[WEIGHT] * _FACTORS[below(stream, len(_FACTORS))]) + below(stream, 5) - 2
         derived += _any_item(instance, stream)[WEIGHT] * (below(stream, 3) - 1) * below(stream, 2)
         copy_item(other, item)
-        _reweigh(rule, item, derived, parallel)
+        _reweigh(rule, item, derived, keeps_offset)
     elif move == _REDRAW:
         draw_item(rule, item, stream)
     elif move == _ALIGN and below(stream, 2):  # one item joins another's line
         copy_item(other, item)
-        _reweigh(rule, item, weight, parallel)
+        _reweigh(rule, item, weight, keeps_offset)
     elif move == _ALIGN:
         offsets = (0, other[PROFIT] - other[WEIGHT], _step_size(_NEAR_DIAGONAL, stream))
         _align_all(rule, instance, offsets[below(stream, 3)])
@@ -100,14 +100,14 @@ def _move(rule: Rule, instance: Integers, stream: Integers) -> None:
         swap_items(item, other)
     elif move == _TRANSFER:  # which keeps the capacity
         amount = _step_size(rule.data_range, stream)
-        _reweigh(rule, item, weight + amount, parallel)
-        _reweigh(rule, other, other[WEIGHT] - amount, parallel)
+        _reweigh(rule, item, weight + amount, keeps_offset)
+        _reweigh(rule, other, other[WEIGHT] - amount, keeps_offset)
     elif move == _STEP_ALL:
-        _step_all(rule, instance, parallel, stream)
+        _step_all(rule, instance, keeps_offset, stream)
     elif move == _ROUND:
         _round_all(rule, instance, stream)
     elif move == _BALANCE:
-        _balance(rule, instance, parallel, stream)
+        _balance(rule, instance, keeps_offset, stream)
 
     if move == _STEP_KIND or (_COPY <= move <= _ALIGN and below(stream, 4) == 0):
         for twin in instance:
@@ -116,11 +116,11 @@ def _move(rule: Rule, instance: Integers, stream: Integers) -> None:
 
 
 @helper
-def _step(rule: Rule, item: Integers, parallel: bool, stream: Integers) -> None:
+def _step(rule: Rule, item: Integers, keeps_offset: bool, stream: Integers) -> None:
     weight = item[WEIGHT] + _step_size(rule.data_range, stream) * rule.stride
     band = rule.band_high - rule.band_low
     if band == 0 or below(stream, 2):
-        _reweigh(rule, item, weight, parallel)
+        _reweigh(rule, item, weight, keeps_offset)
     elif below(stream, 2):
         move_item(rule, item, weight, item[PROFIT])
     else:
@@ -128,7 +128,7 @@ def _step(rule: Rule, item: Integers, parallel: bool, stream: Integers) -> None:
 
 
 @helper
-def _step_all(rule: Rule, instance: Integers, parallel: bool, stream: Integers) -> None:
+def _step_all(rule: Rule, instance: Integers, keeps_offset: bool, stream: Integers) -> None:
     """Shift all weights, scale them, or shift all profits."""
     amount = _step_size(rule.data_range, stream)
     way = below(stream, 3 if rule.band_high > rule.band_low else 2)
@@ -138,7 +138,7 @@ def _step_all(rule: Rule, instance: Integers, parallel: bool, stream: Integers) 
             move_item(rule, item, item[WEIGHT], item[PROFIT] + amount)
         else:
             weight = int(item[WEIGHT] * factor + 0.5) if way else item[WEIGHT] + amount
-            _reweigh(rule, item, weight, parallel)
+            _reweigh(rule, item, weight, keeps_offset)
 
 
 @helper
@@ -150,7 +150,7 @@ def _round_all(rule: Rule, instance: Integers, stream: Integers) -> None:
 
 
 @helper
-def _balance(rule: Rule, instance: Integers, parallel: bool, stream: Integers) -> None:
+def _balance(rule: Rule, instance: Integers, keeps_offset: bool, stream: Integers) -> None:
     """Change one weight so that the first items weigh as much as the rest, or very nearly."""
     surplus, split = below(stream, 5) - 2, 0
     for item in instance:
@@ -160,15 +160,15 @@ def _balance(rule: Rule, instance: Integers, parallel: bool, stream: Integers) -
         split += 1
     index = below(stream, len(instance))
     change = -surplus if index < split else surplus
-    _reweigh(rule, instance[index], instance[index, WEIGHT] + change, parallel)
+    _reweigh(rule, instance[index], instance[index, WEIGHT] + change, keeps_offset)
 
 
 @helper
-def _reweigh(rule: Rule, item: Integers, weight: int, parallel: bool) -> None:
+def _reweigh(rule: Rule, item: Integers, weight: int, keeps_offset: bool) -> None:
     """Change the weight. The profit keeps its distance from it, or else its ratio to it."""
     weight = min(max(weight, rule.lightest), rule.heaviest)
     profit = item[PROFIT] + weight - item[WEIGHT]
-    if not parallel:
+    if not keeps_offset:
         profit = int(min(item[PROFIT] * (weight / item[WEIGHT]) + 0.5, MAX_VALUE))
     move_item(rule, item, weight, profit)
 

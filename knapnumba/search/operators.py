@@ -3,6 +3,8 @@
 They leave their input as it is, and all their randomness comes from the generator passed in.
 """
 
+from __future__ import annotations
+
 import math
 
 import numpy as np
@@ -221,7 +223,7 @@ def hold_tournaments(
 
 
 @helper
-def exchange_runs(rule: Rule, children: Population, rate: float, stream: Integers) -> None:
+def swap_segments(rule: Rule, children: Population, rate: float, stream: Integers) -> None:
     items = children.shape[1]
     for second in range(1, len(children), 2):
         if items == 1 or uniform(stream) >= rate:
@@ -302,5 +304,5 @@ def keep_the_best(
         fitness[place] = spare[place] if place < elite else child_fitness[new[place]]
 
 
-_hold_tournaments, _exchange_runs = as_kernel(hold_tournaments), as_kernel(exchange_runs)
+_hold_tournaments, _exchange_runs = as_kernel(hold_tournaments), as_kernel(swap_segments)
 _mutate_some, _keep_the_best = as_kernel(mutate_some), as_kernel(keep_the_best)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from knapnumba.arrays import Integers, Population
 from knapnumba.engine.batch import Batch
-from knapnumba.engine.counter import Counter
+from knapnumba.engine.compiled_evaluator import CompiledEvaluator
 from knapnumba.recipes.genes import Genes
 
 
@@ -18,18 +18,18 @@ class Proposal(NamedTuple):
     is_trial: bool = False  # of a smaller space, so not a candidate for the result
 
 
-class Bred(NamedTuple):
-    quiet_evaluations: int  # made before the batch: all exact, and none above the bar
+class LoopResult(NamedTuple):
+    earlier_evaluations: int  # made before the batch: all exact, and none above the threshold
     batch: Batch
     is_counted: bool
 
 
-class Breeder(NamedTuple):
+class GenerationLoop(NamedTuple):
     """In place of a population, a compiled loop that breeds generations and counts them itself.
 
-    `breed(counter, most_evaluations, bar)` returns at the latest with a count above the bar. The
-    optimizer is then sent the counts of the last batch.
+    `breed(evaluator, most_evaluations, threshold)` returns at the latest when a count is above the
+    threshold. The optimizer is then sent the counts of the last batch.
     """
 
     size: int  # of a generation
-    breed: Callable[[Counter, int, int], Bred]
+    breed: Callable[[CompiledEvaluator, int, int], LoopResult]

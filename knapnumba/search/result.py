@@ -1,5 +1,7 @@
 """What a run gives, and its JSON form."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 

@@ -1,5 +1,7 @@
 """One run: an optimizer proposes, an engine counts, and the budget decides when to end."""
 
+from __future__ import annotations
+
 import math
 import secrets
 import time
@@ -27,10 +29,10 @@ from knapnumba.engine.batch import (
     never,
     new_batch,
 )
-from knapnumba.engine.counter import NO_COUNTER, Counter
+from knapnumba.engine.compiled_evaluator import NO_EVALUATOR, CompiledEvaluator
 from knapnumba.engine.kernels import KernelEngine, solver_steps
 from knapnumba.evaluator.evaluator import new_engine
-from knapnumba.evaluator.naming import AnySolver, is_built_in, runs_outside
+from knapnumba.evaluator.naming import AnySolver, is_built_in, runs_in_subprocess
 from knapnumba.external.judge import SharedExclusiveLock
 from knapnumba.external.refining import FAILS_THE_SIMPLEST, refine
 from knapnumba.external.statement import Statement
@@ -41,7 +43,7 @@ from knapnumba.limits import MAX_POPULATION_ITEMS, MAX_SEED
 from knapnumba.public import public, warn_caller
 from knapnumba.recipes.recipe import Recipe
 from knapnumba.search import OPTIMIZERS
-from knapnumba.search.proposal import Breeder, Proposal
+from knapnumba.search.proposal import GenerationLoop, Proposal
 from knapnumba.search.result import Result, Scored
 from knapnumba.search.settings import (
     NAMES,
@@ -54,7 +56,7 @@ from knapnumba.search.tally import Tally
 from knapnumba.solvers import FOR_THE_OPTIMUM
 from knapnumba.solvers.contract import EXHAUSTED, FAILED, PENDING, STOPPED, TIMED
 
-_SHARE_FOR_TIMING = 0.1  # of a time limit, past it
+_SHARE_FOR_TIMING = 0.1  # timing the finalists may overrun the time limit by this share
 _MOST_KEPT = 10_000
 
 
@@ -160,7 +162,8 @@ def _try_out(optimizer: str) -> None:
 
 
 class Run:
-    """Apart from `evolve` so that a caller who catches Ctrl-C can still ask for the result."""
+    """This is separate from `evolve`, so that a caller who catches Ctrl-C can ask for the
+    result."""
 
     def __init__(
         self,
@@ -182,7 +185,7 @@ class Run:
             )
         self._evaluator = settings.evaluator(threads)
         self._target = target_fitness(settings.target, settings.versus)
-        finalists = FINALISTS if runs_outside(settings.solver) else 1
+        finalists = FINALISTS if runs_in_subprocess(settings.solver) else 1
         self._tally = Tally(max(self._keep, finalists))
         self._batch: Batch | None = None  # the one in hand, until the tally has it
         self._proposal: Proposal | None = None  # what it came from
@@ -208,13 +211,13 @@ class Run:
         except Exception as error:
             self._stopped = "error"
             if finding := _failure_in(error):
-                self._note_finding(finding)
+                self._record_failure(finding)
                 self._refine(finding)
             if type(error) is not SolverFailure:
                 raise
         except KeyboardInterrupt as error:
             if finding := _failure_in(error):
-                self._note_finding(finding)
+                self._record_failure(finding)
             raise
         finally:
             self._seconds = time.perf_counter() - began
@@ -257,7 +260,9 @@ class Run:
         proposed = next(optimizer)
         while True:
             batch = (
-                self._breed(proposed) if isinstance(proposed, Breeder) else self._evaluate(proposed)
+                self._breed(proposed)
+                if isinstance(proposed, GenerationLoop)
+                else self._evaluate(proposed)
             )
             if self._up_to_target(batch):
                 return "target"
@@ -269,7 +274,7 @@ class Run:
                 return "time-limit"
             proposed = optimizer.send(batch if self._proposal else batch.counts)
 
-    def _note_finding(self, finding: Failure) -> None:
+    def _record_failure(self, finding: Failure) -> None:
         tally = self._current_tally()
         made = min(tally.evaluations + 1, self.settings.evaluations)  # the failure is one too
         self._tally, self._batch = tally._replace(evaluations=made), None
@@ -277,11 +282,11 @@ class Run:
         self._phase = "examining the failure"
 
     def _refine(self, failure: Failure) -> None:
-        """Raise BrokenSolver if the failure is no discovery."""
+        """Shrink the failure. Raise BrokenSolver if the solver fails the simplest instances too."""
 
         def failure_on(cases: Cases) -> Failure | None:
             try:
-                self._engine.fill(batch_of(*cases), self._should_stop)
+                self._engine.evaluate(batch_of(*cases), self._should_stop)
             except Exception as error:
                 return _failure_in(error)
             return None
@@ -296,14 +301,14 @@ class Run:
                 raise BrokenSolver(replace(better, kind=failure.kind))
             self._finding = better
 
-    def _breed(self, breeder: Breeder) -> Batch:
+    def _breed(self, loop: GenerationLoop) -> Batch:
         left, engine = self.settings.evaluations - self._tally.evaluations, self._engine
-        lent: AbstractContextManager[Counter] = nullcontext(NO_COUNTER)
-        if isinstance(engine, KernelEngine) and left >= breeder.size:
-            lent = engine.counter(breeder.size, self.settings.items)
-        with lent as counter:
-            quiet, batch, is_counted = breeder.breed(counter, left, self._tally.bar)
-        self._tally = self._tally._replace(evaluations=self._tally.evaluations + quiet)
+        lent: AbstractContextManager[CompiledEvaluator] = nullcontext(NO_EVALUATOR)
+        if isinstance(engine, KernelEngine) and left >= loop.size:
+            lent = engine.compiled_evaluator(loop.size, self.settings.items)
+        with lent as evaluator:
+            earlier, batch, is_counted = loop.breed(evaluator, left, self._tally.threshold)
+        self._tally = self._tally._replace(evaluations=self._tally.evaluations + earlier)
         if not is_counted:
             return self._evaluate(batch.population)
         batch = self._up_to_target(batch) or batch
@@ -326,9 +331,9 @@ class Run:
             return self._should_stop() or bool(self._up_to_target(batch))
 
         try:
-            all_exact = self._engine.fill(batch, should_stop)
+            all_exact = self._engine.evaluate(batch, should_stop)
             while self._reached_by_noise(batch):
-                self._engine.fill(batch, should_stop)
+                self._engine.evaluate(batch, should_stop)
         finally:  # what shrinking and timing check afterwards is no evaluation
             self._unchecked = self._checker.unchecked if self._checker else 0
         batch = self._up_to_target(batch) or batch

@@ -103,13 +103,13 @@ class Settings:
     check: bool = setting(False, OWN, "Compare your solver's answers with the optimum.")
 
     def __post_init__(self) -> None:
-        from knapnumba.evaluator.naming import details_of, runs_outside
+        from knapnumba.evaluator.naming import details_of, runs_in_subprocess
         from knapnumba.search import operators
 
-        values = vars(self)  # the class is frozen, but values are stored in one spelling
+        values = vars(self)  # the class is frozen, so the checked values are written here
         one_of("optimizer", self.optimizer, OPTIMIZERS)
         if values["evaluations"] is None:
-            slow = runs_outside(self.solver)
+            slow = runs_in_subprocess(self.solver)
             values["evaluations"] = PROGRAM_EVALUATIONS if slow else PAPER_EVALUATIONS
         values["evaluations"] = whole_number("evaluations", self.evaluations, 1, MAX_COUNT)
         if self.time_limit is not None:

@@ -24,7 +24,7 @@ class Tally(NamedTuple):
     best_genes: Genes | None = None
 
     @property
-    def bar(self) -> int:
+    def threshold(self) -> int:
         """A count must be above this to be among the hardest."""
         return self.hardest[-1].fitness if len(self.hardest) == self.keep else -1
 
@@ -42,15 +42,15 @@ class Tally(NamedTuple):
             lower_bounds += finished - per_status[EXACT] - per_status[TIMED]
             timed |= per_status[TIMED] > 0
 
-        bar, best = self.bar, int(counts.argmax())
-        if counts[best] > bar and not (proposal and proposal.is_trial):
+        threshold, best = self.threshold, int(counts.argmax())
+        if counts[best] > threshold and not (proposal and proposal.is_trial):
             if not hardest or counts[best] > hardest[0].fitness:
                 status = int(batch.statuses[best])
                 genes = proposal.genes[best] if proposal and proposal.genes else None
             running = np.maximum.accumulate(np.append(history[-1][1] if history else -1, counts))
             for row in np.flatnonzero(running[1:] > running[:-1]).tolist():
                 history += ((evaluations + min(row + 1, finished), int(counts[row])),)
-            rows = np.flatnonzero(counts > bar)
+            rows = np.flatnonzero(counts > threshold)
             rows = rows[np.argsort(-counts[rows], kind="stable")]
             hardest = _merged(hardest, batch, rows.tolist(), keep)
         evaluations += finished

@@ -36,7 +36,7 @@ class Task(NamedTuple):
     items: int
     capacity: int
     max_work: int
-    ceiling: int  # once the count is known to be higher, a solver may give OUT_OF_WORK
+    ceiling: int  # past this count, give OUT_OF_WORK, which the driver makes ABOVE_CEILING
     variant: int
     fast: bool  # counting without doing the counted work is allowed
     trace: bool  # the caller wants the chosen items, not only the count
@@ -57,8 +57,8 @@ class Workspace(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    operations: int
-    work: int
+    operations: int  # the count
+    work: int  # the steps really taken, which shortcuts make fewer
     status: int
 
 

@@ -2,7 +2,7 @@
 
 A subtree in which the incumbent does not rise is fixed by its root: the position in the items,
 the weight relative to the capacity, and the profit relative to the incumbent. An entry holds all
-three in full, so a collision only forgets. Positions are numbered on from one instance to the
+three in full, so a collision only evicts. Positions are numbered on from one instance to the
 next, which retires the old entries without clearing them.
 
 Every instance starts with a small table and quadruples it as it fills, up to the memory budget.

@@ -10,74 +10,87 @@ from knapnumba.instances.constraints import Case, Constraints
 Named = tuple[str, Case | None]  # there is no case if the constraints allow none like it
 
 
-def corners(limits: Constraints, rng: np.random.Generator) -> Iterator[Named]:
+def corners(constraints: Constraints, rng: np.random.Generator) -> Iterator[Named]:
     """The small ones first, so that a program is caught by the simplest that it fails."""
-    (fewest, most), (lightest, heaviest) = limits.items, limits.usable_weight
-    (poorest, richest), (least_room, room), fit = limits.profit, limits.capacity, limits.fit
-    few, light, poor = limits.items.clip(5), max(lightest, 1), max(poorest, 1)
+    (fewest, most), (lightest, heaviest) = constraints.items, constraints.usable_weight
+    (min_profit, max_profit), (min_capacity, max_capacity), fit = (
+        constraints.profit,
+        constraints.capacity,
+        constraints.fit,
+    )
+    few, low_weight, low_profit = constraints.items.clip(5), max(lightest, 1), max(min_profit, 1)
 
     def between(low: int, high: int, count: int) -> np.ndarray:
         return rng.integers(min(low, high), high + 1, count)
 
-    yield "every range at its low end", fit([lightest] * fewest, [poorest] * fewest, least_room)
+    yield (
+        "every range at its low end",
+        fit([lightest] * fewest, [min_profit] * fewest, min_capacity),
+    )
     if fewest <= 1:
-        weight = min(heaviest, max(room, lightest))
-        name = "one item that just fits" if least_room <= weight <= room else "one item"
-        yield name, fit([weight], [richest], weight)
-        if least_room < weight <= room + 1 and not limits.weights_fit:
-            yield "one item that just does not fit", fit([weight], [richest], weight - 1)
-    weights, profits = between(light, min(light + 19, heaviest), few), between(poor, poor + 19, few)
-    yield "an exact fill", _exact_fill(limits, weights, profits)
-    if lightest == 0 or poorest == 0:
+        weight = min(heaviest, max(max_capacity, lightest))
+        name = "one item that just fits" if min_capacity <= weight <= max_capacity else "one item"
+        yield name, fit([weight], [max_profit], weight)
+        if min_capacity < weight <= max_capacity + 1 and not constraints.weights_fit:
+            yield "one item that just does not fit", fit([weight], [max_profit], weight - 1)
+    weights, profits = (
+        between(low_weight, min(low_weight + 19, heaviest), few),
+        between(low_profit, low_profit + 19, few),
+    )
+    yield "an exact fill", _exact_fill(constraints, weights, profits)
+    if lightest == 0 or min_profit == 0:
         zeros = np.arange(few) % 3
         yield (
             "zeros",
             fit(weights * (zeros > 0), profits * (zeros != 1), int(weights.max(initial=0))),
         )
-    yield "the least capacity", fit(np.append(lightest, weights)[:few], profits, least_room)
+    yield "the least capacity", fit(np.append(lightest, weights)[:few], profits, min_capacity)
 
-    profits = between(poorest, richest, most)
-    if heaviest > least_room and not limits.weights_fit:
-        capacity = max(min(heaviest // 2, room), least_room)
+    profits = between(min_profit, max_profit, most)
+    if heaviest > min_capacity and not constraints.weights_fit:
+        capacity = max(min(heaviest // 2, max_capacity), min_capacity)
         yield "nothing fits", fit(between(capacity + 1, heaviest, most), profits, capacity)
-    fitting = min(most, room // max(lightest, 1)) if lightest else most
+    fitting = min(most, max_capacity // max(lightest, 1)) if lightest else most
     if fitting >= max(fewest, 1):
-        weights = between(lightest, min(room // fitting, heaviest), fitting)
-        if weights.sum() < least_room:
-            weights = _split(min(least_room, fitting * heaviest), fitting)
-        name = "everything fits exactly" if weights.sum() >= least_room else "everything fits"
+        weights = between(lightest, min(max_capacity // fitting, heaviest), fitting)
+        if weights.sum() < min_capacity:
+            weights = _split(min(min_capacity, fitting * heaviest), fitting)
+        name = "everything fits exactly" if weights.sum() >= min_capacity else "everything fits"
         yield name, fit(weights, profits[:fitting], int(weights.sum()))
-    weight = min(max(2 * room // max(most, 1) - 1, light), heaviest)
-    yield "equal items", fit([weight] * most, [richest] * most, most // 2 * weight + weight // 2)
+    weight = min(max(2 * max_capacity // max(most, 1) - 1, low_weight), heaviest)
+    yield "equal items", fit([weight] * most, [max_profit] * most, most // 2 * weight + weight // 2)
 
     # With odd profits near the top, the optimum is as large as it gets, and no float holds it.
-    weights = between(lightest, min(room // max(most - 1, 1), heaviest), most)
-    profits = richest - between(0, min(richest - poorest, 999), most)
-    profits[:1] -= (profits.sum() % 2 == 0) * (1 if profits[:1].sum() > poorest else -1)
-    yield "the largest profits" + _past(int(profits.sum())), fit(weights, profits, room)
+    weights = between(lightest, min(max_capacity // max(most - 1, 1), heaviest), most)
+    profits = max_profit - between(0, min(max_profit - min_profit, 999), most)
+    profits[:1] -= (profits.sum() % 2 == 0) * (1 if profits[:1].sum() > min_profit else -1)
+    yield "the largest profits" + _past(int(profits.sum())), fit(weights, profits, max_capacity)
     weights = heaviest - between(0, min(heaviest - lightest, 9), most)
-    yield "the largest weights" + _past(int(weights.sum())), fit(weights, profits[::-1], room)
+    yield (
+        "the largest weights" + _past(int(weights.sum())),
+        fit(weights, profits[::-1], max_capacity),
+    )
     yield (
         "the lightest items and the largest capacity",
-        fit([lightest] * most, [poorest] * most, room),
+        fit([lightest] * most, [min_profit] * most, max_capacity),
     )
     yield (
         "the fewest items and the largest capacity",
-        fit([heaviest] * fewest, [poorest] * fewest, room),
+        fit([heaviest] * fewest, [min_profit] * fewest, max_capacity),
     )
-    yield "every range at its high end", fit([heaviest] * most, [richest] * most, room)
+    yield "every range at its high end", fit([heaviest] * most, [max_profit] * most, max_capacity)
 
 
-def _exact_fill(limits: Constraints, weights: np.ndarray, profits: np.ndarray) -> Case | None:
+def _exact_fill(constraints: Constraints, weights: np.ndarray, profits: np.ndarray) -> Case | None:
     """The first items fill the capacity. They are made to match it if it cannot match them."""
     packed = (len(weights) + 1) // 2
-    capacity = limits.capacity.clip(int(weights[:packed].sum()))
+    capacity = constraints.capacity.clip(int(weights[:packed].sum()))
     if capacity != weights[:packed].sum():
-        packed = max(-(-capacity // max(limits.usable_weight.high, 1)), 1)
-        if packed > limits.items.high:
+        packed = max(-(-capacity // max(constraints.usable_weight.high, 1)), 1)
+        if packed > constraints.items.high:
             return None
         weights = np.append(_split(capacity, packed), weights)[: max(len(weights), packed)]
-    case = limits.fit(weights, np.resize(profits, len(weights)), capacity)
+    case = constraints.fit(weights, np.resize(profits, len(weights)), capacity)
     return case if case and case.items[:packed, WEIGHT].sum() == case.capacity else None
 
 

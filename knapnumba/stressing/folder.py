@@ -19,7 +19,7 @@ class SuiteFolder:
         self.path = path
         self._suffix = answer_suffix(path) if suffix is None else f".{suffix.lstrip('.')}"
 
-    def tests(self, layout: str, limits: Constraints) -> Iterator[tuple[Path, Cases]]:
+    def tests(self, layout: str, constraints: Constraints) -> Iterator[tuple[Path, Cases]]:
         """A test has no cases if it is in another layout, or outside the constraints."""
         for file in sorted(self.path.glob("*.in")):
             try:
@@ -29,10 +29,10 @@ class SuiteFolder:
             cases = tuple(
                 Case(np.column_stack([one.weights, one.profits]), one.capacity) for one in instances
             )
-            fitted = (limits.fit(one.weights, one.profits, one.capacity) for one in instances)
+            fitted = (constraints.fit(one.weights, one.profits, one.capacity) for one in instances)
             is_whole = not any(one.weight_decimals or one.profit_decimals for one in instances)
             is_within = key_of(tuple(filter(None, fitted))) == key_of(cases)
-            has_room = limits.cases.clip(len(cases)) == len(cases)
+            has_room = constraints.cases.clip(len(cases)) == len(cases)
             yield file, cases if is_whole and is_within and has_room else ()
 
     def stored_answer(self, test: Path) -> str | None:

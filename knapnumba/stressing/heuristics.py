@@ -1,6 +1,7 @@
-"""The usual wrong ideas, each as the profit that it finds. A trap is an input where that is short.
+"""Common wrong algorithms. Each gives the profit that it finds.
 
-They are stronger than most submissions, so that what defeats them defeats those too.
+A trap is an input on which that is below the optimum. They are stronger than most submissions, so
+what defeats them defeats those too.
 """
 
 import numpy as np
@@ -9,6 +10,7 @@ from knapnumba.arrays import Integers
 from knapnumba.engine.kernels import KernelEngine, plan_for
 from knapnumba.engine.optimum import Budget, optimum, pack
 from knapnumba.instances.constraints import Case
+from knapnumba.instances.greedy import greedy_order
 
 QUICK = Budget(2_000_000, 64)
 
@@ -17,15 +19,14 @@ _MOST_SWAPS = 20
 
 def greedy(case: Case) -> int:
     """The best of packing by efficiency, by profit and by weight, each followed by swaps."""
-    weights, profits = _by_efficiency(case)
+    weights, profits, _ = _by_efficiency(case)
     orders = np.arange(len(weights)), np.argsort(-profits), np.argsort(weights)
     return max(_with_swaps(weights[order], profits[order], case.capacity) for order in orders)
 
 
 def core(case: Case, reach: int) -> int:
     """Exact among the items within `reach` of the break item, and greedy for the others."""
-    weights, profits = _by_efficiency(case)
-    middle = int(np.searchsorted(weights.cumsum(), case.capacity, side="right"))
+    weights, profits, middle = _by_efficiency(case)
     first, last = max(middle - reach, 0), middle + reach
     room = case.capacity - int(weights[:first].sum())
     inside = optimum(weights[first:last], profits[first:last], room, QUICK)
@@ -35,7 +36,8 @@ def core(case: Case, reach: int) -> int:
 def beam(case: Case, width: int) -> int:
     """A dynamic program that keeps only the most profitable of its undominated states."""
     loads = gains = np.zeros(1, np.int64)
-    for weight, profit in zip(*_by_efficiency(case), strict=True):
+    weights, profits, _ = _by_efficiency(case)
+    for weight, profit in zip(weights, profits, strict=True):
         fits = np.searchsorted(loads, case.capacity - weight, side="right")
         loads, gains = (
             np.append(loads, loads[:fits] + weight),
@@ -49,18 +51,18 @@ def beam(case: Case, width: int) -> int:
     return int(gains[-1])
 
 
-def hasty(case: Case, work: int) -> int:
+def truncated_search(case: Case, work: int) -> int:
     """A branch and bound that gives up after so many steps."""
     weights, profits = case.items.T
     engine = KernelEngine(plan_for("expknap-part", "auto", work, 1, trace=True), 1)
     return pack(weights, profits, case.capacity, engine).profit
 
 
-def _by_efficiency(case: Case) -> tuple[Integers, Integers]:
-    """Without the items that cannot be packed."""
+def _by_efficiency(case: Case) -> tuple[Integers, Integers, int]:
+    """The items that could be packed, and the position of the break item among them."""
     weights, profits = case.items[case.items[:, 0] <= case.capacity].T
-    order = np.argsort(weights / np.maximum(profits, 1e-9), kind="stable")
-    return weights[order], profits[order]
+    order, packed = greedy_order(weights, profits, case.capacity)
+    return weights[order], profits[order], packed
 
 
 def _with_swaps(weights: Integers, profits: Integers, room: int) -> int:

@@ -12,7 +12,7 @@ from knapnumba.external.statement import Statement
 from knapnumba.instances.constraints import Case, Cases, Constraints, key_of
 from knapnumba.stressing import sources
 from knapnumba.stressing.corners import Named
-from knapnumba.stressing.mending import made_legal
+from knapnumba.stressing.repair import made_legal
 
 Draft = tuple[str, Cases]  # an origin, and an input that may yet be illegal or a repeat
 
@@ -36,15 +36,15 @@ class Inputs:
         self.drawn: list[Input] = []
         self.unproved = 0
 
-    def at(self, place: int) -> Input | None:
-        """It draws once if the list is too short, which may not be enough."""
-        if place >= len(self.drawn):
+    def at(self, index: int) -> Input | None:
+        """The input with this index, or None if it does not exist after one more has been drawn."""
+        if index >= len(self.drawn):
             with self._drawing:
-                if place >= len(self.drawn):
+                if index >= len(self.drawn):
                     with self._statement.lock.shared():
                         draft = next(self.source)
                     self.add(draft)
-        return self.drawn[place] if place < len(self.drawn) else None
+        return self.drawn[index] if index < len(self.drawn) else None
 
     def add(self, draft: Draft, path: Path | None = None) -> None:
         if key_of(draft[1]) in self._seen:
@@ -63,34 +63,38 @@ class Inputs:
         if (answer := self._statement.answer(legal, self._should_stop)) is None:
             self.unproved += not self._should_stop()
             return None
-        return Input(origin if legal is cases else f"{origin}, mended", legal, answer)
+        return Input(origin if legal is cases else f"{origin}, repaired", legal, answer)
 
 
 def as_files(
-    named: Iterable[Named], limits: Constraints, rng: np.random.Generator, *, mixes: bool
+    named: Iterable[Named], constraints: Constraints, rng: np.random.Generator, *, mixes: bool
 ) -> Iterator[Draft]:
-    """Each case among small ones: as few as the problem allows, or if it `mixes`, a few more."""
-    fewest, most = limits.cases
+    """Make each case a file, padded with as few small cases as the problem allows. With `mixes`,
+    there may be a few more."""
+    fewest, most = constraints.cases
     for origin, case in named:
         count = int(rng.integers(fewest, min(most, fewest + _MOST_MIXED) + 1)) if mixes else fewest
-        others = _small_cases(count - 1, limits, rng)
-        place = int(rng.integers(len(others) + 1))
+        others = _small_cases(count - 1, constraints, rng)
+        index = int(rng.integers(len(others) + 1))
         is_whole = case and len(others) + 1 >= fewest
-        yield origin, (*others[:place], case, *others[place:]) if case and is_whole else ()
+        yield origin, (*others[:index], case, *others[index:]) if case and is_whole else ()
 
 
 def several_cases(
-    limits: Constraints, rng: np.random.Generator, *, all_large: bool
+    constraints: Constraints, rng: np.random.Generator, *, all_large: bool
 ) -> Iterator[Draft]:
-    """The corners of a file with several cases. They catch what one case leaves behind."""
-    fewest, most = limits.cases
+    """The corners of a file with several cases. They catch state that is not reset between
+    cases."""
+    fewest, most = constraints.cases
     if most == 1:
         return
-    small = _small_cases(most, limits, rng)
+    small = _small_cases(most, constraints, rng)
     count = (
-        limits.cases.clip(_MOST_ITEMS_IN_A_FILE // max(limits.items.high, 1)) if all_large else 1
+        constraints.cases.clip(_MOST_ITEMS_IN_A_FILE // max(constraints.items.high, 1))
+        if all_large
+        else 1
     )
-    large = tuple(filter(None, (sources.largest(limits, rng)[1] for _ in range(count))))
+    large = tuple(filter(None, (sources.largest(constraints, rng)[1] for _ in range(count))))
     around = small[: max(fewest - 1, min(most - 1, 3))]
     drafts = [
         ("a large case, then small ones", (*large[:1], *around)),
@@ -102,5 +106,7 @@ def several_cases(
     yield from (draft for draft in drafts if len(draft[1]) >= fewest)
 
 
-def _small_cases(count: int, limits: Constraints, rng: np.random.Generator) -> tuple[Case, ...]:
-    return tuple(filter(None, (sources.small(limits, rng)[1] for _ in range(count))))
+def _small_cases(
+    count: int, constraints: Constraints, rng: np.random.Generator
+) -> tuple[Case, ...]:
+    return tuple(filter(None, (sources.small(constraints, rng)[1] for _ in range(count))))

@@ -16,7 +16,7 @@ STRESS_VERSION = 1
 @public
 @dataclass(frozen=True, eq=False)
 class Test:
-    origin: str  # such as "nothing fits" or "hidden optimum, shrunk"
+    origin: str  # such as "nothing fits" or "greedy fails, shrunk"
     instance: Instance  # its first case
     answer: int | str  # the optimum; for several cases, or from a reference, the whole output
     path: Path | None = None
@@ -48,7 +48,7 @@ class Verdict:
     cpu_seconds: float
     memory: float  # MiB
     runs: int
-    output: str  # all that it printed, if it failed
+    output: str  # if it failed, the first and last MiB of each output stream
     confirmed: bool = True
     also: tuple["Verdict", ...] = ()
 

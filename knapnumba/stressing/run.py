@@ -66,7 +66,8 @@ def stress(
 
 
 class StressTest:
-    """Apart from `stress` so that a caller who catches Ctrl-C can still ask for the result."""
+    """This is separate from `stress`, so that a caller who catches Ctrl-C can ask for the
+    result."""
 
     def __init__(
         self,
@@ -88,8 +89,9 @@ class StressTest:
             yield lambda now: update(now.broken, programs, counted(now.runs, "run"))
 
     def execute(self, progress: Callback | None) -> None:
-        """Neither a Ctrl-C nor an error loses the tests that were found. If one of the setter's
-        programs fails, its earlier word is in doubt too, so then there are no verdicts."""
+        """Neither a Ctrl-C nor an error loses the tests that were found. If the reference,
+        validator or checker fails, its earlier results are in doubt too, so there are no
+        verdicts."""
         began = time.perf_counter()
         try:
             self._scheduler.run(self._folder, progress)

@@ -2,8 +2,8 @@
 
 All get the same inputs in the same order, each at its own pace: the folder's tests, the corners,
 the traps, and then a search without end. The program that has had the least time goes next, so a
-slow one holds up no other. Past the traps, every third input is a change to that program's own
-costliest one.
+slow one holds up no other. After the traps, about one input in three is a mutation of that
+program's own costliest input.
 """
 
 import threading
@@ -50,13 +50,13 @@ class Scheduler:
     Attributes:
         programs: how each has fared.
         inputs: those that they share.
-        required: how many of those a program must pass to have survived.
-        standard: how many of them may go in the suite; None until the last trap is made.
+        corners_end: how many of those a program must pass to have survived.
+        traps_end: how many of them may go in the suite; None until the last trap is made.
         unusable: the folder's tests that are not of this problem.
     """
 
     def __init__(self, commands: list[str], settings: StressSettings) -> None:
-        self.settings, self._limits = settings, settings.constraints
+        self.settings, self._constraints = settings, settings.constraints
         self._cancel, self._deadline = threading.Event(), float("inf")
         self.statement = SettersStatement(settings, SharedExclusiveLock())
         self.programs = [
@@ -66,8 +66,8 @@ class Scheduler:
         self._threads = min(settings.threads or usable_threads(None), len(commands))
         self._waiting, self._choosing = list(self.programs), threading.Lock()
         self.inputs, self._small = (Inputs(self.statement, self._should_stop) for _ in range(2))
-        self.required: int | None = None
-        self.standard: int | None = None
+        self.corners_end: int | None = None
+        self.traps_end: int | None = None
         self.unusable: list[str] = []
 
     def run(
@@ -77,11 +77,11 @@ class Scheduler:
         self._deadline = began + time_limit + _GRACE_FOR_CORNERS
         shared, small, *own = np.random.default_rng(self.settings.seed).spawn(2 + self._threads)
         self.inputs.source = self._source(shared)
-        few = sources.few_items(self._limits, small)
-        self._small.source = as_files(few, self._limits, small, mixes=True)
+        few = sources.few_items(self._constraints, small)
+        self._small.source = as_files(few, self._constraints, small, mixes=True)
         pool = ThreadPoolExecutor(self._threads + 1)
         try:
-            self._add_required(folder)
+            self._add_folder_and_corners(folder)
             running = {
                 pool.submit(self._make_traps),
                 *(pool.submit(self._work, rng) for rng in own),
@@ -110,42 +110,46 @@ class Scheduler:
     def _should_stop(self) -> bool:
         return self._cancel.is_set() or time.perf_counter() > self._deadline
 
-    def _add_required(self, folder: SuiteFolder | None) -> None:
+    def _add_folder_and_corners(self, folder: SuiteFolder | None) -> None:
         """The corners are the same with any seed, so that a second run adds none of them."""
-        for path, cases in folder.tests(self.settings.layout, self._limits) if folder else ():
+        for path, cases in folder.tests(self.settings.layout, self._constraints) if folder else ():
             if cases and self.statement.allows(cases, self._should_stop):
                 self.inputs.add(("already in the folder", cases), path)
             elif not self._should_stop():
                 self.unusable.append(path.name)
-        limits, rng = self._limits, np.random.default_rng(0)
-        all_large = self.settings.cases is not None  # only the statement can allow so much work
-        single = as_files(corners(limits, rng), limits, rng, mixes=False)
-        for draft in chain(single, several_cases(limits, rng, all_large=all_large)):
+        constraints, rng = self._constraints, np.random.default_rng(0)
+        all_large = (
+            self.settings.cases is not None
+        )  # so much work is fair only if --cases allows it
+        single = as_files(corners(constraints, rng), constraints, rng, mixes=False)
+        for draft in chain(single, several_cases(constraints, rng, all_large=all_large)):
             self.inputs.add(draft)
         is_found = any(self.inputs.at(0) for _ in range(_TRIES_FOR_A_LEGAL_INPUT))
         if self._should_stop():
             return
-        if not is_found and (objection := self.statement.first_objection):
+        if not is_found and (rejection := self.statement.first_rejection):
             raise ValueError(
-                f"the validator accepts none of our tests. Of the first, it {objection}"
+                f"the validator accepts none of our tests. Of the first, it {rejection}"
             )
         if not is_found and not self.inputs.unproved:
             raise ValueError("no instance of this type was found within these ranges")
-        self.required = len(self.inputs.drawn)
+        self.corners_end = len(self.inputs.drawn)
 
     def _source(self, rng: np.random.Generator) -> Iterator[Draft]:
-        limits = self._limits
-        yield from as_files(traps(limits, rng, self._should_stop), limits, rng, mixes=True)
-        if not self._should_stop():
-            self.standard = len(self.inputs.drawn)
-        searched = chain(
-            sources.classes(limits, rng), sources.searched(limits, rng, self._should_stop)
+        constraints = self._constraints
+        yield from as_files(
+            traps(constraints, rng, self._should_stop), constraints, rng, mixes=True
         )
-        yield from as_files(searched, limits, rng, mixes=True)
+        if not self._should_stop():
+            self.traps_end = len(self.inputs.drawn)
+        searched = chain(
+            sources.classes(constraints, rng), sources.searched(constraints, rng, self._should_stop)
+        )
+        yield from as_files(searched, constraints, rng, mixes=True)
 
     def _make_traps(self) -> None:
         """The suite needs them, however soon the programs break."""
-        while self.standard is None and not self._should_stop():
+        while self.traps_end is None and not self._should_stop():
             self.inputs.at(len(self.inputs.drawn))
 
     def _work(self, rng: np.random.Generator) -> None:
@@ -163,19 +167,21 @@ class Scheduler:
                     self._waiting.append(state)
 
     def _take_turn(self, state: ProgramState, rng: np.random.Generator) -> None:
-        is_past_the_traps = self.standard is not None and state.passed >= self.standard
+        is_past_the_traps = self.traps_end is not None and state.passed >= self.traps_end
         if state.overrun:
-            state.small_turns += 1
+            state.small_attempts += 1
             state.small_passed += self._try(state, self._small.at(state.small_passed))
         elif is_past_the_traps and state.costliest and not rng.integers(_OWN_SEARCH_EVERY):
-            changed = sources.changed(state.costliest[1].cases, self._limits, rng)
+            changed = sources.changed(state.costliest[1].cases, self._constraints, rng)
             self._try(state, self.inputs.prepared(("search on the program", changed)))
         else:
             state.passed += self._try(state, self.inputs.at(state.passed))
 
     def _try(self, state: ProgramState, test: Input | None) -> bool:
         """Tell whether the program was run on it, and judged."""
-        judged = test and state.judge.run(test.cases, self._should_stop, confirms=not state.overrun)
+        judged = test and state.judge.run(
+            test.cases, self._should_stop, rerun_timeouts=not state.overrun
+        )
         if not (test and judged) or (not judged.failure and self._should_stop()):
             return False  # its check may have been cut short
         state.runs += 1

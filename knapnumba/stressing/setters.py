@@ -11,7 +11,7 @@ from pathlib import Path
 from knapnumba.engine.batch import ShouldStop
 from knapnumba.external.judge import Judge, SharedExclusiveLock
 from knapnumba.external.outcomes import Fault, RunOutcome, fault_in
-from knapnumba.external.output import complaint_in, exception_kind, excerpt
+from knapnumba.external.output import error_line_in, exception_kind, excerpt
 from knapnumba.external.programs import ProgramRunner
 from knapnumba.external.statement import Statement
 from knapnumba.external.usage import Limits
@@ -58,7 +58,7 @@ class SettersStatement(Statement):
         # The reference reads the layout, and its answers may be too few to tell layouts apart.
         self.can_probe_layouts = not self._reference
         self.checks_only_numbers = not (self._reference or self._checker)
-        self.first_objection = ""
+        self.first_rejection = ""
         self._answers: dict[object, str] = {}
 
     def text_of(self, cases: Cases) -> str:
@@ -69,9 +69,9 @@ class SettersStatement(Statement):
             return False
         if not self._validator:
             return True
-        objection = self._objection("validator", self._validator, cases, [], should_stop)
-        self.first_objection = self.first_objection or objection or ""
-        return objection is None and not should_stop()
+        rejection = self._rejection("validator", self._validator, cases, [], should_stop)
+        self.first_rejection = self.first_rejection or rejection or ""
+        return rejection is None and not should_stop()
 
     def answer(self, cases: Cases, should_stop: ShouldStop) -> str | None:
         if not self._reference:
@@ -92,9 +92,9 @@ class SettersStatement(Statement):
         self, cases: Cases, outcome: RunOutcome, answer: str, should_stop: ShouldStop
     ) -> Fault | None:
         if self._checker:
-            objection = self._checked(self._checker, cases, outcome.stdout, answer, should_stop)
-            detail = f"was rejected by the checker, which {objection}"
-            return None if objection is None else Fault("wrong-answer", detail)
+            rejection = self._checked(self._checker, cases, outcome.stdout, answer, should_stop)
+            detail = f"was rejected by the checker, which {rejection}"
+            return None if rejection is None else Fault("wrong-answer", detail)
         if self._reference:
             return _difference(outcome.stdout.split(), answer.split())
         return super().compare(cases, outcome, answer, should_stop)
@@ -110,9 +110,9 @@ class SettersStatement(Statement):
             files = [Path(folder, name) for name in ("input", "output", "answer")]
             for file, text in zip(files, (self.text_of(cases), output, answer), strict=True):
                 file.write_bytes(text.encode())
-            return self._objection("checker", checker, cases, list(map(str, files)), stop)
+            return self._rejection("checker", checker, cases, list(map(str, files)), stop)
 
-    def _objection(
+    def _rejection(
         self, role: str, runner: ProgramRunner, cases: Cases, files: list[str], stop: ShouldStop
     ) -> str | None:
         """Why it rejects, or None if it accepts or was stopped."""
@@ -127,7 +127,7 @@ class SettersStatement(Statement):
         assert fault
         if _is_broken(outcome) or (files and outcome.exit_code == _CHECKER_FAILED):
             raise SetterError(role, fault.detail, text)
-        said = complaint_in(outcome.stderr) or complaint_in(outcome.stdout)
+        said = error_line_in(outcome.stderr) or error_line_in(outcome.stdout)
         return f"said {said!r}" if said else fault.detail
 
 
@@ -136,7 +136,7 @@ def _is_broken(outcome: RunOutcome) -> bool:
     if outcome.cause != "exit":
         return True
     if outcome.exit_code in (1, -signal.SIGABRT) and "Assertion" in (
-        exception_kind(outcome.stderr) + complaint_in(outcome.stderr)
+        exception_kind(outcome.stderr) + error_line_in(outcome.stderr)
     ):
         return False
     is_killed = outcome.exit_code < 0 or outcome.exit_code >= 126  # as a shell reports it too
@@ -150,7 +150,7 @@ def _difference(given: list[str], wanted: list[str]) -> Fault | None:
     if given == wanted:
         return None
     pairs = enumerate(zip(given, wanted, strict=False))
-    place = next((at for at, (one, other) in pairs if one != other), min(len(given), len(wanted)))
-    ours, theirs = (excerpt(" ".join(words[place : place + 1])) for words in (given, wanted))
-    where = f" as word {place + 1:,}" if max(len(given), len(wanted)) > 1 else ""
+    index = next((at for at, (one, other) in pairs if one != other), min(len(given), len(wanted)))
+    ours, theirs = (excerpt(" ".join(words[index : index + 1])) for words in (given, wanted))
+    where = f" as word {index + 1:,}" if max(len(given), len(wanted)) > 1 else ""
     return Fault("wrong-answer", f"printed {ours}{where}, but the reference printed {theirs}")

@@ -7,7 +7,7 @@ from dataclasses import MISSING, dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from knapnumba.checks import one_of, real_number, whole_number
+from knapnumba.checks import one_of, range_ends, real_number, whole_number
 from knapnumba.display.help import setting
 from knapnumba.instances.types import TYPES
 from knapnumba.limits import MAX_CAPACITY, MAX_ITEMS, MAX_MEMORY
@@ -67,7 +67,7 @@ class StressSettings:
         from knapnumba.engine.threads import checked_threads
         from knapnumba.search.run import checked_seed
 
-        values = vars(self)  # the class is frozen, but values are stored in one spelling
+        values = vars(self)  # the class is frozen, so the checked values are written here
         values["timeout"] = real_number("timeout", self.timeout, 0.001, 1e6)
         values["time_limit"] = real_number("time_limit", self.time_limit, 0.001, 1e9)
         values["seed"], values["threads"] = checked_seed(self.seed), checked_threads(self.threads)
@@ -122,7 +122,7 @@ class StressSettings:
 
 def _up_to_the_capacity(weight: AnyRange, capacity: int) -> tuple[object, bool]:
     """The range with the largest capacity in place of "c", and whether it had that."""
-    ends = weight.split("..") if isinstance(weight, str) else weight
-    if isinstance(ends, list | tuple) and len(ends) == 2 and str(ends[1]).strip().lower() == "c":
+    ends = range_ends(weight)
+    if len(ends) == 2 and str(ends[1]).strip().lower() == "c":
         return (ends[0], capacity), True
     return weight, False

@@ -9,7 +9,7 @@ from knapnumba.external.output import has_more_than_answers
 from knapnumba.external.programs import Program
 from knapnumba.stressing.inputs import Input
 
-_SMALL_TURNS = 200
+_MOST_SMALL_ATTEMPTS = 200
 _MOST_OVERRUNS = 3  # timeouts and excesses of memory; the later ones are on small inputs
 
 
@@ -19,13 +19,13 @@ class Caught(NamedTuple):
 
 
 class ProgramState:
-    """One that is too slow or too large goes on with small inputs, for it may be wrong too."""
+    """A program that exceeds a limit goes on with small inputs, because it may be wrong too."""
 
     def __init__(self, program: Program, judge: Judge) -> None:
         self.program, self.judge = program, judge
         self.runs, self.seconds = 0, 0.0
         self.passed = 0  # of the shared inputs, which come in one order
-        self.small_turns = self.small_passed = self.overruns = 0
+        self.small_attempts = self.small_passed = self.overruns = 0
         self.overrun: Caught | None = None  # the first timeout or excess of memory
         self.wrong: Caught | None = None  # a wrong answer or a crash
         self.slowest: tuple[Input, RunOutcome] | None = None
@@ -39,7 +39,9 @@ class ProgramState:
     @property
     def is_done(self) -> bool:
         return (
-            bool(self.wrong) or self.small_turns >= _SMALL_TURNS or self.overruns >= _MOST_OVERRUNS
+            bool(self.wrong)
+            or self.small_attempts >= _MOST_SMALL_ATTEMPTS
+            or self.overruns >= _MOST_OVERRUNS
         )
 
     def note_failure(self, test: Input, failure: Failure) -> None:

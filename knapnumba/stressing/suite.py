@@ -20,20 +20,20 @@ class Suite:
 
     def __init__(self, scheduler: Scheduler) -> None:
         self._scheduler, drawn = scheduler, scheduler.inputs.drawn
-        required = len(drawn) if scheduler.required is None else scheduler.required
+        corners_end = len(drawn) if scheduler.corners_end is None else scheduler.corners_end
         programs = scheduler.programs
         failed = [caught.test for state in programs for caught in state.caught]
         slowest = [state.slowest[0] for state in programs if state.slowest and not state.caught]
-        traps = drawn[required : scheduler.standard]
-        kept = {key_of(test.cases) for test in (*drawn[:required], *failed)}
+        traps = drawn[corners_end : scheduler.traps_end]
+        kept = {key_of(test.cases) for test in (*drawn[:corners_end], *failed)}
         for test in (*slowest, *traps):
             if len(kept) < _MOST_TESTS:
                 kept.add(key_of(test.cases))
         self._inputs: dict[object, Input] = {}
-        for test in (*drawn[:required], *traps, *failed, *slowest):
+        for test in (*drawn[:corners_end], *traps, *failed, *slowest):
             if key_of(test.cases) in kept:
                 self._inputs.setdefault(key_of(test.cases), test)
-        self._places = {key: place for place, key in enumerate(self._inputs)}
+        self._indices = {key: index for index, key in enumerate(self._inputs)}
         self.verdicts = list(map(self._verdict_on, programs))
         self.tests = list(map(self._as_test, self._inputs.values()))
         self.notes = self._notes()
@@ -66,16 +66,18 @@ class Suite:
         if state.caught:
             first, *others = (self._failure_of(state, caught) for caught in state.caught)
             return replace(first, also=tuple(others))
-        command, required = state.program.command, self._scheduler.required
+        command, corners_end = state.program.command, self._scheduler.corners_end
         if state.slowest is None:
             return Verdict(command, "untested", "finished no run in the time", None, 0, 0, 0, "")
         verdict, passed = "survived", f"passed {counted(state.runs, 'run')}"
         detail = f"{passed}, which does not prove it correct"
-        if required is None or state.passed < required:
+        if corners_end is None or state.passed < corners_end:
             verdict, detail = "unfinished", f"{passed}, but had no time for all the corners"
         test, outcome = state.slowest
         figures = outcome.cpu_seconds, outcome.memory / 2**20, state.runs
-        return Verdict(command, verdict, detail, self._places.get(key_of(test.cases)), *figures, "")
+        return Verdict(
+            command, verdict, detail, self._indices.get(key_of(test.cases)), *figures, ""
+        )
 
     def _failure_of(self, state: ProgramState, caught: Caught) -> Verdict:
         failure = caught.failure
@@ -83,7 +85,7 @@ class Suite:
             program=state.program.command,
             verdict=failure.kind,
             detail=failure.detail,
-            test=self._places[key_of(caught.test.cases)],
+            test=self._indices[key_of(caught.test.cases)],
             cpu_seconds=failure.cpu_seconds,
             memory=failure.memory / 2**20,
             runs=state.runs,
@@ -117,6 +119,6 @@ class Suite:
                 "These tests in the folder were not run, as they are not of this problem's layout "
                 f"and constraints: {listed(scheduler.unusable, _MOST_NAMED)}."
             )
-        if scheduler.standard is None:
+        if scheduler.traps_end is None:
             notes.append("The suite is not complete, as the search ended before it was made.")
         return notes

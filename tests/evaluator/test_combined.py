@@ -39,7 +39,7 @@ def test_a_solver_ends_early_only_above_its_ceiling_and_forgets_that_below(solve
     engine, statuses = KernelEngine(plan_for(solver, method, 10**9, 64), 1), set()
     for ceilings in (counts // 9, counts // 2, np.maximum(counts - 1, 0), counts):
         batch = new_batch(POPULATION, CAPACITIES)._replace(ceilings=ceilings)
-        engine.fill(batch, never)
+        engine.evaluate(batch, never)
         is_exact = batch.statuses == EXACT
         assert (batch.counts == counts)[is_exact].all()
         assert ((ceilings < batch.counts) & (batch.counts <= counts))[~is_exact].all()

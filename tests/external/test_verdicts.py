@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import knapnumba as kn
-from knapnumba.external.output import answer_in, answers_in, complaint_in
+from knapnumba.external.output import answer_in, answers_in, error_line_in
 from tests.support import COMMAND, ENVIRONMENT, EXAMPLES
 
 GREEDY = shlex.join([sys.executable, "-S", str(EXAMPLES / "greedy.py")])
@@ -153,7 +153,7 @@ def test_each_case_has_its_answer(output, answers):
     ],
 )
 def test_a_crash_shows_the_line_that_says_what_happened(output, line):
-    assert complaint_in(output) == line
+    assert error_line_in(output) == line
 
 
 @pytest.mark.parametrize(("optimizer", "times"), [("genetic", 1), ("adaptive", 0)])

@@ -25,7 +25,7 @@ def test_the_manual_shows_what_is_written(name):
 def test_the_manuals_first_command_prints_what_it_shows(cli):
     pattern = r"printf '(.*?)' \| knapnumba (.*?)\n.*?```text\n(.*?)```"
     given, command, shown = re.search(pattern, PAGE, re.DOTALL).groups()
-    result = cli(command, stdin=given.replace("\\n", "\n"))
+    _may_compile, result = (cli(command, stdin=given.replace("\\n", "\n")) for _ in range(2))
     assert result.stderr + result.stdout == shown
 
 

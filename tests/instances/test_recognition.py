@@ -34,12 +34,12 @@ def test_any_instance_has_a_space_of_its_size(items, capacity):
 
 @pytest.mark.slow
 def test_inspect_tells_a_random_subset_sum_from_the_record(cli):
-    def standing(source):
+    def comparison(source):
         found = json.loads(cli(f"inspect {source} --json").stdout)
         return found["compared_with"], found["solvers"][1]["harder_than"]
 
     cli("generate --type subset --seed 1 --output random.txt")
-    assert standing("random.txt") == ("subset", pytest.approx(0.5, abs=0.4))
-    assert standing("record:expknap/subset") == ("subset", 1)
-    assert standing("random.txt --type uncorrelated") == ("uncorrelated", 1)
+    assert comparison("random.txt") == ("subset", pytest.approx(0.5, abs=0.4))
+    assert comparison("record:expknap/subset") == ("subset", 1)
+    assert comparison("random.txt --type uncorrelated") == ("uncorrelated", 1)
     assert "type" in cli("inspect random.txt --type nonsense", code=2).stderr

@@ -148,13 +148,13 @@ def test_adaptive_search_beats_genetic_on_a_small_budget(solver, kind, items):
 
 def test_reports_made_while_the_kernels_write_change_nothing(monkeypatch):
     settings = {"items": 24, "evaluations": 1_000, "seed": 7301}
-    quiet, seen = kn.evolve(**settings), []
+    earlier, seen = kn.evolve(**settings), []
     for module in ("engine.threads", "search.run"):
         monkeypatch.setattr(f"knapnumba.{module}.WATCH_SECONDS", 0)
     monkeypatch.setattr("knapnumba.engine.kernels._QUOTA", 1)
     watched = kn.evolve(**settings, progress=seen.append)
-    assert watched.history.tolist() == quiet.history.tolist()
-    assert max(report.fitness for report in seen) <= quiet.fitness
+    assert watched.history.tolist() == earlier.history.tolist()
+    assert max(report.fitness for report in seen) <= earlier.fitness
     assert all(report.exact for report in seen if report.fitness)
     made = [report.evaluations for report in seen]
     assert made == sorted(made)

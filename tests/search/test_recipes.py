@@ -10,7 +10,7 @@ import knapnumba as kn
 from knapnumba.instances.types import TYPES
 from knapnumba.recipes.changes import changed, random_genes
 from knapnumba.recipes.genes import Genes, Group, Share, sizes_of
-from knapnumba.search.ladder import rungs_to
+from knapnumba.search.stages import stages_to
 
 SIZES = {"items": 50, "capacity": "0.01..0.99"}
 QUICK = "evolve --solver combo --type uncorrelated --optimizer recipe --evaluations 400 --seed 1"
@@ -28,10 +28,10 @@ FAMILY = Genes((BAND, BAND._replace(size=2, residue=1, offset=-3, profit_divisor
     st.sampled_from([0.3, 77, "0.01..0.99", "101..102", "4..1000001"]),
 )
 def test_any_recipe_stays_in_its_space_and_survives_json(seed, kind, items, largest, capacity):
-    dice, space = Random(seed), kn.Space(kind, items=items, max_weight=largest, capacity=capacity)
-    genes = random_genes(dice)
+    random, space = Random(seed), kn.Space(kind, items=items, max_weight=largest, capacity=capacity)
+    genes = random_genes(random)
     for _ in range(seed % 30):
-        genes = changed(genes, dice, may_move_capacity=True)
+        genes = changed(genes, random, may_move_capacity=True)
     recipe = kn.Recipe(genes, space)
     population, capacities = recipe.draw(3, np.random.default_rng(seed))
     lows, highs = space.capacity_range(population)
@@ -117,9 +117,9 @@ def test_smaller_trials_count_as_evaluations_but_are_never_the_result():
 
 
 @pytest.mark.parametrize(("capacity", "smallest"), [(10**6, 4_000), (2 * 10**8 + 7, 80_007)])
-def test_a_fixed_capacity_shrinks_with_the_ladder_and_keeps_its_residues(capacity, smallest):
+def test_a_fixed_capacity_shrinks_with_the_stages_and_keeps_its_residues(capacity, smallest):
     space = kn.Space(items=400, max_weight=10**6, max_profit=10**6, capacity=capacity)
-    bottom, *_, top = rungs_to(space)
+    bottom, *_, top = stages_to(space)
     assert (top, bottom.items, bottom.max_weight) == (space, 40, 4_000)
     assert abs(bottom.capacity - smallest) < 120
     assert bottom.capacity % 120 == capacity % 120

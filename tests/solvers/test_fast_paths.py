@@ -8,7 +8,7 @@ from knapnumba.compiled.lanes import CAN_PERMUTE
 from knapnumba.engine import driver
 from knapnumba.limits import MAX_COUNT
 from knapnumba.solvers import SOLVERS
-from tests.solvers.support import drain
+from tests.solvers.support import solve_rows
 from tests.support import ROOT, awkward_batch, run_python
 
 BRANCHING = ["simplebranch", "expknap", "expknap-part"]
@@ -60,18 +60,18 @@ def test_a_tiny_table_that_collides_changes_no_count(solver, slots):
     tiny = memory._replace(
         arenas=np.zeros((1, 8 + 4 * slots), np.int64), repeats=memory.repeats[:2]
     )
-    counts, _ = drain(solver, "auto", population, capacities, tiny)
-    assert counts.tolist() == drain(solver, "walk", population, capacities)[0].tolist()
+    counts, _ = solve_rows(solver, "auto", population, capacities, tiny)
+    assert counts.tolist() == solve_rows(solver, "walk", population, capacities)[0].tolist()
 
 
 @pytest.mark.parametrize("solver", BRANCHING)
 def test_the_table_survives_running_out_of_position_numbers(solver):
     population, capacities = awkward_batch(np.random.default_rng(1), 200, 15, 50)
     memory = driver.allocate(1, 15, 2**17, cache=False)
-    drain(solver, "auto", population[::-1].copy(), capacities, memory)
+    solve_rows(solver, "auto", population[::-1].copy(), capacities, memory)
     memory.arenas[0, 0] = MAX_COUNT - 5
-    counts, _ = drain(solver, "auto", population, capacities, memory)
-    assert counts.tolist() == drain(solver, "walk", population, capacities)[0].tolist()
+    counts, _ = solve_rows(solver, "auto", population, capacities, memory)
+    assert counts.tolist() == solve_rows(solver, "walk", population, capacities)[0].tolist()
     assert 0 < memory.arenas[0, 0] < 10**6
 
 
@@ -83,7 +83,7 @@ def test_the_fast_paths_do_run(solver, kind):
     space = kn.Space(kind)
     population = space.sample(60, np.random.default_rng(2))
     fast, plain = (
-        drain(solver, m, population, space.capacities(population)) for m in ("auto", "walk")
+        solve_rows(solver, m, population, space.capacities(population)) for m in ("auto", "walk")
     )
     assert fast[0].tolist() == plain[0].tolist()
     assert 2 * fast[1] < plain[1]
@@ -96,7 +96,7 @@ def test_skipping_that_does_not_pay_gives_way_to_walking(solver, kind, items):
     space = kn.Space(kind, items=items)
     population = space.sample(10, np.random.default_rng(1))
     fast, plain = (
-        drain(solver, m, population, space.capacities(population)) for m in ("auto", "walk")
+        solve_rows(solver, m, population, space.capacities(population)) for m in ("auto", "walk")
     )
     assert fast[0].tolist() == plain[0].tolist()
     assert fast[1] < 1.15 * plain[1]

@@ -6,7 +6,7 @@ import pytest
 import knapnumba as kn
 from knapnumba.engine import driver
 from tests import reference
-from tests.solvers.support import drain
+from tests.solvers.support import solve_rows
 
 pytestmark = pytest.mark.parametrize("solver", ["expknap", "expknap-part"])
 
@@ -32,7 +32,8 @@ def test_counts_are_the_walks(solver, largest):
     for items, size in [(1, 20), (3, 200), (9, 2_000), (14, 2_000), (18, 300), (22, 20)]:
         batch = subset_sums(largest + items, size, items, largest)
         assert (
-            drain(solver, "auto", *batch)[0].tolist() == drain(solver, "walk", *batch)[0].tolist()
+            solve_rows(solver, "auto", *batch)[0].tolist()
+            == solve_rows(solver, "walk", *batch)[0].tolist()
         )
 
 
@@ -52,16 +53,16 @@ def test_the_instances_are_filled_early_late_and_never(solver):
 @pytest.mark.parametrize("words", [40, 100, 700, 5_000])
 def test_a_full_table_changes_no_count(solver, words):
     batch, memory = subset_sums(words, 500, 17, 10**6), driver.allocate(1, 17, words, cache=False)
-    counts, work = drain(solver, "auto", *batch, memory)
-    assert counts.tolist() == drain(solver, "walk", *batch)[0].tolist()
-    assert work > drain(solver, "auto", *batch)[1]
+    counts, work = solve_rows(solver, "auto", *batch, memory)
+    assert counts.tolist() == solve_rows(solver, "walk", *batch)[0].tolist()
+    assert work > solve_rows(solver, "auto", *batch)[1]
 
 
 def test_intervals_and_the_memo_can_take_turns_in_one_arena(solver):
     population, capacities = subset_sums(2, 2_000, 15, 12)
     population[::2, :, 1] += 1
-    counts, _ = drain(solver, "auto", population, capacities)
-    assert counts.tolist() == drain(solver, "walk", population, capacities)[0].tolist()
+    counts, _ = solve_rows(solver, "auto", population, capacities)
+    assert counts.tolist() == solve_rows(solver, "walk", population, capacities)[0].tolist()
 
 
 @pytest.mark.slow

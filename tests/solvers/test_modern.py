@@ -8,7 +8,7 @@ import knapnumba as kn
 from knapnumba.engine import driver
 from knapnumba.instances.families import generate
 from tests import reference_modern
-from tests.solvers.support import drain
+from tests.solvers.support import solve_rows
 from tests.support import data_rows, problem_of
 
 each = pytest.mark.parametrize("solver", ["minknap", "combo", "combo-guarded"])
@@ -85,7 +85,7 @@ def test_tables_give_the_lists_count_for_less_work(solver, items, largest):
     skewed[::2, :, 1] *= 2**31 // (items * largest) - 1
     skewed[1::2, :, 1] = skewed[1::2, :, 1] // 7 + 1
     batch = np.concatenate([instances, skewed]), np.tile(capacities, 2)
-    fast, plain = drain(solver, "auto", *batch), drain(solver, "walk", *batch)
+    fast, plain = solve_rows(solver, "auto", *batch), solve_rows(solver, "walk", *batch)
     assert fast[0].tolist() == plain[0].tolist()
     assert fast[1] < 0.9 * plain[1]
 
@@ -97,11 +97,11 @@ def test_an_arena_with_just_enough_room_changes_no_count(solver, method):
         long_lists(40, 1_000), key=lambda one: kn.solve(*one[0].T, one[1], solver).operations
     )
     batch = instance[np.newaxis], np.array([capacity])
-    (expected,), _ = drain(solver, method, *batch)
+    (expected,), _ = solve_rows(solver, method, *batch)
     sizes, outcomes = np.geomspace(100, 1_000_000, 150).astype(int), set()
     for words in sizes:
         memory = driver.allocate(1, 40, words, cache=False)
-        (count,), _ = drain(solver, method, *batch, memory, may_fail=True)
+        (count,), _ = solve_rows(solver, method, *batch, memory, may_fail=True)
         is_exact = not memory.signals[driver.INEXACT]
         assert count == expected if is_exact else count <= expected
         outcomes.add(is_exact)

@@ -43,7 +43,7 @@ def stressed(programs, *, broken=0, output=None, suffix=None, traps=True, **sett
     scheduler = test._scheduler
 
     def end_when_enough(progress):
-        wanted = scheduler.standard if traps else scheduler.required
+        wanted = scheduler.traps_end if traps else scheduler.corners_end
         ongoing = [state for state in scheduler.programs if not state.is_done]
         has_passed = wanted and all(not one.caught and one.passed >= wanted for one in ongoing)
         if has_passed and progress.broken >= broken:

@@ -134,22 +134,22 @@ def allows_the_type(kind, items, weight, profit, capacity, fits):
 )
 def test_every_case_keeps_to_every_range_and_the_type(items, weight, profit, capacity, kind, fits):
     try:
-        limits = constraints_of(
+        constraints = constraints_of(
             items, (weight[0], "c") if fits else weight, profit, capacity, kind, LAYOUT
         )
     except ValueError:
         assume(False)
     rng = np.random.default_rng(1)
-    searched = sources.searched(limits, rng, lambda: True)
+    searched = sources.searched(constraints, rng, lambda: True)
     cases = [
-        *corners(limits, rng),
-        *sources.classes(limits, rng),
-        *traps(limits, rng, lambda: True),
+        *corners(constraints, rng),
+        *sources.classes(constraints, rng),
+        *traps(constraints, rng, lambda: True),
         *islice(searched, 4),
-        *islice(sources.few_items(limits, rng), 55, 80),
+        *islice(sources.few_items(constraints, rng), 55, 80),
     ]
     cases = [case for _, case in cases if case]
-    cases += [new for case in cases[:12] for new in sources.changed((case,), limits, rng)]
+    cases += [new for case in cases[:12] for new in sources.changed((case,), constraints, rng)]
     if kind is None or allows_the_type(kind, items, weight, profit, capacity, fits):
         assert cases
     for (weights, profits), room in ((case.items.T.tolist(), case.capacity) for case in cases):
@@ -168,8 +168,8 @@ def test_every_case_keeps_to_every_range_and_the_type(items, weight, profit, cap
 
 @pytest.mark.parametrize("capacity", [(1000, 1000), (2500, 4000), (3500, 4000), (2, 3)])
 def test_corners_that_fill_a_narrow_range_of_capacities_do_fill_it(capacity):
-    limits = constraints_of((1, 30), (1, 100), (1, 100), capacity, None, LAYOUT)
-    named = {name: case for name, case in corners(limits, np.random.default_rng(1)) if case}
+    constraints = constraints_of((1, 30), (1, 100), (1, 100), capacity, None, LAYOUT)
+    named = {name: case for name, case in corners(constraints, np.random.default_rng(1)) if case}
     exact = named.keys() & {"an exact fill", "everything fits exactly", "one item that just fits"}
     assert len(exact) == {1000: 2, 2500: 2, 3500: 0, 2: 3}[capacity[0]]
     for case in map(named.get, exact):
@@ -178,8 +178,8 @@ def test_corners_that_fill_a_narrow_range_of_capacities_do_fill_it(capacity):
 
 
 def test_the_corners_are_what_they_are_called():
-    limits = constraints_of((1, 30), (0, 1000), (0, 10**15), (0, 5000), None, LAYOUT)
-    named = dict(corners(limits, np.random.default_rng(1)))
+    constraints = constraints_of((1, 30), (0, 1000), (0, 10**15), (0, 5000), None, LAYOUT)
+    named = dict(corners(constraints, np.random.default_rng(1)))
     weights = {name: case.items[:, 0] for name, case in named.items()}
     assert weights["nothing fits"].min() > named["nothing fits"].capacity
     assert weights["everything fits exactly"].sum() == named["everything fits exactly"].capacity

@@ -28,14 +28,14 @@ _WAYS: list[set[str]] = [
 
 
 def made_legal(cases: Cases, statement: Statement, should_stop: ShouldStop) -> Cases | None:
-    """The input itself if it is legal, or a mended one, or None."""
+    """The input itself if it is legal, or a repaired one, or None."""
     verdicts: dict[object, bool] = {}
 
     def if_legal(way: set[str], cuts: bool, share: float) -> Cases | None:
-        mended = _scaled(cases, statement.constraints, way, cuts, share) if way or cuts else cases
-        if key_of(mended) not in verdicts:
-            verdicts[key_of(mended)] = bool(mended) and statement.allows(mended, should_stop)
-        return mended if verdicts[key_of(mended)] else None
+        repaired = _scaled(cases, statement.constraints, way, cuts, share) if way or cuts else cases
+        if key_of(repaired) not in verdicts:
+            verdicts[key_of(repaired)] = bool(repaired) and statement.allows(repaired, should_stop)
+        return repaired if verdicts[key_of(repaired)] else None
 
     least = 1 / max(len(cases), *map(_largest, cases), 2)
     for way, cuts in product(_WAYS, (False, True)):
@@ -60,8 +60,11 @@ def _mildest(works: Callable[[float], object], share: float) -> float:
     return share
 
 
-def _scaled(cases: Cases, limits: Constraints, way: set[str], cuts: bool, share: float) -> Cases:
-    """`cuts` also cuts each weight to the capacity. Empty if no such input is within the limits."""
+def _scaled(
+    cases: Cases, constraints: Constraints, way: set[str], cuts: bool, share: float
+) -> Cases:
+    """`cuts` also cuts each weight to the capacity. Empty if the constraints allow no such
+    input."""
 
     def scale(name: str, values: np.ndarray | int) -> np.ndarray:
         return (
@@ -70,15 +73,15 @@ def _scaled(cases: Cases, limits: Constraints, way: set[str], cuts: bool, share:
             else np.array(values)
         )
 
-    mended = []
-    for items, capacity in cases[: limits.cases.clip(int(scale("cases", len(cases))))]:
+    repaired = []
+    for items, capacity in cases[: constraints.cases.clip(int(scale("cases", len(cases))))]:
         weights, profits = items[: scale("items", len(items))].T
         room, weights = (
-            limits.capacity.clip(int(scale("capacity", capacity))),
+            constraints.capacity.clip(int(scale("capacity", capacity))),
             scale("weight", weights),
         )
         weights = np.minimum(weights, room) if cuts else weights
-        if not (fitted := limits.fit(weights, scale("profit", profits), room)):
+        if not (fitted := constraints.fit(weights, scale("profit", profits), room)):
             return ()
-        mended.append(fitted)
-    return tuple(mended)
+        repaired.append(fitted)
+    return tuple(repaired)

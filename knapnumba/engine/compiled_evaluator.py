@@ -12,10 +12,11 @@ from knapnumba.engine.driver import INEXACT, NEXT_ROW, PAUSE, ROWS, WORK, Memory
 from knapnumba.solvers.contract import PENDING
 
 
-class Counter(NamedTuple):
-    """What an engine lends for a while. Its memory's signals add up the rows and the work."""
+class CompiledEvaluator(NamedTuple):
+    """What a compiled loop needs to call the driver. `memory.signals` adds up the rows and the
+    work."""
 
-    drain_address: int  # 0 if only Python can call the solver
+    solve_rows_address: int  # 0 if only Python can call the solver
     threads_address: int
     workers: int
     quota: int  # of work, after which Python must have a turn
@@ -23,8 +24,8 @@ class Counter(NamedTuple):
     memory: Memory
 
 
-NO_COUNTER = Counter(
-    drain_address=0,
+NO_EVALUATOR = CompiledEvaluator(
+    solve_rows_address=0,
     threads_address=0,
     workers=0,
     quota=0,
@@ -34,11 +35,11 @@ NO_COUNTER = Counter(
 
 
 @inlined
-def count(counter: Counter, batch: Batch) -> bool:
+def count_batch(evaluator: CompiledEvaluator, batch: Batch) -> bool:
     """Tell whether every row was counted. If not, the engine must be given the batch afresh."""
-    if not counter.drain_address:
+    if not evaluator.solve_rows_address:
         return False
-    address, threads_address, workers, quota, plan, memory = counter
+    address, threads_address, workers, quota, plan, memory = evaluator
     batch.statuses[:], memory.signals[NEXT_ROW] = PENDING, 0
     memory.signals[ROWS] += len(batch.counts)
     if workers > 1:
@@ -51,7 +52,7 @@ def count(counter: Counter, batch: Batch) -> bool:
 
 
 @inlined
-def may_go_on(counter: Counter) -> bool:
+def may_go_on(evaluator: CompiledEvaluator) -> bool:
     """Whether all counts so far were exact, and there is time for more."""
-    signals = counter.memory.signals
-    return not signals[INEXACT] and signals[WORK] < counter.quota
+    signals = evaluator.memory.signals
+    return not signals[INEXACT] and signals[WORK] < evaluator.quota

@@ -6,7 +6,7 @@ _FIRST_TRIAL, _BATCHES_BETWEEN_TRIALS = 4, 32
 _GAIN_WORTH_SHARING = 0.8  # between batches, waiting threads also slow the caller a little
 
 
-class Pace:
+class ThreadTuner:
     """Threads must meet at the end of every batch. On a busy machine that wait can cost more
     than a generation takes, so small batches go the way that has lately been faster."""
 

@@ -9,25 +9,25 @@ from knapnumba.instances.space import Space
 from knapnumba.instances.types import PAPER_TYPES
 
 _FEWEST_ITEMS, _LEAST_MAX_WEIGHT = 40, 4_000
-_STEP = 20  # about how many times the cost of the rung below
-_MOST_RUNGS = 4
+_STEP = 20  # about how many times the cost of the stage below
+_MOST_STAGES = 4
 _KEPT_RESIDUES = 120
 
 
-def rungs_to(space: Space) -> list[Space]:
+def stages_to(space: Space) -> list[Space]:
     """From the smallest to the space itself. The cost is taken to be a dynamic program's."""
     fewer = max(space.items / _FEWEST_ITEMS, 1)
     # In Pisinger's classes the largest weight shapes the rule, so a smaller one is another type.
     lighter = (
         max(space.max_weight / _LEAST_MAX_WEIGHT, 1) if space.instance_type in PAPER_TYPES else 1
     )
-    below = min(round(math.log(fewer**2 * lighter, _STEP)), _MOST_RUNGS)
-    rungs = []
-    for rung in range(below):
-        height = 1 - rung / below
+    below = min(round(math.log(fewer**2 * lighter, _STEP)), _MOST_STAGES)
+    stages = []
+    for stage in range(below):
+        reduction = 1 - stage / below
         with suppress(ValueError):  # such as a strong type's difference that no longer fits
-            rungs.append(_shrunk(space, fewer**-height, lighter**-height))
-    return [*rungs, space]
+            stages.append(_shrunk(space, fewer**-reduction, lighter**-reduction))
+    return [*stages, space]
 
 
 def _shrunk(space: Space, items: float, values: float) -> Space:
@@ -41,7 +41,8 @@ def _shrunk(space: Space, items: float, values: float) -> Space:
 
 
 def _shrunk_capacity(space: Space, items: float, values: float) -> Capacity:
-    """One that holds only a few items does not shrink with their number. Its residues stay."""
+    """Scale a fixed capacity with the number of items, but not below two of the heaviest. Then
+    scale it with the weights, keeping its remainders by small divisors."""
 
     def shrunk(end: int | float) -> int | float:
         if isinstance(end, float):
