@@ -2,9 +2,13 @@
 
 import re
 
+import numpy as np
 import pytest
 
-from tests.support import ROOT
+import knapnumba as kn
+from knapnumba import solvers
+from tests import reference
+from tests.support import EXAMPLES, ROOT, awkward_batch
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -40,6 +44,19 @@ def test_commands_run(name, cli):
         output = None
         for command in line.split(" | "):
             output = cli(command, stdin=output).stdout
+
+
+@pytest.mark.slow
+def test_the_toy_solver_gives_the_count_of_its_twin(monkeypatch):
+    monkeypatch.setattr(solvers, "__path__", [*solvers.__path__, str(EXAMPLES)])
+    monkeypatch.setitem(solvers.SOLVERS, "toy", solvers.Solver(*["toy_solver:walk"] * 2))
+    scope = {"by_efficiency": reference.by_efficiency}
+    exec(blocks(ROOT / "docs" / "architecture.md", "py")[0], scope)
+    population, capacities = awkward_batch(np.random.default_rng(1), 50, 10, 10**17)
+    for items, capacity in zip(population.tolist(), capacities.tolist(), strict=True):
+        solution = kn.solve(*np.transpose(items), capacity, "toy")
+        assert solution.operations == scope["toy"](items, capacity)
+        assert solution.profit == reference.optimum(items, capacity)
 
 
 @every_page
