@@ -82,13 +82,13 @@ def evolve(
 
     def deliver() -> None:
         result = run.result()
-        hardest, place = summary.instances_of(result), destination
+        hardest, target = summary.instances_of(result), destination
         if result.finding and not destination:
             name = _unused_name(f"{result.finding.kind}-{result.seed}")
-            hardest, place = hardest[:1], outputs.Output(name, False, file_format)
+            hardest, target = hardest[:1], outputs.Output(name, False, file_format)
         try:  # saved first, in case standard output is closed; shown even if saving fails
-            if place:
-                place.save(hardest, result, _answer_budget(result))
+            if target:
+                target.save(hardest, result, _answer_budget(result))
         finally:
             if as_json:
                 show_json(result.as_dict())

@@ -64,10 +64,8 @@ def generate(
 
     sizes, drawn = options.parse_settings(given), checked_seed(seed)
     output = None if output == "-" else output
-    file_format, default = (
-        options.FileFormat(format, columns, layout),
-        "json" if count > 1 else "plain",
-    )
+    file_format = options.FileFormat(format, columns, layout)
+    default = "json" if count > 1 else "plain"
     check_file_format(file_format.with_default(default), 1 if output else max(count, 1))
     target = planned_output(output, file_format, max(count, 1), default) if output else None
     given_shape = zip(Jooken._fields, (groups, fraction, epsilon, noise), strict=True)

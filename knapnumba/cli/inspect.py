@@ -139,10 +139,8 @@ def _show_structure(analysis: "Analysis") -> None:
 def _show_counts(analysis: "Analysis") -> None:
     rows = []
     for solver, comparison in analysis.comparisons.items():
-        (median, median_is_exact), (share, settled) = (
-            comparison.random_median,
-            comparison.harder_than,
-        )
+        median, median_is_exact = comparison.random_median
+        share, settled = comparison.harder_than
         count = fitness_text(comparison.solution.operations, exact=comparison.solution.exact)
         harder = f"{'' if settled else '≥'}{int(share * 100)}%" if share or settled else "unknown"
         rows.append([solver, count, fitness_text(median, exact=median_is_exact), harder])

@@ -56,10 +56,8 @@ def sweep(
 
     grid = options.parse_lists(given)
     timeouts = [] if timeout is None else timeout.split(",")
-    file_format, functions = (
-        options.FileFormat(format, columns, layout),
-        grid.pop("solver", [None]) if isolate else [],
-    )
+    file_format = options.FileFormat(format, columns, layout)
+    functions = grid.pop("solver", [None]) if isolate else []
     if outside := options.subprocess_solvers(command or [], functions, timeouts, file_format):
         grid["solver"] = grid.get("solver", []) + outside
     if any(file_format) and not command:

@@ -13,8 +13,7 @@ from knapnumba.solvers.contract import PENDING
 
 
 class CompiledEvaluator(NamedTuple):
-    """What a compiled loop needs to call the driver. `memory.signals` adds up the rows and the
-    work."""
+    """What a compiled loop needs to call the driver. `memory.signals` adds up rows and work."""
 
     solve_rows_address: int  # 0 if only Python can call the solver
     threads_address: int

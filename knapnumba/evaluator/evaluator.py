@@ -182,9 +182,8 @@ def new_engine(evaluator: Evaluator) -> tuple[Engine, OptimumCheck | None]:
 
     engines = list(map(engine_for, parts_of(evaluator.solver)))
     denominators = list(map(engine_for, parts_of(evaluator.versus)))
-    return CombinedEngine(engines, denominators) if denominators or engines[1:] else engines[
-        0
-    ], checker
+    is_combined = len(engines) > 1 or denominators
+    return CombinedEngine(engines, denominators) if is_combined else engines[0], checker
 
 
 @public

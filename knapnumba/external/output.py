@@ -39,15 +39,12 @@ def answer_in(stdout: str) -> int | None:
         for label, number, next_number in _LABELLED.findall(text)
     ]
     relevant = [one for one in labelled if not _is_remark(f"{one.label} 0")]
+    alone = [one for one in relevant if not one.starts_a_list]
     readings = [
-        *(
-            one.number
-            for one in relevant
-            if _CLEAR_WORD.search(one.label) and not one.starts_a_list
-        ),
-        *re.findall(rf"(?im)^[a-z ]*(?:profit|value|answer)(?: is)? {_NUMBER}\.?\s*?$", text),
+        *(one.number for one in alone if _CLEAR_WORD.search(one.label)),
         *(one.number for one in relevant if _ANSWER_WORD.search(one.label)),
         *re.findall(rf"^[ \t]*{_NUMBER}\s*?$", text, re.MULTILINE),
+        *re.findall(rf"(?im)^[a-z ]*(?:profit|value|answer)(?: is)? {_NUMBER}\.?\s*?$", text),
         *(one.number for one in relevant),
         *(one.number for one in labelled if _ANSWER_WORD.search(one.label)),
         *(first.groups() if first else ()),

@@ -102,10 +102,8 @@ def _run(
         reaped = _read_report(reports[0])
     elif reaped is _TAKEN and cause == "exit":
         return None
-    cpu_seconds, memory = (
-        max(reaped.cpu_seconds, meter.cpu_seconds),
-        max(reaped.memory, meter.memory),
-    )
+    cpu_seconds = max(reaped.cpu_seconds, meter.cpu_seconds)
+    memory = max(reaped.memory, meter.memory)
     if cause == "exit" and memory > limits.memory:
         cause = "memory"
     if cause == "exit" and meter.is_late and cpu_seconds > limits.timeout:

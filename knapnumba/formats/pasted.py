@@ -140,6 +140,8 @@ def _could_be_capacity(code: Code, drafts: list[Draft]) -> list[Assignment]:
         if one.value != "0" and not isinstance(one.value, list | dict)
         if not _NEVER_A_CAPACITY.search(one.name)
     ]
+    written = {one.name for one in free if one.value}  # `m = m - w[i]` then changes nothing
+    free = [one for one in free if one.shape == "n" or one.name not in written]
     lists = {one.name for one in code.assignments if isinstance(one.value, list | dict)}
     calls = [
         call

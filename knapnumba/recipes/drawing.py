@@ -46,8 +46,7 @@ def modulus_of(genes: Genes) -> int:
 
 
 def keeping_remainder(genes: Genes, own: Space, other: Space) -> tuple[Genes, Space]:
-    """Adjust the genes and a new space, so that the capacity keeps its remainder by the recipe's
-    divisors."""
+    """Adjust the genes and a new space, to keep the capacity's remainder by the divisors."""
     if isinstance(own.capacity, float) or other.capacity == own.capacity:
         return genes, other
     modulus = modulus_of(genes)

@@ -126,7 +126,7 @@ def _race(ranking: Ranking) -> str:
     after = [f"{runs.count(made):,} after {made:,} runs" for made in sorted(set(runs))]
     text = f"The race dropped {counted(len(runs), 'setting')}: {listed(after, len(after))}."
     if unproved := sum(cell.was_dropped for cell in ranking.tied):
-        text += f" For {unproved:,} of them, more runs are needed to show a difference."
+        text += f" For {unproved:,} of them, the runs so far show no clear difference."
     return text
 
 

@@ -84,10 +84,8 @@ def overlays(ranking: Ranking) -> Iterator[tuple[str, list[CellRuns]]]:
         best = next(cell for cell in cells if cell.uses(setting))
         line = in_order(_through(best, cells, setting, others), setting)
         if len(line) > 1:
-            drawn, title = (
-                _thinned(line, best, len(COLOURS)),
-                f"{ranking.title}: {heading(setting)}",
-            )
+            drawn = _thinned(line, best, len(COLOURS))
+            title = f"{ranking.title}: {heading(setting)}"
             if drawn != line:
                 title += f" ({len(drawn)} of {len(line):,} values)"
             if held := settings_text(best.only(others)):

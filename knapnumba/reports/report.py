@@ -129,10 +129,8 @@ class Report:
 
     def __repr__(self) -> str:
         runs = counted(sum(len(cell.runs) for cell in self.all_cells), "run")
-        cells, problems = (
-            counted(len(self.all_cells), "cell"),
-            counted(len(self.rankings), "problem"),
-        )
+        cells = counted(len(self.all_cells), "cell")
+        problems = counted(len(self.rankings), "problem")
         return f"<Report of {runs} in {cells} and {problems}>"
 
     def _repr_html_(self) -> str:

@@ -102,7 +102,7 @@ def crossover(
     """
     children = space.checked(parents).copy()
     rate = checked_parameter("crossover_rate", crossover_rate)
-    _exchange_runs(space.rule, children, rate, new_stream(rng))
+    _swap_segments(space.rule, children, rate, new_stream(rng))
     return children
 
 
@@ -174,10 +174,8 @@ def survive(
     ):
         raise ValueError("population and children must have one shape, and a fitness for each")
     share = checked_parameter("elite_fraction", elite_fraction)
-    elite, sorting = (
-        elite_size(share, len(fitness)),
-        np.empty((SORTING_ROWS, len(fitness)), np.int64),
-    )
+    elite = elite_size(share, len(fitness))
+    sorting = np.empty((SORTING_ROWS, len(fitness)), np.int64)
     population, fitness = population.copy(), fitness.copy()
     _keep_the_best(population, fitness, children, child_fitness, elite, sorting, population.copy())
     return population, fitness
@@ -304,5 +302,5 @@ def keep_the_best(
         fitness[place] = spare[place] if place < elite else child_fitness[new[place]]
 
 
-_hold_tournaments, _exchange_runs = as_kernel(hold_tournaments), as_kernel(swap_segments)
+_hold_tournaments, _swap_segments = as_kernel(hold_tournaments), as_kernel(swap_segments)
 _mutate_some, _keep_the_best = as_kernel(mutate_some), as_kernel(keep_the_best)

@@ -80,10 +80,8 @@ class _Search:
     ) -> Generator[Proposal, Batch, Elite]:
         elite: Elite = {}
         spent = last_gain = best_score = 0
-        offspring, self._is_at_budget = (
-            min(max(patience // 8, _FEWEST_OFFSPRING), _MOST_OFFSPRING),
-            False,
-        )
+        offspring = min(max(patience // 8, _FEWEST_OFFSPRING), _MOST_OFFSPRING)
+        self._is_at_budget = False
         longest = self._longest_climb()
         deadline = self._operations + max(self._operations // 4, _OPERATIONS_A_CLIMB)
         while True:

@@ -30,10 +30,8 @@ class Scored(NamedTuple):
     capacity: int
 
     def __repr__(self) -> str:
-        items, fitness = (
-            counted(len(self.instance), "item"),
-            fitness_text(self.fitness, exact=self.exact),
-        )
+        items = counted(len(self.instance), "item")
+        fitness = fitness_text(self.fitness, exact=self.exact)
         return f"<Scored: {items}, capacity {self.capacity:,}, fitness {fitness}>"
 
 

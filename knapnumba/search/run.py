@@ -162,8 +162,7 @@ def _try_out(optimizer: str) -> None:
 
 
 class Run:
-    """This is separate from `evolve`, so that a caller who catches Ctrl-C can ask for the
-    result."""
+    """Separate from `evolve`, so that a caller who catches Ctrl-C can still ask for the result."""
 
     def __init__(
         self,
@@ -337,10 +336,8 @@ class Run:
         finally:  # what shrinking and timing check afterwards is no evaluation
             self._unchecked = self._checker.unchecked if self._checker else 0
         batch = self._up_to_target(batch) or batch
-        self._tally, self._batch = (
-            self._tally.after(batch, self._proposal, all_exact=all_exact),
-            None,
-        )
+        self._tally = self._tally.after(batch, self._proposal, all_exact=all_exact)
+        self._batch = None
         return batch
 
     def _up_to_target(self, batch: Batch) -> Batch | None:

@@ -34,13 +34,11 @@ if TYPE_CHECKING:
 
 PAPER_EVALUATIONS, PROGRAM_EVALUATIONS = 500_000, 5_000
 
-SEARCH, INSTANCES, GENETIC, BUDGET, OWN = (
-    "Search",
-    "Instances",
-    "Genetic algorithm",
-    "Budget of one evaluation",
-    "Your own solver",
-)
+SEARCH = "Search"
+INSTANCES = "Instances"
+GENETIC = "Genetic algorithm"
+BUDGET = "Budget of one evaluation"
+OWN = "Your own solver"
 _SOLVER_MEANING = f"{', '.join(SOLVERS)}, or file.py:function; a+b is the least of several."
 
 

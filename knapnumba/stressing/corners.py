@@ -13,30 +13,26 @@ Named = tuple[str, Case | None]  # there is no case if the constraints allow non
 def corners(constraints: Constraints, rng: np.random.Generator) -> Iterator[Named]:
     """The small ones first, so that a program is caught by the simplest that it fails."""
     (fewest, most), (lightest, heaviest) = constraints.items, constraints.usable_weight
-    (min_profit, max_profit), (min_capacity, max_capacity), fit = (
-        constraints.profit,
-        constraints.capacity,
-        constraints.fit,
-    )
+    min_profit, max_profit = constraints.profit
+    min_capacity, max_capacity = constraints.capacity
+    fit = constraints.fit
     few, low_weight, low_profit = constraints.items.clip(5), max(lightest, 1), max(min_profit, 1)
 
     def between(low: int, high: int, count: int) -> np.ndarray:
         return rng.integers(min(low, high), high + 1, count)
 
-    yield (
-        "every range at its low end",
-        fit([lightest] * fewest, [min_profit] * fewest, min_capacity),
-    )
+    def copies(count: int, weight: int, profit: int, capacity: int) -> Case | None:
+        return fit([weight] * count, [profit] * count, capacity)
+
+    yield "every range at its low end", copies(fewest, lightest, min_profit, min_capacity)
     if fewest <= 1:
         weight = min(heaviest, max(max_capacity, lightest))
         name = "one item that just fits" if min_capacity <= weight <= max_capacity else "one item"
         yield name, fit([weight], [max_profit], weight)
         if min_capacity < weight <= max_capacity + 1 and not constraints.weights_fit:
             yield "one item that just does not fit", fit([weight], [max_profit], weight - 1)
-    weights, profits = (
-        between(low_weight, min(low_weight + 19, heaviest), few),
-        between(low_profit, low_profit + 19, few),
-    )
+    weights = between(low_weight, min(low_weight + 19, heaviest), few)
+    profits = between(low_profit, low_profit + 19, few)
     yield "an exact fill", _exact_fill(constraints, weights, profits)
     if lightest == 0 or min_profit == 0:
         zeros = np.arange(few) % 3
@@ -58,7 +54,7 @@ def corners(constraints: Constraints, rng: np.random.Generator) -> Iterator[Name
         name = "everything fits exactly" if weights.sum() >= min_capacity else "everything fits"
         yield name, fit(weights, profits[:fitting], int(weights.sum()))
     weight = min(max(2 * max_capacity // max(most, 1) - 1, low_weight), heaviest)
-    yield "equal items", fit([weight] * most, [max_profit] * most, most // 2 * weight + weight // 2)
+    yield "equal items", copies(most, weight, max_profit, most // 2 * weight + weight // 2)
 
     # With odd profits near the top, the optimum is as large as it gets, and no float holds it.
     weights = between(lightest, min(max_capacity // max(most - 1, 1), heaviest), most)
@@ -66,19 +62,11 @@ def corners(constraints: Constraints, rng: np.random.Generator) -> Iterator[Name
     profits[:1] -= (profits.sum() % 2 == 0) * (1 if profits[:1].sum() > min_profit else -1)
     yield "the largest profits" + _past(int(profits.sum())), fit(weights, profits, max_capacity)
     weights = heaviest - between(0, min(heaviest - lightest, 9), most)
-    yield (
-        "the largest weights" + _past(int(weights.sum())),
-        fit(weights, profits[::-1], max_capacity),
-    )
-    yield (
-        "the lightest items and the largest capacity",
-        fit([lightest] * most, [min_profit] * most, max_capacity),
-    )
-    yield (
-        "the fewest items and the largest capacity",
-        fit([heaviest] * fewest, [min_profit] * fewest, max_capacity),
-    )
-    yield "every range at its high end", fit([heaviest] * most, [max_profit] * most, max_capacity)
+    name = "the largest weights" + _past(int(weights.sum()))
+    yield name, fit(weights, profits[::-1], max_capacity)
+    yield "the lightest items, largest capacity", copies(most, lightest, min_profit, max_capacity)
+    yield "the fewest items, largest capacity", copies(fewest, heaviest, min_profit, max_capacity)
+    yield "every range at its high end", copies(most, heaviest, max_profit, max_capacity)
 
 
 def _exact_fill(constraints: Constraints, weights: np.ndarray, profits: np.ndarray) -> Case | None:

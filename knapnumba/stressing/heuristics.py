@@ -39,10 +39,8 @@ def beam(case: Case, width: int) -> int:
     weights, profits, _ = _by_efficiency(case)
     for weight, profit in zip(weights, profits, strict=True):
         fits = np.searchsorted(loads, case.capacity - weight, side="right")
-        loads, gains = (
-            np.append(loads, loads[:fits] + weight),
-            np.append(gains, gains[:fits] + profit),
-        )
+        loads = np.append(loads, loads[:fits] + weight)
+        gains = np.append(gains, gains[:fits] + profit)
         order = np.argsort(loads, kind="stable")
         loads, gains = loads[order], gains[order]
         is_useful = np.append(True, gains[1:] > np.maximum.accumulate(gains)[:-1])

@@ -76,10 +76,8 @@ def _scaled(
     repaired = []
     for items, capacity in cases[: constraints.cases.clip(int(scale("cases", len(cases))))]:
         weights, profits = items[: scale("items", len(items))].T
-        room, weights = (
-            constraints.capacity.clip(int(scale("capacity", capacity))),
-            scale("weight", weights),
-        )
+        room = constraints.capacity.clip(int(scale("capacity", capacity)))
+        weights = scale("weight", weights)
         weights = np.minimum(weights, room) if cuts else weights
         if not (fitted := constraints.fit(weights, scale("profit", profits), room)):
             return ()

@@ -66,8 +66,7 @@ def stress(
 
 
 class StressTest:
-    """This is separate from `stress`, so that a caller who catches Ctrl-C can ask for the
-    result."""
+    """Separate from `stress`, so that a caller who catches Ctrl-C can still ask for the result."""
 
     def __init__(
         self,

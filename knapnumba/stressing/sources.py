@@ -111,7 +111,7 @@ def largest(constraints: Constraints, rng: np.random.Generator) -> Named:
     weights = rng.integers(lightest, heaviest + 1, items)
     rate = constraints.profit.high / (1.1 * heaviest)
     profits = (weights * rate * rng.uniform(1, 1.1, items)).astype(np.int64)
-    return "the most items and the largest capacity", constraints.fit(
+    return "the most items, largest capacity", constraints.fit(
         weights, profits, constraints.capacity.high
     )
 

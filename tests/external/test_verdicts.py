@@ -104,6 +104,7 @@ def test_a_program_that_reads_another_layout_is_not_called_wrong(cli):
         ("Best solution: 1, 0, 1\nValue: 14", 14),
         ("Solution: 2\nProfit: 14", 14),
         ("Solution: 14", 14),
+        ("value 9\nvalue 5\n14", 14),
         ("Test case: 1\nAnswer: 14", 14),
         ("Case #1: 14\nAverage value: 7", 14),
         ("Total value 14\nTotal weight 8", 14),

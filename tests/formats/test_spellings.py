@@ -12,6 +12,7 @@ ONE_INSTANCE = {
     "an argument in C": "int wt[] = {2,3,4};\nint val[] = {3,4,5};\nknap(9, wt, val, 3);",
     "an argument of a method": LISTS + "Knapsack(weights, values).solve(9)",
     "a name that is passed": LISTS + "M = 9\nk = 2\nmemo = {}\nbest(M, weights, values, memo)",
+    "a name that a loop changes": LISTS + "m = 9\nbest(m, weights, values)\nif x:\n  m = m - x",
     "a sentence": LISTS + "The knapsack holds 9 kg.",
     "a comment": LISTS + "capacity = 9 // the most that fits",
     "a comment of one word": LISTS + "W = 9 // capacity",
