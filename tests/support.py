@@ -28,7 +28,7 @@ def problem_of(row):
 
 def run_python(code, cwd=None, **environment):
     done = subprocess.run(
-        [sys.executable, "-c", code],
+        [sys.executable, "-c", "import gc; gc.set_threshold(200_000)\n" + code],  # as in conftest
         env={**ENVIRONMENT, **environment},
         cwd=cwd,
         capture_output=True,

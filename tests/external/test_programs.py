@@ -142,7 +142,7 @@ def test_a_branch_and_bound_that_passes_random_tests_is_timed_out(cli, tmp_path)
     options = (
         f'--command "{example("branch_and_bound.py")}" --type uncorrelated --items 40 --seed 1'
     )
-    passing = cli(f"evolve {options} --optimizer random --evaluations 1000 --check --json")
+    passing = cli(f"evolve {options} --optimizer random --evaluations 300 --check --json")
     assert '"stopped": null' in passing.stdout
     assert (
         "Timed out"

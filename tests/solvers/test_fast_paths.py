@@ -108,7 +108,6 @@ def test_lesser_cpus_give_the_same_counts(features):
     if features and not CAN_PERMUTE:
         pytest.skip("this CPU has no AVX2")
     code = """
-import gc; gc.disable()  # to compile sooner
 import numpy as np, knapnumba as kn
 from knapnumba.solvers import SOLVERS
 from tests.support import awkward_batch
