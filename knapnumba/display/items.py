@@ -39,7 +39,7 @@ def draw_items(axes: Any, weights: Any, profits: Any) -> None:
     copies, kind_weights, kind_profits = shown_kinds.T
     axes.scatter(kind_weights, kind_profits, s=np.minimum(22 * copies, 500), color=BLUE, alpha=0.6)
     axes.set(title=title, xlabel="weight", ylabel="profit")
-    axes.margins(0.1)
+    axes.margins(0.15)
     label_counts(axes.xaxis, axes.yaxis)
     to_axes = axes.transLimits.transform
     axes.autoscale_view()
