@@ -69,7 +69,11 @@ def draw_growth(axes: Any, growths: list[Growth]) -> None:
         items, exact = np.array(growth.items), np.array(growth.exact)
         worst, (factor, start) = plotted(growth.worst, growth.unit), growth.fit()
         label = f"{growth.title}: {factor_text(growth)} times for each item"
-        line = plotted(np.exp(np.log(start) + np.log(factor) * items), growth.unit)
+        logarithms = np.log(start) + np.log(factor) * items
+        if (power := growth.power) is not None:
+            label, logarithms = f"{growth.title}: about items^{power:.1f}", power * np.log(items)
+            logarithms += np.mean(np.log(np.array(growth.worst, float)) - logarithms)
+        line = plotted(np.exp(logarithms), growth.unit)
         axes.plot(items, line, color=colour, linewidth=1, label=_legend_text(label, 30))
         for marker, chosen in (("o", exact), ("^", ~exact)):
             axes.scatter(items[chosen], worst[chosen], s=22, marker=marker, color=colour)

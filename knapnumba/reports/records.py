@@ -115,4 +115,4 @@ def _overall(overall: Overall) -> Record:
 def _growth(growth: Growth) -> Record:
     factor, _ = growth.fit()
     figures = {name: value for name, value in growth._asdict().items() if name != "title"}
-    return figures | {"factor": factor}
+    return figures | {"factor": factor, "power": growth.power}

@@ -158,6 +158,7 @@ def test_growth_is_the_fitted_factor_for_an_item_and_tells_of_lower_bounds():
 
     (growth,) = kn.report(sizes(True) + runs([7], solver="combo")).as_dict()["growth"]
     assert (growth["items"], growth["factor"]) == ([10, 12, 14], pytest.approx(3))
+    assert growth["power"] is None
     assert "multiplies the worst case found by 3.00" in str(kn.report(sizes(True)))
     assert "bound" not in str(kn.report(sizes(True)))
     assert "rests on lower bounds at 14 items" in str(kn.report(sizes(False)))

@@ -267,3 +267,11 @@ def test_the_genetic_settings_are_drawn_though_another_optimizer_is_best():
     assert title.endswith("population (7 of 10 values), at genetic")
     convergence = parsed(report_page("", kn.report(stored, target="100%")))[2][:4:2]
     assert ["target" in texts for texts in convergence] == [True, False]  # 99 is far above 11
+
+
+@pytest.mark.slow
+def test_growth_as_a_power_is_drawn_and_exported_as_one():
+    report = kn.report([run for n in (10, 40, 160) for run in runs([7 * n**2], items=n)])
+    assert report.as_dict()["growth"][0]["power"] == pytest.approx(2)
+    (fitted,) = (one for one in report.plot().axes[0].lines if "items^2.0" in one.get_label())
+    assert fitted.get_ydata() == pytest.approx([700, 11_200, 179_200])

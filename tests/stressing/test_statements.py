@@ -150,9 +150,10 @@ def test_a_checker_may_reject_in_any_words(script, words):
     assert (verdict.verdict, words in verdict.detail) == ("wrong-answer", True)
 
 
+@pytest.mark.slow
 def test_tests_in_a_layout_that_no_program_reads_come_with_a_warning(tmp_path):
     right = f"{compiled('variants.cpp')} right"
-    mistaken = stressed(right, **TINY, broken=1, output=tmp_path)
+    mistaken = kn.stress(right, **TINY, time_limit=200, seed=1, output=tmp_path)
     assert "Every program reads another layout" in " ".join(mistaken.notes)
     corrected = stressed(right, **TINY, layout="n c / {w p /}", output=tmp_path)
     assert "another layout" not in " ".join(corrected.notes)
