@@ -5,11 +5,13 @@ from dataclasses import replace
 from typing import Any
 
 from knapnumba.formats import names
-from knapnumba.formats.errors import quote
+from knapnumba.formats.errors import list_some, quote
 from knapnumba.formats.json_tree import Node, as_text, is_numeric
 from knapnumba.formats.names import CAPACITY
-from knapnumba.formats.numbers import Cells
+from knapnumba.formats.numbers import Cells, is_number
 from knapnumba.formats.source import Draft
+
+_LETTERS = frozenset("bBkKmMTw")
 
 
 def capacity_key(node: Node) -> str | None:
@@ -17,6 +19,16 @@ def capacity_key(node: Node) -> str | None:
     others = (key for key, value in node.value.items() if _is_capacity(key, value))
     named = [key for key in lone if names.role_of(key)]
     return node.key_for(named, CAPACITY) or next(others, None) or node.key_for(lone, CAPACITY)
+
+
+def letter_key(node: Node) -> str | None:
+    """A key such as `M` that may be the capacity. In `"m": 1`, it is the number of constraints."""
+    numbers = [key for key, value in node.value.items() if is_number(as_text(value))]
+    keys = [key for key in numbers if key in _LETTERS and node.value[key] != "1"]
+    if len(keys) > 1:
+        cause = f"any of {list_some(list(map(quote, keys)))} could be the capacity"
+        raise node.fault(f"{cause}: give --capacity")
+    return keys[0] if keys else None
 
 
 def capacity_cells(*nodes: Node) -> Cells:

@@ -7,7 +7,8 @@ from knapnumba.formats.columns import Columns
 from knapnumba.formats.json_search import find_instances, name_of, unused_columns_notes
 from knapnumba.formats.json_tree import Node, as_text, is_json, parse_json
 from knapnumba.formats.numbers import spell, spell_all, whole_number
-from knapnumba.formats.source import Draft, Source
+from knapnumba.formats.remarks import with_remarked_capacity
+from knapnumba.formats.source import Draft, Source, has_capacity
 from knapnumba.instances.instance import Instance
 
 _INSTANCES, _RESULT = "knapnumba-instances", "knapnumba-result"
@@ -22,7 +23,10 @@ def read(source: Source) -> list[Draft]:
     root = parse_json(source.text)
     kind = as_text(root.value.get("format")) if isinstance(root.value, dict) else ""
     if kind not in _VERSIONS:
-        return find_instances(root, source.columns)
+        drafts = find_instances(root, source.columns)
+        if source.capacity or has_capacity(with_remarked_capacity(drafts, source.text)):
+            return drafts
+        return find_instances(root, source.columns, by_letter=True)
     if nodes := _own_instances(root, kind):
         return [_read_own(node, source.columns) for node in nodes]
     raise root.fault("no instance found: the list is empty")

@@ -13,10 +13,13 @@ from knapnumba.formats.rows import read_rows
 from knapnumba.formats.source import Draft
 
 
-def find_instances(root: Node, given: Columns | None) -> list[Draft]:
-    """Pairs under a key other than "items" may be anything, so they are the last resort."""
+def find_instances(root: Node, given: Columns | None, *, by_letter: bool = False) -> list[Draft]:
+    """Pairs under a key other than "items" may be anything, so they are the last resort.
+
+    With `by_letter`, the capacity is a key such as `M`, for a file that has no better one.
+    """
     for any_pairs in (False, True):
-        if drafts := _Search(given, any_pairs).below(root, Draft()):
+        if drafts := _Search(given, any_pairs, by_letter).below(root, Draft()):
             return drafts
     raise root.fault(
         'no instance found: expected lists "weights" and "profits", '
@@ -28,6 +31,7 @@ def find_instances(root: Node, given: Columns | None) -> list[Draft]:
 class _Search:
     given: Columns | None
     any_pairs: bool
+    by_letter: bool
 
     def below(self, node: Node, outer: Draft) -> list[Draft]:
         """The instances at or below `node`. `outer` holds what the enclosing objects state."""
@@ -56,7 +60,10 @@ class _Search:
             node = _with_keyed_lists(node)
         lists = [key for key, value in node.value.items() if isinstance(value, list)]
         weights, profits = node.key_for(lists, WEIGHT), node.key_for(lists, PROFIT)
-        if (capacity := json_capacity.capacity_key(node)) is not None:
+        capacity = json_capacity.capacity_key(node)
+        if self.by_letter and (weights or any(map(self._holds_items, node.children()))):
+            capacity = json_capacity.letter_key(node)
+        if capacity is not None:
             outer = replace(outer, capacities=json_capacity.capacity_cells(node[capacity]))
         keys = {WEIGHT: weights, PROFIT: profits, CAPACITY: capacity}
         outer = outer.noted(*loose_name_notes(keys))

@@ -14,10 +14,12 @@ from knapnumba.formats.json_tree import Node, is_json
 from knapnumba.formats.models import find_model
 from knapnumba.formats.names import CAPACITY, names_capacity, names_items, role_of, unnumbered
 from knapnumba.formats.remarks import with_remarked_capacity
-from knapnumba.formats.source import Draft, Source
+from knapnumba.formats.source import Draft, Source, has_capacity
 from knapnumba.formats.tokens import tokenize
 
 _HEAD = 20_000  # So many characters are enough to rule out a large file of another kind.
+_BLOCK_LINES = 100  # A change to the capacity is looked for in this many lines.
+_LIST_IN_CODE = re.compile(r"[=(][^\n\"]{0,200}\[ *\d[\d.]* *,")
 _SOLVES = re.compile(r"(?i)knap|solve")
 _NEVER_A_CAPACITY = re.compile(
     r"(?i)^(n|i|j|id|year|version)$|num|count|items|len|expect|answer|ans$|output|result|opt|best"
@@ -34,17 +36,28 @@ def parse(source: Source) -> Code | None:
             return None
     lists = [one for one in code.assignments if isinstance(one.value, list | dict)]
     has_brackets = any(one.shape.strip("\nn,;|-") for one in lists)
-    is_code = names_items([one.name for one in lists]) or (has_brackets and not code.rows)
-    return code if is_code else None
+    if names_items([one.name for one in lists]) or (has_brackets and not code.rows):
+        return code
+    has_unnamed_list = not code.rows and _LIST_IN_CODE.search(source.text[:_HEAD])
+    return code if has_unnamed_list and source.grid.header is None else None
 
 
 def read(code: Code, source: Source) -> list[Draft]:
     drafts = _read(code.assignments, code.words, source)
-    if source.capacity is not None:
-        return drafts
+    if source.capacity is None:
+        drafts = _with_capacity(code, drafts, source)
+        _check_unchanged(code, drafts, source.text.split("\n"))
+    return drafts
+
+
+def _with_capacity(code: Code, drafts: list[Draft], source: Source) -> list[Draft]:
+    """A named capacity comes first, then a remark, and then the one number that could be it."""
     drafts = with_remarked_capacity(drafts, source.text)
-    if drafts[0].capacities.texts or not (found := _could_be_capacity(code, drafts)):
+    if has_capacity(drafts):
         return drafts
+    if not (found := _could_be_capacity(code, drafts)):
+        drafts = _read(code.assignments, code.words, source, by_letter=True)
+        return with_remarked_capacity(drafts, source.text)
     if len({one.name for one in found}) > 1 and len({one.value for one in found}) > 1:
         cause = f"any of {list_some(list(map(str, found)))} could be the capacity"
         raise MalformedError(found[0].line, f"{cause}: give --capacity")
@@ -58,7 +71,9 @@ def read(code: Code, source: Source) -> list[Draft]:
     ]
 
 
-def _read(assignments: list[Assignment], words: set[str], source: Source) -> list[Draft]:
+def _read(
+    assignments: list[Assignment], words: set[str], source: Source, *, by_letter: bool = False
+) -> list[Draft]:
     others = [one for one in assignments if not _matters(one)]
     ignored = {
         one.name: one._replace(value=one.value or "computed")
@@ -70,8 +85,11 @@ def _read(assignments: list[Assignment], words: set[str], source: Source) -> lis
     if data_sets[0].keys() & (words | {one.name for one in others}):  # as in `w[0] = 7`
         notes.append("only the values written out are read: the code is not run")
     _check_roles(data_sets[0], others, needs_capacity=source.capacity is None)
-    trees = (_as_tree(ignored | used) for used in data_sets)
-    return [one.noted(*notes) for tree in trees for one in find_instances(tree, source.columns)]
+    return [
+        draft.noted(*notes)
+        for used in data_sets
+        for draft in find_instances(_as_tree(ignored | used), source.columns, by_letter=by_letter)
+    ]
 
 
 def _as_tree(members: dict[str, Assignment]) -> Node:
@@ -155,6 +173,22 @@ def _could_be_capacity(code: Code, drafts: list[Draft]) -> list[Assignment]:
     item_counts = {str(len(draft.weights.texts)) for draft in drafts}
     others = {one.name for one in found if one.value not in item_counts}
     return [one for one in found if one.name in others] or found
+
+
+def _check_unchanged(code: Code, drafts: list[Draft], lines: list[str]) -> None:
+    """A loop may use a capacity up, but `capacity //= 2` in its own block sets another."""
+    stated = [draft.capacities for draft in drafts if draft.capacities.texts]
+    used = {(cells.line_of(0), cells.texts[0]) for cells in stated}
+    numbers = [one for one in code.assignments if isinstance(one.value, str)]
+    for one in (one for one in numbers if (one.line, one.value) in used):
+        indent = lines[one.line - 1].removesuffix(lines[one.line - 1].lstrip())
+        name = re.escape(one.name)
+        change = re.compile(rf"{indent}{name} *(?:[-+*/%<>]+=|= *{name} *[-+*/%<>])[^\[.]*")
+        for number, line in enumerate(lines[one.line : one.line + _BLOCK_LINES], one.line + 1):
+            if change.fullmatch(line):
+                raise _not_written_out(one._replace(line=number), CAPACITY)
+            if line.strip() and not line.startswith(indent):
+                break
 
 
 def _not_written_out(one: Assignment, role: str) -> MalformedError:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from knapnumba.formats import names
 from knapnumba.formats.errors import quote
 from knapnumba.formats.numbers import GOES_ON, Cells
-from knapnumba.formats.source import Draft
+from knapnumba.formats.source import Draft, has_capacity
 
 _COMMENT = re.compile(r"(?:^|[\s;])(?:#|//|%|/\*).*")
 _LABELLED_NUMBER = re.compile(
@@ -20,7 +20,7 @@ _LABELLED_NUMBER = re.compile(
 
 def with_remarked_capacity(drafts: list[Draft], text: str) -> list[Draft]:
     """The drafts, with the capacity from the file's remarks if none has one of its own."""
-    if any(draft.capacities.texts for draft in drafts):
+    if has_capacity(drafts):
         return drafts
     first = drafts[0]
     titles = first.weights.line_of(0) - 1 if first.separator and first.weights.texts else 0

@@ -56,6 +56,10 @@ class Draft:
         return replace(self, notes=[*self.notes, *notes])
 
 
+def has_capacity(drafts: Sequence[Draft]) -> bool:
+    return any(draft.capacities.texts for draft in drafts)
+
+
 def finish(draft: Draft, capacity: str | None, name: str, file_notes: Sequence[str]) -> Instance:
     """Check and scale the numbers of a draft. `capacity` replaces the draft's own."""
     if len(draft.weights.texts) > MAX_ITEMS:

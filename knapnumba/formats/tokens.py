@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from knapnumba.formats.errors import MalformedError
 from knapnumba.formats.json_tree import MAX_DEPTH, TOO_DEEP
-from knapnumba.formats.names import UNITS, role_of
+from knapnumba.formats.names import UNITS, is_plain_name, names_capacity, role_of
 from knapnumba.limits import MAX_ITEMS
 
 # At each position, the first pattern that matches gives the kind.
@@ -95,8 +95,10 @@ def _divides(before: list[Token], text: str, position: int) -> bool:
     if shape_of(before[-1:]) not in ("n", "w", "(") or not divisor:
         return False
     statement = text[max(position - 200, 0) : position].rpartition("\n")[2].lstrip()
-    word = divisor["word"]
-    return not word or not (word.lower() in UNITS or role_of(word) or _DECLARATION.match(statement))
+    if not (word := divisor["word"]):
+        return True
+    is_label = names_capacity(word) or is_plain_name(word, role_of(word) or "")
+    return not (is_label or word.lower() in UNITS or _DECLARATION.match(statement))
 
 
 def _check_length(text: str) -> None:

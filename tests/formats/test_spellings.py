@@ -13,6 +13,17 @@ ONE_INSTANCE = {
     "an argument of a method": LISTS + "Knapsack(weights, values).solve(9)",
     "a name that is passed": LISTS + "M = 9\nk = 2\nmemo = {}\nbest(M, weights, values, memo)",
     "a name that a loop changes": LISTS + "m = 9\nbest(m, weights, values)\nif x:\n  m = m - x",
+    "a capacity that a loop uses up": LISTS + "W = 9\nfor x in weights:\n  W -= x",
+    "a loop that lost its indentation": LISTS + "W = 9\nfor i in order:\nW -= weights[i]",
+    "a capacity that another function changes": LISTS + "if a:\n  W = 9\ndef f(W):\n  W -= 1",
+    "a key named M": '{"n": 3, "m": 1, "M": 9, "w": [2, 3, 4], "p": [3, 4, 5]}',
+    "a key named M beside items": '{"M": 9, "goods": [{"w": 2, "p": 3}, {"w": 3, "p": 4}, '
+    '{"w": 4, "p": 5}], "run": {"k": 2, "m": 3}}',
+    "another number that changes": LISTS + "capacity = 9\nc = 5\nc += 1",
+    "a key named w in code": "const p = {w: 9, weights: [2, 3, 4], values: [3, 4, 5]};",
+    "a letter beside a named capacity": '{"bag": {"capacity": 9}, '
+    '"data": {"k": 2, "w": [2, 3, 4], "p": [3, 4, 5]}}',
+    "a letter below a remark": '# capacity: 9\n{"k": 2, "w": [2, 3, 4], "p": [3, 4, 5]}',
     "a sentence": LISTS + "The knapsack holds 9 kg.",
     "a comment": LISTS + "capacity = 9 // the most that fits",
     "a comment of one word": LISTS + "W = 9 // capacity",
@@ -32,6 +43,7 @@ ONE_INSTANCE = {
     "Markdown": "Capacity: 9\n\nweight | value\n---|---\n| 2 | 3 |\n3 | 4 |\n| 4 | 5",
     "a drawn table": "Capacity: 9\n+--+--+\n| w | p |\n+--+--+\n|2|3|\n|3|4|\n|4|5|\n+--+--+",
     "lists in cells": 'weights,profits,capacity\n"2 3 4","3 4 5",9',
+    "lists after a bracket": "name,weights,profits,capacity\nset (a),[2,3,4],[3,4,5],9",
     "lists in cells with no quotes": "weights,profits,capacity\n[2,3,4],[3,4,5],9",
 }
 TWO_INSTANCES = {
@@ -68,6 +80,11 @@ def test_columns_overrule_a_cost(read, numbers):
     [
         "capacity = 18 // PARTS",
         "capacity = 18 \\\n  // 2",
+        "capacity = 18 // size",
+        "capacity = 18 // p",
+        "capacity = 18\ncapacity //= 2",
+        "capacity = 18\n\nprint(capacity)\ncapacity = capacity - 9",
+        "def main():\n  M = 3\n  M *= 3\n  best(M, weights, values)",
         "capacity = 18 / k",
         "capacity = 18 div 2;",
         "C = 2 ** 3",
@@ -83,6 +100,26 @@ def test_a_capacity_that_is_computed_or_in_doubt_is_asked_for(read, numbers, res
     with pytest.raises(ValueError, match="give --capacity"):
         read(LISTS + rest)
     assert numbers(read(LISTS + rest, capacity=9)) == FIRST
+
+
+def test_several_letters_that_could_be_the_capacity_are_asked_about(read, numbers):
+    text = '{"K": 2, "M": 9, "w": [2, 3, 4], "p": [3, 4, 5]}'
+    with pytest.raises(ValueError, match="any of 'K', 'M' could be the capacity: give --capacity"):
+        read(text)
+    assert numbers(read(text, capacity=9)) == FIRST
+
+
+@pytest.mark.parametrize("columns", [None, "weight,profit"])
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("print(knapsack(9, [2,3,4], [3,4,5]))", "no instance found"),
+        ("weights = [2,3,4] * 2\nvalues = [3,4,5] * 2\ncapacity = 9", "not written out"),
+    ],
+)
+def test_code_with_no_named_lists_is_never_a_table(read, text, cause, columns):
+    with pytest.raises(ValueError, match=cause):
+        read(text, columns=columns)
 
 
 @pytest.mark.parametrize(
