@@ -22,9 +22,9 @@ def capacity_key(node: Node) -> str | None:
 
 
 def letter_key(node: Node) -> str | None:
-    """A key such as `M` that may be the capacity. In `"m": 1`, it is the number of constraints."""
+    """A key such as `M` that may be the capacity. `k = 0` is a counter, and `m = 1` a dimension."""
     numbers = [key for key, value in node.value.items() if is_number(as_text(value))]
-    keys = [key for key in numbers if key in _LETTERS and node.value[key] != "1"]
+    keys = [key for key in numbers if key in _LETTERS and node.value[key] not in ("0", "1")]
     if len(keys) > 1:
         cause = f"any of {list_some(list(map(quote, keys)))} could be the capacity"
         raise node.fault(f"{cause}: give --capacity")

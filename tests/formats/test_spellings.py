@@ -102,6 +102,15 @@ def test_a_capacity_that_is_computed_or_in_doubt_is_asked_for(read, numbers, res
     assert numbers(read(LISTS + rest, capacity=9)) == FIRST
 
 
+@pytest.mark.parametrize(
+    "text", [LISTS + "k = 0", LISTS + "w = 0\nb = 0", '{"k": 0, "w": [2, 3, 4], "p": [3, 4, 5]}']
+)
+def test_a_counter_is_not_the_capacity(read, text):
+    instance = read(text)
+    assert instance.capacity == 4
+    assert "half the total weight" in instance.notes[-1]
+
+
 def test_several_letters_that_could_be_the_capacity_are_asked_about(read, numbers):
     text = '{"K": 2, "M": 9, "w": [2, 3, 4], "p": [3, 4, 5]}'
     with pytest.raises(ValueError, match="any of 'K', 'M' could be the capacity: give --capacity"):
