@@ -23,5 +23,10 @@ def list_some(labels: Sequence[str]) -> str:
     return shown if len(labels) <= 12 else f"{shown} and {len(labels) - 12:,} more"
 
 
+def unclear_capacity(line: int, labels: Sequence[str]) -> MalformedError:
+    cause = f"any of {list_some(labels)} could be the capacity"
+    return MalformedError(line, f"{cause}: give --capacity")
+
+
 def line_at(text: str, position: int) -> int:
     return text.count("\n", 0, position) + 1

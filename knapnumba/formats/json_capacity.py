@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from knapnumba.formats import names
-from knapnumba.formats.errors import list_some, quote
+from knapnumba.formats.errors import quote
 from knapnumba.formats.json_tree import Node, as_text, is_numeric
 from knapnumba.formats.names import CAPACITY
 from knapnumba.formats.numbers import Cells, is_number
@@ -21,14 +21,13 @@ def capacity_key(node: Node) -> str | None:
     return node.key_for(named, CAPACITY) or next(others, None) or node.key_for(lone, CAPACITY)
 
 
-def letter_key(node: Node) -> str | None:
-    """A key such as `M` that may be the capacity. `k = 0` is a counter, and `m = 1` a dimension."""
-    numbers = [key for key, value in node.value.items() if is_number(as_text(value))]
-    keys = [key for key in numbers if key in _LETTERS and node.value[key] not in ("0", "1")]
-    if len(keys) > 1:
-        cause = f"any of {list_some(list(map(quote, keys)))} could be the capacity"
-        raise node.fault(f"{cause}: give --capacity")
-    return keys[0] if keys else None
+def letter_keys(node: Node) -> list[str]:
+    """Keys such as `M` that may be the capacity. `k = 0` is a counter, and `m = 1` a dimension."""
+    return [
+        key
+        for key, value in node.value.items()
+        if key in _LETTERS and is_number(as_text(value)) and value not in ("0", "1")
+    ]
 
 
 def capacity_cells(*nodes: Node) -> Cells:

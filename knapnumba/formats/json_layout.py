@@ -24,7 +24,8 @@ def read(source: Source) -> list[Draft]:
     kind = as_text(root.value.get("format")) if isinstance(root.value, dict) else ""
     if kind not in _VERSIONS:
         drafts = find_instances(root, source.columns)
-        if source.capacity or has_capacity(with_remarked_capacity(drafts, source.text)):
+        may_guess = source.capacity is None and any(one.has_letter_key for one in drafts)
+        if not may_guess or has_capacity(with_remarked_capacity(drafts, source.text)):
             return drafts
         return find_instances(root, source.columns, by_letter=True)
     if nodes := _own_instances(root, kind):

@@ -5,7 +5,7 @@ from typing import Any
 
 from knapnumba.formats import json_capacity, names
 from knapnumba.formats.columns import Columns, assign_roles, loose_name_notes
-from knapnumba.formats.errors import quote
+from knapnumba.formats.errors import quote, unclear_capacity
 from knapnumba.formats.json_tree import Node, as_text, is_numeric
 from knapnumba.formats.names import CAPACITY, PROFIT, WEIGHT, ignored_notes, role_of, words_of
 from knapnumba.formats.numbers import Cells
@@ -60,9 +60,11 @@ class _Search:
             node = _with_keyed_lists(node)
         lists = [key for key, value in node.value.items() if isinstance(value, list)]
         weights, profits = node.key_for(lists, WEIGHT), node.key_for(lists, PROFIT)
-        capacity = json_capacity.capacity_key(node)
+        capacity, letters = json_capacity.capacity_key(node), json_capacity.letter_keys(node)
         if self.by_letter and (weights or any(map(self._holds_items, node.children()))):
-            capacity = json_capacity.letter_key(node)
+            if len(letters) > 1:
+                raise unclear_capacity(node.line(), list(map(quote, letters)))
+            capacity = letters[0] if letters else None
         if capacity is not None:
             outer = replace(outer, capacities=json_capacity.capacity_cells(node[capacity]))
         keys = {WEIGHT: weights, PROFIT: profits, CAPACITY: capacity}
@@ -87,6 +89,8 @@ class _Search:
             drafts = [draft for own in found for draft in own]
             if len(drafts) > 1 and (capacity or names.CLASSES.search(holders[0])):
                 drafts = _split(node[holders[0]], drafts, shares_capacity=bool(capacity))
+        if letters:
+            drafts = [replace(draft, has_letter_key=True) for draft in drafts]
         unused = [str(one.path[-1]) for one in neighbours if one.value]
         notes = ignored_notes("keys", [key for key in unused if key not in keys.values()])
         return [one.noted(*notes) for one in json_capacity.with_capacity_from(neighbours, drafts)]

@@ -8,7 +8,7 @@ from collections import defaultdict
 
 from knapnumba.formats import names
 from knapnumba.formats.assignments import Assignment, Code
-from knapnumba.formats.errors import MalformedError, list_some, quote
+from knapnumba.formats.errors import MalformedError, quote, unclear_capacity
 from knapnumba.formats.json_search import find_instances
 from knapnumba.formats.json_tree import Node, is_json
 from knapnumba.formats.models import find_model
@@ -56,11 +56,12 @@ def _with_capacity(code: Code, drafts: list[Draft], source: Source) -> list[Draf
     if has_capacity(drafts):
         return drafts
     if not (found := _could_be_capacity(code, drafts)):
+        if not any(draft.has_letter_key for draft in drafts):
+            return drafts
         drafts = _read(code.assignments, code.words, source, by_letter=True)
         return with_remarked_capacity(drafts, source.text)
     if len({one.name for one in found}) > 1 and len({one.value for one in found}) > 1:
-        cause = f"any of {list_some(list(map(str, found)))} could be the capacity"
-        raise MalformedError(found[0].line, f"{cause}: give --capacity")
+        raise unclear_capacity(found[0].line, list(map(str, found)))
     if computed := [one for one in found if one.value is None]:
         raise _not_written_out(computed[0], CAPACITY)
     renamed = [one for one in code.assignments if one not in found]

@@ -41,7 +41,8 @@ class Draft:
 
     `capacities` holds every statement of the capacity, and they must agree. `separator` is a hint
     to the decimal mark; with None, only a point will do. Unless `is_named`, only their position
-    told the weights from the profits.
+    told the weights from the profits. With `has_letter_key`, a key such as `M` stands beside the
+    items, so a second search may find a capacity.
     """
 
     weights: Cells = NO_CELLS
@@ -51,6 +52,7 @@ class Draft:
     separator: str | None = None
     name: str = ""
     is_named: bool = True
+    has_letter_key: bool = False
 
     def noted(self, *notes: str) -> "Draft":
         return replace(self, notes=[*self.notes, *notes])
