@@ -23,12 +23,12 @@ if TYPE_CHECKING:
     from knapnumba.instances.features import features
     from knapnumba.instances.instance import Instance
     from knapnumba.instances.space import Space
-    from knapnumba.integrations.problem import Problem
     from knapnumba.recipes.recipe import Recipe
     from knapnumba.reports.report import Report, report
+    from knapnumba.search.evolve import evolve
     from knapnumba.search.operators import crossover, mutate, select, survive
+    from knapnumba.search.problem import Problem
     from knapnumba.search.result import Result
-    from knapnumba.search.run import evolve
     from knapnumba.stressing.result import StressResult
     from knapnumba.stressing.run import stress
 
@@ -80,7 +80,7 @@ _HOMES = {
     "instances.instance": ["Instance"],
     "instances.space": ["Space"],
     "instances.types": ["Rule"],
-    "integrations.problem": ["Problem"],
+    "search.problem": ["Problem"],
     "external.isolated": ["Isolated"],
     "external.programs": ["Program"],
     "recipes.genes": ["Genes", "Group", "Share"],
@@ -88,7 +88,8 @@ _HOMES = {
     "reports.report": ["Report", "report"],
     "search.operators": ["crossover", "mutate", "select", "survive"],
     "search.result": ["Result", "Scored"],
-    "search.run": ["Progress", "evolve"],
+    "search.accounts": ["Progress"],
+    "search.evolve": ["evolve"],
     "search.settings": ["Settings"],
     "stressing.run": ["stress"],
     "stressing.scheduler": ["StressProgress"],

@@ -1,13 +1,10 @@
 """Names for the array types, and for the last axis of a population."""
 
-from collections.abc import Generator
-
 import numpy as np
 from numpy.typing import NDArray
 
 Integers = NDArray[np.int64]
 Narrow = NDArray[np.int32]
 Population = Integers  # (individuals, items, 2)
-Optimizer = Generator[Population, Integers, None]  # yields populations, and is sent their fitness
 
 WEIGHT, PROFIT = 0, 1

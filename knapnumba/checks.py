@@ -1,11 +1,15 @@
 """Refusing what a user gave or lacks, with a message that names it."""
 
+import os
 from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 from importlib import import_module
 from numbers import Integral, Real
+from pathlib import Path
 from types import ModuleType
 from typing import Any
+
+from knapnumba.limits import MAX_SEED
 
 
 def whole_number(name: str, value: object, least: int, most: int) -> int:
@@ -45,6 +49,23 @@ def known_names(names: Iterable[str], settings: Collection[str]) -> None:
             one_of("setting", name, settings)
         except ValueError as error:
             raise TypeError(error) from None
+
+
+def split_location(location: str, role: str = "solver") -> tuple[Path, str]:
+    """The two parts of "file.py:function"."""
+    file, _, name = location.rpartition(":")
+    if not file or not name.isidentifier():
+        raise ValueError(f"name the {role} in a file as file.py:function, not {location!r}")
+    if not Path(file).is_file():
+        raise ValueError(f"the {role}'s file {file} does not exist")
+    return Path(file), name
+
+
+def checked_seed(seed: int | None) -> int:
+    """Without one, a seed is drawn."""
+    return (
+        int.from_bytes(os.urandom(4)) if seed is None else whole_number("seed", seed, 0, MAX_SEED)
+    )
 
 
 def require(module: str, extra: str) -> ModuleType:

@@ -319,6 +319,41 @@ def embedding() -> Rows:
         ]
 
 
+def accounts(batches: int = 2_000) -> Rows:
+    """One loop on batches of 50, on a bare Evaluator and in a run: microseconds a batch."""
+    yield ["solver", "type", "loop", "Evaluator", "run", "ratio"]
+
+    def climb(evaluate: Callable[..., Any], space: kn.Space) -> None:
+        rng = np.random.default_rng(1)
+        parent = space.sample(1, rng)
+        for _ in range(batches):
+            children = kn.mutate(parent.repeat(50, axis=0), space, rng, mutation_rate=1)
+            parent = children[evaluate(children).argmax(), np.newaxis]
+
+    def guess(evaluate: Callable[..., Any], space: kn.Space) -> None:
+        rng = np.random.default_rng(1)
+        for _ in range(batches):
+            evaluate(space.sample(50, rng))
+
+    def bare(loop: Callable[..., None], solver: str, kind: str) -> None:
+        loop(kn.Evaluator(solver, threads=1), kn.Space(kind))
+
+    def in_a_run(loop: Callable[..., None], solver: str, kind: str) -> None:
+        def optimizer(problem: kn.Problem, seed: int) -> None:
+            loop(problem.evaluate, problem.space)
+
+        kn.evolve(solver, kind, optimizer, evaluations=50 * batches, threads=1)
+
+    for loop, solver, kind in [
+        (guess, "expknap", "uncorrelated"),  # the cheapest evaluations that there are
+        (climb, "expknap", "subset"),
+        (climb, "hardknap", "uncorrelated"),
+    ]:
+        works = (partial(work, loop, solver, kind) for work in (bare, in_a_run))
+        alone, run = (seconds * 1e6 / batches for seconds in best_times(*works, repeats=5))
+        yield [solver, kind, loop.__name__, alone, run, f"{run / alone:.2f}"]
+
+
 def compiled() -> Rows:
     """Random uncorrelated instances for expknap, on one thread: microseconds each."""
     yield ["one batch", "one at a time, in njit", "ratio"]
@@ -356,6 +391,7 @@ SECTIONS: dict[str, Callable[[], Rows]] = {
         sweep,
         race,
         embedding,
+        accounts,
         compiled,
     )
 }

@@ -165,7 +165,7 @@ def test_the_notebook_runs_and_is_saved_with_its_figures(tmp_path):
     assert figures(nbclient.execute(notebook, cwd=tmp_path)) == 2
 
 
-@pytest.mark.parametrize("release", ["8e9c750", "0e92a7c", "this one"])
+@pytest.mark.parametrize("release", ["8e9c750", "0e92a7c", "753e4ab", "this one"])
 def test_a_releases_pickles_load_and_work(release):
     new = public_objects()
     file = PICKLES / f"{release}.pickle"

@@ -10,7 +10,7 @@ from typing import Any
 import typer
 
 from knapnumba.display.terminal import note
-from knapnumba.workers.origin import origin_of
+from knapnumba.origin import origin_of
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
@@ -38,8 +38,9 @@ def reporting_errors(command: Callable[..., None]) -> Callable[..., None]:
 def _explain(error: Exception) -> tuple[str, int]:
     """The message and the exit code."""
     described = "".join(traceback.format_exception_only(error)).strip()
-    if hasattr(error, "__notes__"):  # raised inside a user's solver
-        return described, FAILED
+    if hasattr(error, "__notes__"):  # raised inside a user's solver or optimizer
+        frames = getattr(error, "own_traceback", None)
+        return f"your optimizer failed.\n{frames}" if frames else described, FAILED
     # Python and NumPy raise these too, but then it is our code that made the mistake.
     if isinstance(error, ValueError | TypeError) and origin_of(error).is_deliberate:
         return str(error), BAD_INPUT

@@ -1,6 +1,5 @@
 """`knapnumba evolve`: one search."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
@@ -13,18 +12,17 @@ from knapnumba.display.terminal import note
 from knapnumba.search.settings import OWN, Settings, ignored_note
 
 if TYPE_CHECKING:
-    from knapnumba.engine.optimum import Budget
+    from knapnumba.cli.outputs import Output
+    from knapnumba.search.accounts import Progress
+    from knapnumba.search.evolve import Search
     from knapnumba.search.result import Result
-    from knapnumba.search.run import Progress, Run
-
-_WORK_AFTER_INTERRUPT = 20_000_000
 
 
 @options.with_settings()
 def evolve(
     seed: options.Seed = None,
     threads: Annotated[
-        int | None, Option(help="How many threads count.", show_default="one per core")
+        int | None, Option(help="The number of threads to use.", show_default="one per core")
     ] = None,
     start: Annotated[
         str | None, Option("--from", metavar="FILE", help="Start from these instances.")
@@ -49,9 +47,8 @@ def evolve(
     **given: Any,
 ) -> None:
     """Search for the instance that costs a solver the most operations."""
-    from knapnumba.cli import inputs, outputs, summary
-    from knapnumba.search.figure import run_figure
-    from knapnumba.search.run import Run, compile_for, compiling_steps
+    from knapnumba.search.compiling import compile_for, compiling_steps
+    from knapnumba.search.evolve import Search
 
     values = options.parse_settings(given)
     if command is not None and "solver" in values:
@@ -63,56 +60,57 @@ def evolve(
         values["solver"] = outside
     if not output and ((keep != 1 and not as_json) or (format and not command)):
         raise ValueError("--keep and --format say what to save: add --output PATH")
-    if start is None:
-        outputs.check_file_format(file_format)
+    if start is None and any(file_format):
+        _outputs().check_file_format(file_format)
     destination = None
     if output:
         # For a program, the format is what it reads, and a .json name still asks for the result.
         wants_result = output.endswith(".json") and (command or layout is not None)
         saved = options.FileFormat("json", None, None) if wants_result else file_format
-        destination = outputs.planned_output(output, saved, keep, "plain" if command else "json")
+        destination = _outputs().planned_output(output, saved, keep, "plain" if command else "json")
     check_distinct(destination.path if destination else None, plot)
-    draw = outputs.planned_plot(plot)
-    population = None if start is None else inputs.starting_instances(start, file_format, values)
-    run = Run(Settings(**values), seed=seed, threads=threads, start=population, keep=keep)
-    if ignored := ignored_note([run.settings]):
+    draw = _outputs().planned_plot(plot) if plot else None
+    population = None
+    if start is not None:
+        from knapnumba.cli.inputs import starting_instances
+
+        population = starting_instances(start, file_format, values)
+    with printing_to_stderr():  # a user's file may print as it is loaded
+        settings = Settings(**values)
+    search = Search(settings, seed=seed, threads=threads, start=population, keep=keep)
+    if ignored := ignored_note({name: [value] for name, value in values.items()}):
         note(ignored, "yellow")
     if destination:
-        run.settings.space.check_layout(destination.file_format.layout)
-
-    def deliver() -> None:
-        result = run.result()
-        hardest, target = summary.instances_of(result), destination
-        if result.finding and not destination:
-            name = _unused_name(f"{result.finding.kind}-{result.seed}")
-            hardest, target = hardest[:1], outputs.Output(name, False, file_format)
-        try:  # saved first, in case standard output is closed; shown even if saving fails
-            if target:
-                target.save(hardest, result, _answer_budget(result))
-        finally:
-            if as_json:
-                show_json(result.as_dict())
-            else:
-                summary.show_result(result)
-        draw(run_figure(result))
+        settings.space.check_layout(destination.file_format.layout)
 
     try:
-        with printing_to_stderr():  # a user's function may print
+        with printing_to_stderr():
             load_kernels(
-                lambda: compile_for([run.settings], threads),
-                compiling_steps([run.settings], threads),
+                lambda: compile_for([settings], threads), compiling_steps([settings], threads)
             )
-            note(summary.headline(run.settings, run.seed))
-            _execute(run)
+            _execute(search)
     finally:  # neither Ctrl-C nor an error loses the best so far
-        if run.has_result():
-            deliver()
+        if search.has_result():
+            result = search.result()
+            _deliver(result, destination, file_format, as_json)
+            if draw:
+                from knapnumba.reports.run_figure import run_figure
+
+                draw(run_figure(result))
 
 
-def _execute(run: "Run") -> None:
-    from knapnumba.search.run import progress_bar
+def _outputs() -> Any:
+    """The module that writes files, which a search that saves nothing need not load."""
+    from knapnumba.cli import outputs
 
-    needs_advice = run.settings.optimizer == "genetic"
+    return outputs
+
+
+def _execute(search: "Search") -> None:
+    from knapnumba.cli.summary import headline
+    from knapnumba.search.evolve import progress_bar
+
+    needs_advice = search.settings.optimizer == "genetic"
 
     def advise_once(unit: str) -> None:
         nonlocal needs_advice
@@ -124,24 +122,23 @@ def _execute(run: "Run") -> None:
         advise_once(progress.unit)
         show_progress(progress)
 
-    with progress_bar(run.settings) as show_progress:
-        run.execute(report)
-    if run.has_result():  # a short run may have reported no progress
-        advise_once(run.result().unit)
+    note(headline(search.settings, search.seed))
+    with progress_bar(search.settings) as show_progress:
+        search.execute(report)
+    if search.has_result():  # a short run may have reported no progress
+        advise_once(search.result().unit)
 
 
-def _answer_budget(result: "Result") -> "Budget":
-    """What to spend on each saved instance's optimum. After a Ctrl-C, nobody wants to wait."""
-    from knapnumba.engine.optimum import DEFAULT_BUDGET, Budget
+def _deliver(
+    result: "Result", destination: "Output | None", file_format: options.FileFormat, as_json: bool
+) -> None:
+    from knapnumba.cli.summary import show_result
 
-    if result.stopped == "interrupted":
-        return DEFAULT_BUDGET._replace(max_work=_WORK_AFTER_INTERRUPT // len(result.hardest))
-    return Budget(*map(max, DEFAULT_BUDGET, (result.settings.max_work, result.settings.max_memory)))
-
-
-def _unused_name(stem: str) -> Path:
-    path, copy = Path(f"{stem}.in"), 1
-    while path.exists():
-        copy += 1
-        path = Path(f"{stem}-{copy}.in")
-    return path
+    try:  # saved first, in case standard output is closed; shown even if saving fails
+        if destination or result.finding:
+            _outputs().save_result(result, destination, file_format)
+    finally:
+        if as_json:
+            show_json(result.as_dict())
+        else:
+            show_result(result)

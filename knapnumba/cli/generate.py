@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from knapnumba.checks import one_of
+from knapnumba.checks import checked_seed, one_of
 from knapnumba.cli import options
 from knapnumba.cli.compiling import load_kernels
 from knapnumba.display.terminal import note
@@ -60,7 +60,6 @@ def generate(
     """
     from knapnumba.cli.outputs import as_text, check_file_format, planned_output
     from knapnumba.instances import families
-    from knapnumba.search.run import checked_seed
 
     sizes, drawn = options.parse_settings(given), checked_seed(seed)
     output = None if output == "-" else output

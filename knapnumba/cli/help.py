@@ -3,16 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
-from typer.core import TyperCommand, TyperGroup
+from typer.core import TyperCommand
 
 _OTHER = "Other options"
-
-
-class Commands(TyperGroup):
-    def format_help(self, ctx: Any, formatter: Any) -> None:
-        for switch in self.get_params(ctx):
-            switch.metavar = ""
-        super().format_help(ctx, formatter)
 
 
 def with_help(leading: Sequence[str], examples: Sequence[str]) -> type[TyperCommand]:

@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Collection
+from contextlib import suppress
 from dataclasses import MISSING, Field, fields
 from fractions import Fraction
 from functools import partial
@@ -14,6 +15,8 @@ from knapnumba.limits import DEFAULT_TIMEOUT
 from knapnumba.search.settings import OWN, Settings
 
 _FORMATS = "plain, kplib, jooken, pisinger, csv or json"
+_FLAGS = {"instance_type": "--type", "params": "--param"}
+_WORDS = {"true": True, "false": False, "none": None}
 SWEEP_STORE = Path("runs.db")
 
 Json = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
@@ -91,37 +94,65 @@ def with_settings(
 
 
 def flag(name: str) -> str:
-    return "--type" if name == "instance_type" else f"--{name.replace('_', '-')}"
+    return _FLAGS.get(name, f"--{name.replace('_', '-')}")
 
 
 def parse_settings(given: dict[str, Any], of: Any = Settings) -> dict[str, Any]:
     """The settings that were given, one value each."""
-    return {
-        name: _parse(of, name, text) for name, text in given.items() if text not in (None, False)
-    }
+    return _parsed(given, of, lambda parse, text: parse(text))
 
 
-def parse_lists(given: dict[str, Any]) -> dict[str, list[Any]]:
+def parse_lists(given: dict[str, Any]) -> dict[str, Any]:
     """The settings that were given, each a comma-separated list."""
-    return {
-        name: [
-            _parse(Settings, name, part)
-            for part in (text.split(",") if text is not True else [True])
-        ]
-        for name, text in given.items()
-        if text not in (None, False)
-    }
+    return _parsed(given, Settings, lambda parse, text: list(map(parse, text.split(","))))
+
+
+def _parsed(given: dict[str, Any], of: Any, apply: Callable[..., Any]) -> dict[str, Any]:
+    parsed = {}
+    for name, text in given.items():
+        if name == "params" and text:
+            parsed[name] = {key: apply(_param, value) for key, value in _assignments(text).items()}
+        elif isinstance(text, str):
+            parsed[name] = apply(partial(_parse, of, name), text)
+        elif text:
+            parsed[name] = text
+    return parsed
+
+
+def _assignments(texts: list[str]) -> dict[str, str]:
+    found: dict[str, str] = {}
+    for text in texts:
+        name, _, value = (part.strip() for part in text.partition("="))
+        if not (name and value):
+            raise ValueError(f"--param takes NAME=VALUE, as in sigma=0.3, not {text!r}")
+        if name in found:
+            raise ValueError(
+                f"--param {name} is given twice; in a sweep, write {name}={found[name]},{value}"
+            )
+        found[name] = value
+    return found
+
+
+def _param(text: str) -> Any:
+    """A number, True, False or None if it reads as one, and otherwise the text."""
+    with suppress(ValueError):
+        return parse_number("--param", text)
+    return _WORDS.get(text.strip().lower(), text.strip())
 
 
 def subprocess_solvers(
     commands: list[str], functions: list[Any], timeouts: list[str], file_format: FileFormat
 ) -> list[Any]:
     """A solver for each --timeout, and each --command or function to --isolate."""
+    if not (commands or functions):
+        if timeouts:
+            raise ValueError(
+                "--timeout is for --command or --isolate; --time-limit limits a whole run"
+            )
+        return []
     from knapnumba.external.isolated import Isolated
     from knapnumba.external.programs import Program
 
-    if timeouts and not (commands or functions):
-        raise ValueError("--timeout is for --command or --isolate; --time-limit limits a whole run")
     if any(":" not in (function or "") for function in functions):
         raise ValueError("--isolate is for --solver file.py:function")
     if commands and file_format.format and file_format.layout is not None:
@@ -142,9 +173,7 @@ def parse_number(option: str, text: str) -> int | float:
     raise ValueError(f"{option} takes a number, not {text!r}")
 
 
-def _parse(settings: Any, name: str, text: str | bool) -> Any:
-    if isinstance(text, bool):
-        return text
+def _parse(settings: Any, name: str, text: str) -> Any:
     (field,) = (one for one in fields(settings) if one.name == name)
     is_range = name == "capacity" and ".." in text
     is_number = field.metadata["metavar"] in ("NUMBER", "SECONDS", "MIB") and not is_range
@@ -154,6 +183,7 @@ def _parse(settings: Any, name: str, text: str | bool) -> Any:
 def _parameter(field: Field[Any]) -> inspect.Parameter:
     is_switch, is_required = field.default is False, field.default is MISSING
     default = None if is_required else field.default
+    kind = bool if is_switch else list[str] | None if field.name == "params" else str | None
     option = Option(
         flag(field.name),
         help=field.metadata["meaning"],
@@ -166,5 +196,5 @@ def _parameter(field: Field[Any]) -> inspect.Parameter:
         field.name,
         inspect.Parameter.KEYWORD_ONLY,
         default=inspect.Parameter.empty if is_required else False if is_switch else None,
-        annotation=Annotated[bool if is_switch else str | None, option],
+        annotation=Annotated[kind, option],
     )

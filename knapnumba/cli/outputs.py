@@ -9,6 +9,7 @@ from typing import Any
 
 from knapnumba.atomic_files import check_writable, is_stream, write_atomically
 from knapnumba.cli.options import FileFormat
+from knapnumba.cli.summary import instances_of
 from knapnumba.display import canvas
 from knapnumba.display.terminal import note
 from knapnumba.display.text import counted
@@ -19,6 +20,8 @@ from knapnumba.instances.instance import Instance
 from knapnumba.search.result import Result
 
 _TEXT_SUFFIXES = {".txt", ".in", ".csv"}
+_JSON = FileFormat("json", None, None)
+_WORK_AFTER_INTERRUPT = 20_000_000
 
 
 @dataclass(frozen=True)
@@ -59,6 +62,38 @@ class Output:
             else:
                 note(f"{test} has no answer file: its optimum was not proved within the budget")
         return list(tests)
+
+
+def save_result(result: Result, output: Output | None, file_format: FileFormat) -> None:
+    """Without an `output`, a solver's failure is saved under a name of its own."""
+    instances = instances_of(result)
+    if output is None:
+        assert result.finding
+        name = _unused_name(f"{result.finding.kind}-{result.seed}")
+        instances, output = instances[:1], Output(name, False, file_format)
+    try:
+        check_file_format(output.file_format, 1 if output.is_folder else len(instances))
+    except ValueError as error:  # nobody knew beforehand that the optimizer would return more
+        rest = Output(_unused_name(f"{output.path.with_suffix('')}-all", ".json"), False, _JSON)
+        note(f"{output.path} gets only the best, as {error}.", "yellow")
+        rest.save(instances, result)
+        instances = instances[:1]
+    output.save(instances, result, _answer_budget(result))
+
+
+def _answer_budget(result: Result) -> Budget:
+    """What to spend on each saved instance's optimum. After a Ctrl-C, nobody wants to wait."""
+    if result.stopped == "interrupted":
+        return DEFAULT_BUDGET._replace(max_work=_WORK_AFTER_INTERRUPT // len(result.hardest))
+    return Budget(*map(max, DEFAULT_BUDGET, (result.settings.max_work, result.settings.max_memory)))
+
+
+def _unused_name(stem: str, suffix: str = ".in") -> Path:
+    path, copy = Path(stem + suffix), 1
+    while path.exists():
+        copy += 1
+        path = Path(f"{stem}-{copy}{suffix}")
+    return path
 
 
 def _save_beside(first: Path, run: Result | None) -> None:

@@ -21,7 +21,9 @@ _ENDINGS = {
     "interrupted": "Interrupted",
     "finding": "Stopped",
     "error": "Failed",
+    "returned": "The optimizer returned",
 }
+_MISSED = (None, "budget", "time-limit", "returned")  # the orderly endings short of a target
 _FINDINGS = {"timeout": "Timed out", "crash": "Crashed", "wrong-answer": "Wrong answer"}
 _MOST_LISTED = 60
 
@@ -29,7 +31,7 @@ _MOST_LISTED = 60
 def headline(settings: Settings, seed: int) -> str:
     return (
         f"{settings.title}, "
-        f"{counted(settings.items, 'item')}, {settings.optimizer} search, seed {seed}"
+        f"{counted(settings.items, 'item')}, {settings.optimizer_name} search, seed {seed}"
     )
 
 
@@ -82,14 +84,9 @@ def _context(result: Result) -> list[str]:
         f"{ending}{counted(result.evaluations, 'evaluation')} in {duration(result.seconds)}, "
         f"seed {result.seed}"
     ]
-    if len(result.settings.solvers) > 1 and result.stopped in (
-        None,
-        "target",
-        "budget",
-        "time-limit",
-    ):
+    if len(result.settings.solvers) > 1 and result.stopped in (*_MISSED, "target"):
         lines.insert(0, ", ".join(_count_of(solver, result) for solver in result.settings.solvers))
-    if result.settings.target and result.stopped in (None, "budget", "time-limit"):
+    if result.settings.target and result.stopped in _MISSED:
         lines.append(f"The target of {shown(result.settings.target)} was not reached.")
     if result.exhausted == "items":
         lines.append("The count passes 64 bits; use fewer items.")

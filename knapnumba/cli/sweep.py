@@ -51,6 +51,7 @@ def sweep(
 
     The same command again makes only the runs that the store lacks.
     """
+    from knapnumba.experiments.grid import axes_of
     from knapnumba.experiments.sweep import plan
     from knapnumba.reports.report import Report
 
@@ -64,8 +65,9 @@ def sweep(
         raise ValueError(
             "in a sweep, --format, --columns and --layout describe a --command's input"
         )
-    jobs = plan(grid, runs, seed)
-    if ignored := ignored_note([job.cell.settings for job in jobs if not job.number]):
+    axes = axes_of(grid)
+    jobs = plan(axes, runs, seed)
+    if ignored := ignored_note(axes):
         note(ignored, "yellow")
     finished = run_jobs(jobs, store, workers, scheduler, race=race)
     if race:
@@ -86,7 +88,7 @@ def run_jobs(
     """Make the runs that the store lacks, with progress, and give all the jobs' runs."""
     from knapnumba.experiments.store import open_store
     from knapnumba.experiments.sweep import checked_workers, complete
-    from knapnumba.search.run import compile_for, compiling_steps
+    from knapnumba.search.compiling import compile_for, compiling_steps
 
     checked_workers(workers)
     with _client(scheduler) as client, open_store(path, create=True) as store:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from knapnumba.arrays import Integers, Population
 from knapnumba.public import public
-from knapnumba.solvers.contract import PENDING
+from knapnumba.solvers.contract import FAILED, PENDING, STOPPED
 
 # Called now and then during a long batch. Answering True leaves the rest of it unfinished.
 ShouldStop = Callable[[], bool]
@@ -34,6 +34,18 @@ class Batch(NamedTuple):
         """
         statuses = self.statuses.copy()
         return self._replace(counts=self.counts.copy(), statuses=statuses)
+
+    def up_to(self, target: int | None) -> "Batch | None":
+        """The rows up to the first that reaches the target, once all of them are finished.
+
+        Leaving out the later rows makes a run the same at any number of threads.
+        """
+        if target is None or self.counts.max() < target:
+            return None
+        batch = self.snapshot()
+        head = Batch._make(part[: np.argmax(batch.counts >= target) + 1] for part in batch)
+        is_unfinished = np.isin(head.statuses, (PENDING, STOPPED, FAILED)).any()
+        return None if is_unfinished or head.counts[-1] < target else head
 
 
 @public
@@ -78,6 +90,12 @@ class Failure:
 
     def __repr__(self) -> str:
         return f"<Failure on {len(self.instance):,} items: {self.kind}, {self.detail}>"
+
+
+def failure_in(error: BaseException | None) -> Failure | None:
+    """A SolverFailure carries one, and so may a solver's own exception or a Ctrl-C."""
+    failure = getattr(error, "finding", None)
+    return failure if isinstance(failure, Failure) else None
 
 
 @public

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import KW_ONLY, dataclass, fields
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numba.extending import typeof_impl
@@ -15,17 +15,18 @@ from knapnumba.checks import one_of, whole_number
 from knapnumba.engine.batch import Batch, Counts, Engine, never, new_batch
 from knapnumba.engine.inline import Slots, new_slots
 from knapnumba.engine.kernels import KernelEngine, plan_for
-from knapnumba.engine.optimum import Budget
 from knapnumba.engine.threads import checked_threads
 from knapnumba.evaluator.combined import CombinedEngine
 from knapnumba.evaluator.in_numba import EvaluatorType
 from knapnumba.evaluator.naming import AnySolver, check_solvers, is_built_in, parts_of, user_engine
-from knapnumba.external.answers import OptimumCheck
 from knapnumba.instances.population import PopulationLike, by_size, in_input_order
 from knapnumba.limits import DEFAULT_MAX_MEMORY, DEFAULT_MAX_WORK, MAX_COUNT, MAX_MEMORY
 from knapnumba.public import call_text, public, warn_caller
 from knapnumba.solvers import METHODS
 from knapnumba.solvers.contract import EXACT, TIMED
+
+if TYPE_CHECKING:
+    from knapnumba.external.answers import OptimumCheck
 
 
 @public
@@ -170,9 +171,11 @@ def _numba_type(evaluator: Evaluator, context: Any) -> EvaluatorType:
 
 def new_engine(evaluator: Evaluator) -> tuple[Engine, OptimumCheck | None]:
     """The engine, and what it checks answers with, if it does."""
-    checker = (
-        OptimumCheck(Budget(evaluator.max_work, evaluator.max_memory)) if evaluator.check else None
-    )
+    checker = None
+    if evaluator.check:
+        from knapnumba.external.answers import OptimumCheck
+
+        checker = OptimumCheck(evaluator.max_work, evaluator.max_memory)
 
     def engine_for(solver: AnySolver) -> Engine:
         if not is_built_in(solver):

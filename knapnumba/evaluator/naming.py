@@ -1,46 +1,46 @@
-"""The ways to name a solver: built in, a function in a file or in hand, isolated, or a program."""
+"""The ways to name a solver: built in, a function in a file or in hand, isolated, or a program.
 
+`external` runs the user's own solvers. It is imported only once there is one.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeGuard
+from typing import TYPE_CHECKING, Any, TypeGuard
 
-from numba.extending import is_jitted
-
-from knapnumba.checks import one_of
+from knapnumba.checks import one_of, split_location
 from knapnumba.engine.batch import Engine
-from knapnumba.external.answers import OptimumCheck
-from knapnumba.external.engine import ExternalEngine
-from knapnumba.external.functions import FunctionEngine, JittedEngine
-from knapnumba.external.isolated import Isolated, IsolatedRunner
-from knapnumba.external.loading import (
-    function_digest,
-    function_name,
-    load_function,
-    source_digest,
-    split_location,
-)
-from knapnumba.external.programs import Program, ProgramRunner, program_digest
 from knapnumba.solvers import SOLVERS
 
-AnySolver = str | Callable[..., Any] | Program | Isolated
+if TYPE_CHECKING:
+    from knapnumba.external.answers import OptimumCheck
+
+
+class SubprocessSolver(ABC):
+    """A solver that runs outside this process: a `Program` or an `Isolated`."""
+
+    @abstractmethod
+    def _identity(self) -> tuple[str, str | None]: ...
+
+    @abstractmethod
+    def _details(self) -> dict[str, Any]: ...
+
+    @abstractmethod
+    def _engine(self, threads: int | None, checker: OptimumCheck | None, cache: bool) -> Engine: ...
+
+
+AnySolver = str | Callable[..., Any] | SubprocessSolver
 
 
 def is_built_in(solver: AnySolver) -> TypeGuard[str]:
     return isinstance(solver, str) and solver in SOLVERS
 
 
-def runs_in_subprocess(solver: object) -> bool:
-    return isinstance(solver, Program | Isolated)
-
-
 def details_of(solver: AnySolver) -> dict[str, Any]:
     """What decides a run beside the solver's name and content, as plain values."""
-    if isinstance(solver, Isolated):
-        return {"isolated": True, "timeout": solver.timeout}
-    if not isinstance(solver, Program):
-        return {}
-    layout = {} if solver.layout is None else {"layout": " ".join(solver.layout.split())}
-    return {"format": solver.format, "columns": solver.columns, "timeout": solver.timeout, **layout}
+    return solver._details() if isinstance(solver, SubprocessSolver) else {}
 
 
 def parts_of(solver: AnySolver | None) -> list[AnySolver]:
@@ -57,7 +57,7 @@ def check_solvers(solver: AnySolver, versus: AnySolver | None, *, check: bool) -
     parts = (parts_of(solver) or [solver]) + parts_of(versus)
     for part in parts:
         if not isinstance(part, str):
-            if not (callable(part) or runs_in_subprocess(part)):
+            if not (callable(part) or isinstance(part, SubprocessSolver)):
                 raise TypeError(f"solver must be a name, a function or a Program, not {part!r}")
         elif ":" in part or part.endswith(".py"):
             split_location(part)
@@ -71,24 +71,22 @@ def check_solvers(solver: AnySolver, versus: AnySolver | None, *, check: bool) -
 
 def identify(solver: AnySolver) -> tuple[str, str | None]:
     """The solver's name, and for a user's solver a hash of its content."""
-    if isinstance(solver, Program):
-        return solver.command, program_digest(solver)
-    if isinstance(solver, Isolated):
-        return identify(solver.function)
-    if not isinstance(solver, str):
-        return function_name(solver), function_digest(solver)
-    files = [split_location(str(part))[0] for part in parts_of(solver) if part not in SOLVERS]
-    return solver, "+".join(map(source_digest, files)) or None
+    if isinstance(solver, SubprocessSolver):
+        return solver._identity()
+    own = [part for part in parts_of(solver) if not is_built_in(part)]
+    if not own:
+        return str(solver), None
+    from knapnumba.external.loading import function_identity
+
+    names, digests = zip(*map(function_identity, own), strict=True)
+    return solver if isinstance(solver, str) else names[0], "+".join(digests)
 
 
 def user_engine(
     solver: AnySolver, threads: int | None, checker: OptimumCheck | None, *, cache: bool
 ) -> Engine:
-    if isinstance(solver, Program):
-        return ExternalEngine(ProgramRunner(solver), threads, checker, cache=cache)
-    if isinstance(solver, Isolated):
-        return ExternalEngine(IsolatedRunner(solver), threads, checker, cache=cache)
-    function = load_function(solver) if isinstance(solver, str) else solver
-    if is_jitted(function) and not checker:
-        return JittedEngine(function, threads, cache=cache)
-    return FunctionEngine(function, checker, cache=cache)
+    if isinstance(solver, SubprocessSolver):
+        return solver._engine(threads, checker, cache)
+    from knapnumba.external.functions import function_engine
+
+    return function_engine(solver, threads, checker, cache=cache)

@@ -17,12 +17,19 @@ from knapnumba.experiments.statistics import doubled_ranks
 from knapnumba.experiments.store import StoredRun
 from knapnumba.instances.space import default_max_profit
 from knapnumba.limits import MAX_COUNT
-from knapnumba.search.settings import DEFAULTS, GENETIC_ONLY, SEARCH_SETTINGS, target_fitness
+from knapnumba.search.settings import (
+    DEFAULTS,
+    GENETIC_ONLY,
+    PARAM,
+    is_search_setting,
+    target_fitness,
+)
 
-# What is stored about a user's solver beside its name.
+# What is stored about a user's function or program beside its name.
 _DETAILS = {
     "solver": ("solver_hash", "format", "columns", "layout", "isolated", "timeout"),
     "versus": ("versus_hash",),
+    "optimizer": ("optimizer_hash",),
 }
 NEVER = MAX_COUNT  # the evaluations that a run needs for a target that it misses
 
@@ -79,7 +86,12 @@ class CellRuns:
         return tuple(map(self.settings.get, names))
 
     def uses(self, name: str) -> bool:
-        return name in self.settings or name not in GENETIC_ONLY
+        return name in self.settings or not is_search_setting(name)
+
+    @cached_property
+    def search(self) -> tuple[tuple[str, Any], ...]:
+        """Its search settings, which are the same for this cell of any problem."""
+        return tuple(sorted(one for one in self.settings.items() if is_search_setting(one[0])))
 
     def only(self, names: Iterable[str]) -> dict[str, Any]:
         """These of its settings."""
@@ -106,7 +118,7 @@ def effective_settings(run: StoredRun) -> dict[str, Any]:
 
 
 def problem_of(settings: dict[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in settings.items() if name not in SEARCH_SETTINGS}
+    return {name: value for name, value in settings.items() if not is_search_setting(name)}
 
 
 def cells_of(runs: list[StoredRun]) -> list[CellRuns]:
@@ -164,24 +176,30 @@ def grouped(cells: Iterable[CellRuns], names: Collection[str]) -> list[list[Cell
 def varying(cells: list[CellRuns]) -> list[str]:
     """The settings that differ between cells, but for those that only follow from another."""
 
-    def kinds(*names: str) -> int:
-        return len({cell.values(names) for cell in cells if cell.uses(names[0])})
+    def kinds(name: str) -> int:
+        return len({cell.settings.get(name) for cell in cells if cell.uses(name)})
 
+    def follows(name: str, leader: str) -> bool:
+        using = [cell for cell in cells if cell.uses(name)]
+        pairs = {cell.values([leader, name]) for cell in using}
+        return len(pairs) == len(dict(pairs))
+
+    names = dict.fromkeys(name for cell in cells for name in cell.settings)
     following = {
-        detail
-        for role, details in _DETAILS.items()
-        for detail in details
-        if kinds(role, detail) == kinds(role)
+        name for role, details in _DETAILS.items() for name in details if follows(name, role)
     }
+    following |= {name for name in names if name.startswith(PARAM) and follows(name, "optimizer")}
     limits = {cell.values(["max_profit", "instance_type", "max_weight"]) for cell in cells}
     if all(max_profit == default_max_profit(*others) for max_profit, *others in limits):
         following.add("max_profit")
-    names = dict.fromkeys(name for cell in cells for name in cell.settings)
     return [name for name in names if name not in following and kinds(name) > 1]
 
 
 def in_order(cells: list[CellRuns], setting: str) -> list[CellRuns]:
     """By that setting. Cells that ignore it come last."""
-    return sorted(
-        cells, key=lambda cell: (setting not in cell.settings, cell.settings.get(setting, 0))
-    )
+
+    def place(cell: CellRuns) -> tuple[Any, ...]:  # a parameter's values may be of several types
+        value = cell.settings.get(setting)
+        return setting not in cell.settings, value is None, isinstance(value, str), value
+
+    return sorted(cells, key=place)

@@ -81,14 +81,13 @@ def _run(python: str, digest: str, call: bytes) -> object:
         function, *arguments = pickle.loads(call)
         return function(*arguments)
     except Exception as error:
-        from knapnumba.workers.origin import keep_origin
+        from knapnumba.origin import sendable
 
-        keep_origin(error)
         if type(error) in (ValueError, RuntimeError) and not hasattr(error, "__notes__"):
             error.args = (f"{name}: {error}",)
         else:
             error.add_note(f"on {name}")
-        raise
+        raise sendable(error) from None
 
 
 # A pickled function holds bytecode, which another Python misreads. `eval` is pickled by its name.

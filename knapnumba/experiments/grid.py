@@ -4,13 +4,14 @@ import hashlib
 import json
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import product
 from typing import Any, NamedTuple
 
 from knapnumba.checks import known_names, whole_number
 from knapnumba.limits import MAX_SEED
-from knapnumba.search.settings import NAMES, Settings, changed_settings
+from knapnumba.search.optimizers import check_taken, default_params, is_own, takes
+from knapnumba.search.settings import ARGUMENTS, GENETIC_ONLY, PARAM, Settings, changed_settings
 
 MAX_CELLS = 100_000
 MAX_RUNS = 1_000_000
@@ -46,18 +47,45 @@ class Job(NamedTuple):
 def new_cell(settings: Settings) -> Cell:
     described = settings.as_dict()
     # Defaults stay out of the key, so that a setting added later changes no seed or store.
-    return Cell(settings, described, json.dumps(changed_settings(described), sort_keys=True))
+    changed = changed_settings(described)
+    if is_own(settings.optimizer):
+        defaults = default_params(settings.optimizer)
+        changed = {name: value for name, value in changed.items() if not name.startswith(PARAM)}
+        for name, value in (settings.params or {}).items():
+            if name not in defaults or repr(value) != repr(defaults[name]):
+                changed[PARAM + name] = value
+    return Cell(settings, described, json.dumps(changed, sort_keys=True))
+
+
+def axes_of(grid: Mapping[str, Any]) -> dict[str, Any]:
+    """The grid with a list for each setting and each parameter, where it may have one value."""
+    known_names(grid, ARGUMENTS)
+    axes = {name: _values(name, values) for name, values in grid.items() if name != "params"}
+    params = {} if grid.get("params") is None else grid["params"]
+    check_taken(params, axes.get("optimizer", []))
+    return axes | {"params": {name: _values(name, values) for name, values in params.items()}}
 
 
 def expand(grid: Mapping[str, Any]) -> list[Cell]:
-    """The distinct cells of the product. Each value of `grid` is a list, or a single value."""
-    known_names(grid, NAMES)
-    axes = {name: _values(name, values) for name, values in grid.items()}
-    if (size := math.prod(map(len, axes.values()))) > MAX_CELLS:
+    """The distinct cells of the product. A parameter multiplies only the cells of the optimizers
+    that take it, and the genetic settings do not multiply those of a user's optimizer."""
+    axes, cells = axes_of(grid), dict[str, Cell]()
+    params = axes.pop("params")
+    for combination in _product(axes, 0):
+        optimizer = combination.get("optimizer", "genetic")
+        for name in GENETIC_ONLY if is_own(optimizer) else ():
+            combination.pop(name, None)
+        taken = {name: values for name, values in params.items() if takes(optimizer, name)}
+        for given in _product(taken, len(cells)):
+            cell = new_cell(Settings(**combination, params=given))
+            cells[cell.key] = cell
+    return list(cells.values())
+
+
+def _product(axes: dict[str, list[Any]], other_cells: int) -> Iterator[dict[str, Any]]:
+    if (size := math.prod(map(len, axes.values())) + other_cells) > MAX_CELLS:
         raise ValueError(f"the grid has {size:,} cells; a sweep can have {MAX_CELLS:,}")
-    combinations = (dict(zip(axes, values, strict=True)) for values in product(*axes.values()))
-    cells = (new_cell(Settings(**combination)) for combination in combinations)
-    return list({cell.key: cell for cell in cells}.values())
+    return (dict(zip(axes, values, strict=True)) for values in product(*axes.values()))
 
 
 def jobs_for(runs_of: list[tuple[Cell, int]], base_seed: int) -> list[Job]:

@@ -52,7 +52,7 @@ def estimate_seconds(jobs: list[Job]) -> float:
     runs = Counter(job.cell.key for job in jobs)
     for cell in {job.cell.key: job.cell for job in jobs}.values():
         wanted = cell.settings.evaluations
-        pilot = min(wanted, _PILOT_EVALUATIONS[cell.settings.optimizer])
+        pilot = min(wanted, _PILOT_EVALUATIONS[cell.settings.optimizer_name])
         began = time.perf_counter()
         run_job(replace(cell.settings, evaluations=pilot), 0)
         seconds += (time.perf_counter() - began) * wanted / pilot * runs[cell.key]

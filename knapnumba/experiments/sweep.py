@@ -14,14 +14,13 @@ from knapnumba.checks import whole_number
 from knapnumba.digests import RUN_DIGEST
 from knapnumba.display.progress import progress_callback, progress_display
 from knapnumba.engine.threads import usable_threads
-from knapnumba.evaluator.naming import identify
 from knapnumba.experiments.cluster import dask_submitter
-from knapnumba.experiments.grid import Job, expand, jobs_for
+from knapnumba.experiments.grid import Job, axes_of, expand, jobs_for
 from knapnumba.experiments.race import beaten_runs, round_ends
 from knapnumba.experiments.store import RunList, Store, StoredRun, StoreError, open_store
 from knapnumba.limits import MAX_THREADS
 from knapnumba.public import public, warn_caller
-from knapnumba.search.run import Run
+from knapnumba.search.evolve import Search
 from knapnumba.search.settings import Settings, ignored_note
 from knapnumba.workers.pool import WorkerPool
 
@@ -57,6 +56,7 @@ def sweep(
         race: Give no more runs to settings that are clearly beaten.
         progress: True shows a bar. A function is called with the runs done and wanted.
         **settings: Those that `help(evolve)` lists, each as one value or a list of values.
+            So is each entry of `params`, which multiplies only the optimizers that take it.
 
     Returns:
         A list of runs, as `read_store` gives them. `report` says which settings were best.
@@ -66,9 +66,10 @@ def sweep(
         >>> len(runs), runs[0]
         (6, <Run 0 of expknap evaluations=500 items=10: 668 operations>)
     """
-    jobs = plan(settings, runs, seed)
+    axes = axes_of(settings)
+    jobs = plan(axes, runs, seed)
     checked_workers(workers)  # before a store is made
-    if note := ignored_note([job.cell.settings for job in jobs if not job.number]):
+    if note := ignored_note(axes):
         warn_caller(note)
     with (
         progress_callback(progress, progress_display("runs")) as callback,
@@ -77,8 +78,8 @@ def sweep(
         return RunList(complete(jobs, opened, workers, executor, callback, race=race))
 
 
-def plan(settings: dict[str, Any], runs: int, seed: int) -> list[Job]:
-    return jobs_for([(cell, runs) for cell in expand(settings)], seed)
+def plan(grid: dict[str, Any], runs: int, seed: int) -> list[Job]:
+    return jobs_for([(cell, runs) for cell in expand(grid)], seed)
 
 
 def checked_workers(workers: int | None) -> int:
@@ -170,18 +171,19 @@ def run_job(settings: Settings, seed: int, digest: str = RUN_DIGEST) -> dict[str
             f"worker {os.getpid()} on {platform.node()} has other knapnumba code than the sweep "
             "began with, so its counts could differ"
         )
-    _check_solver_file(settings)
-    run = Run(settings, seed=seed, threads=1)
-    run.execute()
-    _check_solver_file(settings)
-    return run.result().as_dict()
+    _check_files(settings)
+    search = Search(settings, seed=seed, threads=1)
+    search.execute()
+    _check_files(settings)
+    return search.result().as_dict()
 
 
-def _check_solver_file(settings: Settings) -> None:
+def _check_files(settings: Settings) -> None:
     for role, identity in settings.identities.items():
-        solver = getattr(settings, role)
-        if not callable(getattr(solver, "function", solver)) and identify(solver) != identity:
-            raise RuntimeError("the solver's file is not the one that the sweep began with")
+        given = getattr(settings, role)
+        if not callable(getattr(given, "function", given)) and settings.identify(role) != identity:
+            whose = "optimizer" if role == "optimizer" else "solver"
+            raise RuntimeError(f"the {whose}'s file is not the one that the sweep began with")
 
 
 @contextmanager

@@ -35,8 +35,8 @@ class CountCache:
 class OptimumCheck:
     """Compares answers with the optimum. Several threads may use one."""
 
-    def __init__(self, budget: Budget) -> None:
-        self._budget, self._lock = budget, threading.Lock()
+    def __init__(self, max_work: int, max_memory: int) -> None:
+        self._budget, self._lock = Budget(max_work, max_memory), threading.Lock()
         self.unchecked = 0  # answers for which no optimum was proved
 
     def fault_in(self, answer: int, case: Case, should_stop: ShouldStop) -> Fault | None:

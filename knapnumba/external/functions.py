@@ -6,20 +6,34 @@ from typing import Any
 
 import numpy as np
 from numba import njit, types
+from numba.extending import is_jitted
 
 from knapnumba.arrays import PROFIT, WEIGHT, Integers
 from knapnumba.checks import whole_number
-from knapnumba.engine.batch import Batch, Failure, ShouldStop, SolverFailure
+from knapnumba.engine.batch import Batch, Engine, Failure, ShouldStop, SolverFailure
 from knapnumba.engine.dispatch import solver_address
 from knapnumba.engine.driver import Plan
 from knapnumba.engine.kernels import KernelEngine
 from knapnumba.external.answers import CountCache, OptimumCheck
-from knapnumba.external.loading import function_name
+from knapnumba.external.loading import function_name, load_function
 from knapnumba.instances.constraints import Case
 from knapnumba.limits import MAX_COUNT
 from knapnumba.solvers.contract import EXACT, PENDING, Outcome, Task, Workspace
 
 _ASSUMED_WORK = 1_000  # unknown, but taken to be worth caching
+
+
+def function_engine(
+    solver: str | Callable[..., Any],
+    threads: int | None,
+    checker: OptimumCheck | None,
+    *,
+    cache: bool,
+) -> Engine:
+    function = load_function(solver)
+    if is_jitted(function) and not checker:
+        return JittedEngine(function, threads, cache=cache)
+    return FunctionEngine(function, checker, cache=cache)
 
 
 class FunctionEngine:

@@ -16,9 +16,12 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 from knapnumba.arrays import PROFIT, WEIGHT
-from knapnumba.checks import real_number, whole_number
-from knapnumba.engine.batch import ShouldStop
-from knapnumba.external.loading import load_function, split_location
+from knapnumba.checks import real_number, split_location, whole_number
+from knapnumba.engine.batch import Engine, ShouldStop
+from knapnumba.evaluator.naming import SubprocessSolver
+from knapnumba.external.answers import OptimumCheck
+from knapnumba.external.engine import ExternalEngine
+from knapnumba.external.loading import function_identity, load_function
 from knapnumba.external.outcomes import RunOutcome
 from knapnumba.external.stack import large_stack
 from knapnumba.external.usage import Limits, Meter
@@ -33,7 +36,7 @@ _NEARLY_WHOLE = 1e-6  # native solvers compute in floats
 
 @public
 @dataclass(frozen=True)
-class Isolated:
+class Isolated(SubprocessSolver):
     """A solver function that runs in another process, so that it can crash or hang without harm.
 
     Args:
@@ -62,6 +65,15 @@ class Isolated:
         elif not callable(self.function):
             raise TypeError(f"function must be callable or file.py:function, not {self.function!r}")
         object.__setattr__(self, "timeout", real_number("timeout", self.timeout, 0.001, 1e6))
+
+    def _identity(self) -> tuple[str, str | None]:
+        return function_identity(self.function)
+
+    def _details(self) -> dict[str, Any]:
+        return {"isolated": True, "timeout": self.timeout}
+
+    def _engine(self, threads: int | None, checker: OptimumCheck | None, cache: bool) -> Engine:
+        return ExternalEngine(IsolatedRunner(self), threads, checker, cache=cache)
 
 
 class IsolatedRunner:
@@ -153,7 +165,7 @@ _loaded: list[Callable[..., Any]] = []
 
 
 def _load(function: str | Callable[..., Any]) -> _Reply:
-    _loaded.append(load_function(function) if isinstance(function, str) else function)
+    _loaded.append(load_function(function))
     return 0, 0.0, _cpu_seconds(), None, None
 
 

@@ -14,24 +14,26 @@ from typing import Any
 
 import numba
 
+from knapnumba.checks import split_location
 from knapnumba.compiled.cache import cache_folder
 
 
-def split_location(location: str) -> tuple[Path, str]:
-    file, _, name = location.rpartition(":")
-    if not file or not name.isidentifier():
-        raise ValueError(f"name a solver in a file as file.py:function, not {location!r}")
-    if not Path(file).is_file():
-        raise ValueError(f"the solver's file {file} does not exist")
-    return Path(file), name
-
-
-def load_function(location: str) -> Callable[..., Any]:
-    path, name = split_location(location)
+def load_function(given: str | Callable[..., Any], role: str = "solver") -> Callable[..., Any]:
+    """The function at "file.py:function", or the one that was given."""
+    if not isinstance(given, str):
+        return given
+    path, name = split_location(given, role)
     function = getattr(_load_module(path.resolve(), source_digest(path)), name, None)
     if not callable(function):
         raise ValueError(f"{path} defines no function named {name}")
     return function
+
+
+def function_identity(given: Any, role: str = "solver") -> tuple[str, str]:
+    """The name and the hash that a store keeps of a function, or of "file.py:function"."""
+    if isinstance(given, str):
+        return given, source_digest(split_location(given, role)[0])
+    return function_name(given), function_digest(given)
 
 
 @lru_cache(maxsize=16)

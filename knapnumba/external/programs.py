@@ -7,10 +7,14 @@ import shutil
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
+from typing import Any
 
 from knapnumba.checks import real_number
-from knapnumba.engine.batch import ShouldStop
+from knapnumba.engine.batch import Engine, ShouldStop
+from knapnumba.evaluator.naming import SubprocessSolver
+from knapnumba.external.answers import OptimumCheck
 from knapnumba.external.dependencies import code_files
+from knapnumba.external.engine import ExternalEngine
 from knapnumba.external.loading import short_digest, source_digest
 from knapnumba.external.outcomes import RunOutcome
 from knapnumba.external.output import answer_in, counter_in
@@ -24,7 +28,7 @@ from knapnumba.public import call_text, public
 
 @public
 @dataclass(frozen=True)
-class Program:
+class Program(SubprocessSolver):
     """A solver that is a command, which is run for each instance without a shell.
 
     It gets the instance on standard input. If the last line of its standard error is a whole
@@ -69,6 +73,16 @@ class Program:
             raise ValueError(
                 f"cannot run {name}: it is not executable; compile it, or name its interpreter"
             )
+
+    def _identity(self) -> tuple[str, str | None]:
+        return self.command, program_digest(self)
+
+    def _details(self) -> dict[str, Any]:
+        layout = {} if self.layout is None else {"layout": " ".join(self.layout.split())}
+        return {"format": self.format, "columns": self.columns, "timeout": self.timeout, **layout}
+
+    def _engine(self, threads: int | None, checker: OptimumCheck | None, cache: bool) -> Engine:
+        return ExternalEngine(ProgramRunner(self), threads, checker, cache=cache)
 
 
 def writer_for(program: Program) -> Callable[[Sequence[Instance]], str]:

@@ -6,12 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from knapnumba.engine.batch import Failure, ShouldStop
-from knapnumba.external.judge import Check, Judge
+from knapnumba.engine.batch import BrokenSolver, Engine, Failure, ShouldStop, failure_in
+from knapnumba.external.judge import Check, Judge, SharedExclusiveLock
 from knapnumba.external.programs import Program, ProgramRunner
 from knapnumba.external.shrinking import shrink
 from knapnumba.external.statement import Statement
+from knapnumba.external.timing import batch_of
 from knapnumba.instances.constraints import Case, Cases, Constraints
+from knapnumba.instances.space import Space
 
 FAILS_THE_SIMPLEST = (
     "It fails the simplest instances too, so the command or the layout may be the cause"
@@ -51,6 +53,28 @@ def refine(
             yield cases, diagnosed
             return
     yield from shrink(cases, failure, failure_on, statement, should_stop)
+
+
+def refine_in_search(
+    failure: Failure, solver: object, space: Space, engine: Engine, should_stop: ShouldStop
+) -> Iterator[Failure]:
+    """As `refine`. It raises BrokenSolver if the solver fails the simplest instances too."""
+
+    def failure_on(cases: Cases) -> Failure | None:
+        try:
+            engine.evaluate(batch_of(*cases), should_stop)
+        except Exception as error:
+            return failure_in(error)
+        return None
+
+    statement = Statement(Constraints.within(space), SharedExclusiveLock())
+    cases, is_crash = (Case(failure.instance, failure.capacity),), failure.kind == "crash"
+    for _, better in refine(
+        cases, failure, solver, failure_on, statement, should_stop, checks_answers=not is_crash
+    ):
+        if better.kind == "layout" or (is_crash and FAILS_THE_SIMPLEST in better.detail):
+            raise BrokenSolver(replace(better, kind=failure.kind))
+        yield better
 
 
 def _diagnose(

@@ -111,6 +111,31 @@ def draw_population(rule: Rule, population: Population, stream: Integers) -> Non
             fill_two_runs(population[row], 1 + below(stream, items - 1))
 
 
+@helper
+def first_outside(rule: Rule, population: Population) -> int:
+    """The first instance that `conform_population` would change, or -1."""
+    for row in range(len(population)):
+        instance, is_inside = population[row], True
+        for item in range(len(instance)):
+            is_inside &= _obeys(rule, instance[item])
+        if rule.two_kinds:
+            copies, last = first_run(instance), len(instance) - 1
+            for item in range(1, last):
+                is_inside &= same_item(instance[item], instance[0 if item < copies else last])
+        if not is_inside:
+            return row
+    return -1
+
+
+@inlined
+def _obeys(rule: Rule, item: Integers) -> bool:
+    weight, profit = item[WEIGHT], item[PROFIT]
+    if not rule.lightest <= weight <= rule.heaviest or (rule.stride > 1 and weight % rule.stride):
+        return False
+    curve = curve_at(rule, weight)
+    return max(curve + rule.band_low, 1) <= profit <= max(curve + rule.band_high, 1)
+
+
 @kernel
 def conform_population(rule: Rule, population: Population) -> None:
     for row in range(len(population)):

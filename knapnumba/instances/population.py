@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
 from numbers import Real
 from typing import Any, NamedTuple, TypeGuard
 
@@ -39,6 +40,15 @@ def are_instances(population: object) -> TypeGuard[Sequence[Instance]]:
     if not (isinstance(population, list | tuple) and population):
         return False
     return all(isinstance(one, Instance) for one in population)
+
+
+def is_population(value: Any) -> bool:
+    """Whether it has the form of one: an array of three axes, or a list of instances."""
+    if not (isinstance(value, list | tuple) and value):
+        return isinstance(value, np.ndarray) and value.ndim == 3
+    with suppress(ValueError):  # a ragged list
+        return are_instances(value) or np.ndim(value) == 3
+    return False
 
 
 def by_size(population: PopulationLike, capacity: ArrayLike | None) -> list[SizeGroup]:

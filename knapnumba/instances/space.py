@@ -13,13 +13,15 @@ from numpy.typing import NDArray
 from knapnumba.arrays import Integers, Population
 from knapnumba.checks import one_of, whole_number
 from knapnumba.compiled.draws import new_stream
+from knapnumba.compiled.jit import kernel
 from knapnumba.instances.capacity import Capacity, as_fraction, checked_capacity, ends_of
-from knapnumba.instances.items import conform_population, draw_population
+from knapnumba.instances.items import conform_population, draw_population, first_outside
 from knapnumba.instances.population import (
     CapacityRule,
     PopulationLike,
     as_population,
     capacities_by,
+    fill_capacities,
 )
 from knapnumba.instances.types import (
     CEILING,
@@ -135,6 +137,21 @@ class Space:
             raise ValueError(f"the instances have {checked.shape[1]} items, not {self.items}")
         return checked
 
+    def admitted(self, population: PopulationLike) -> tuple[Population, Integers]:
+        """The population as an array, and its capacities. All of it must be in the space."""
+        if isinstance(self.capacity, str):
+            self.capacities(population)  # refuses the range
+        checked = self.checked(population)
+        capacities = np.empty(len(checked), np.int64)
+        if (row := _admit(self.rule, self.capacity_rule, checked, capacities)) >= 0:
+            (nearest,) = self.conform(checked[row : row + 1])
+            item = (nearest != checked[row]).any(axis=1).argmax()
+            raise ValueError(
+                f"population[{row}, {item}] is {checked[row, item].tolist()}, which is outside "
+                f"{self}. Its method conform moves a population into the space."
+            )
+        return checked, capacities
+
     def check_layout(self, layout: str | None) -> None:
         """Refuse before a search what could not be written after it."""
         is_subset_sum = self.rule.curve == DIAGONAL and not (
@@ -199,6 +216,13 @@ class Space:
             raise ValueError(f"type {name} needs at least 2 items")
         if rule.needs_odd_capacity and isinstance(self.capacity, int) and self.capacity % 2 == 0:
             raise ValueError(f"type {name} needs an odd capacity, not {self.capacity}")
+
+
+@kernel
+def _admit(rule: Rule, capacity: CapacityRule, population: Population, out: Integers) -> int:
+    """Both steps in one call, since a call costs as much as either on a small batch."""
+    fill_capacities(capacity, population, out)
+    return first_outside(rule, population)
 
 
 def default_max_profit(instance_type: str, max_weight: int) -> int:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from knapnumba.checks import require
-from knapnumba.integrations.problem import Problem
+from knapnumba.search.problem import Problem
 
 __all__ = ["toolbox"]
 

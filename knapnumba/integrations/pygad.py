@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from knapnumba.checks import require, whole_number
-from knapnumba.integrations.problem import Problem
 from knapnumba.limits import MAX_POPULATION_ITEMS
+from knapnumba.search.problem import Problem
 
 __all__ = ["arguments"]
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from knapnumba.checks import require
-from knapnumba.integrations.problem import Problem
+from knapnumba.search.problem import Problem
 
 require("pymoo", "pymoo")
 

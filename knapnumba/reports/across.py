@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike, NDArray
 
 from knapnumba.experiments.cells import CellRuns, mean_ranks, problem_of, varying
 from knapnumba.reports.ranking import Ranking
-from knapnumba.search.settings import SEARCH_SETTINGS
 
 _BAD_FIT = 0.15  # the error of a logarithm, which is about 16% of the count
 
@@ -56,9 +55,7 @@ def _line(x: ArrayLike, y: NDArray[np.float64]) -> tuple[float, float]:
 
 def overall_ranks(rankings: list[Ranking]) -> Overall | None:
     problems = [
-        {cell.values(SEARCH_SETTINGS): cell for cell in ranking.cells}
-        for ranking in rankings
-        if ranking.settings
+        {cell.search: cell for cell in ranking.cells} for ranking in rankings if ranking.settings
     ]
     if len(problems) < 2:
         return None

@@ -11,7 +11,6 @@ from knapnumba.experiments.cells import CellRuns, best_first, grouped, in_order,
 from knapnumba.experiments.race import round_ends
 from knapnumba.experiments.statistics import rank_sum
 from knapnumba.reports.targets import Target, goal_for, time_to_target
-from knapnumba.search.settings import GENETIC_ONLY
 
 LEVEL = 0.05
 
@@ -85,8 +84,10 @@ class Ranking:
         return Comparison(first, second, test.a12, min(test.p_two_sided * self.comparisons, 1.0))
 
     def _pairs_in(self, setting: str) -> Iterator[tuple[CellRuns, CellRuns]]:
-        free = {setting, *(GENETIC_ONLY if setting == "optimizer" else ())}
-        for line in grouped(self.cells, [name for name in self.settings if name not in free]):
+        fixed = (
+            [] if setting == "optimizer" else [name for name in self.settings if name != setting]
+        )
+        for line in grouped(self.cells, fixed):
             line = in_order(line, setting)
             is_long = len({cell.values([setting]) for cell in line}) > _MOST_VALUES_IN_PAIRS
             pairs = pairwise(line) if is_long else combinations(line, 2)

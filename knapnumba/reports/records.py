@@ -9,7 +9,7 @@ from knapnumba.experiments.store import StoredRun
 from knapnumba.reports.across import Growth, Overall
 from knapnumba.reports.ranking import Ranking
 from knapnumba.reports.targets import FAILURE
-from knapnumba.search.settings import NAMES, SEARCH_SETTINGS
+from knapnumba.search.settings import NAMES, is_search_setting
 
 REPORT_VERSION = 1
 
@@ -38,6 +38,12 @@ def run_records(ranking: Ranking) -> list[Record]:
 
 def cell_records(ranking: Ranking) -> list[Record]:
     return [_settings(cell) | _figures(ranking, cell) for cell in ranking.cells]
+
+
+def aligned(rows: list[Record]) -> list[Record]:
+    """The rows, with None for a parameter that only other rows' optimizers take."""
+    names = dict.fromkeys(name for row in rows for name in row if is_search_setting(name))
+    return [row | {name: None for name in names if name not in row} for row in rows]
 
 
 def document(rankings: list[Ranking], overall: Overall | None, growths: list[Growth]) -> Record:
@@ -85,7 +91,11 @@ def _problem(ranking: Ranking) -> Record:
     def named(cells: list[CellRuns]) -> list[Record]:
         return [cell.only(ranking.settings) for cell in cells]
 
-    shared = [name for name in SEARCH_SETTINGS if name not in ranking.settings]
+    def is_shared(name: str) -> bool:  # two optimizers may each have their own value
+        return len({cell.settings[name] for cell in ranking.cells if name in cell.settings}) == 1
+
+    searched = dict.fromkeys(name for cell in ranking.cells for name, _ in cell.search)
+    shared = [name for name in searched if is_shared(name)]
     return {
         "settings": problem_of(ranking.best.settings),
         "best": ranking.best.only(ranking.settings),

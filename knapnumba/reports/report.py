@@ -15,7 +15,7 @@ from knapnumba.reports.across import growths, overall_ranks
 from knapnumba.reports.panels import report_figure
 from knapnumba.reports.ranking import Ranking
 from knapnumba.reports.targets import parse_target
-from knapnumba.search.settings import SEARCH_SETTINGS
+from knapnumba.search.settings import is_search_setting
 
 _IN_EVERY_TITLE = ("solver", "versus", "instance_type")
 
@@ -85,11 +85,11 @@ class Report:
 
     @cached_property
     def runs(self) -> list[dict[str, Any]]:
-        return [row for ranking in self.rankings for row in records.run_records(ranking)]
+        return records.aligned([row for one in self.rankings for row in records.run_records(one)])
 
     @cached_property
     def cells(self) -> list[dict[str, Any]]:
-        return [row for ranking in self.rankings for row in records.cell_records(ranking)]
+        return records.aligned([row for one in self.rankings for row in records.cell_records(one)])
 
     def as_dict(self) -> dict[str, Any]:
         """Plain values, as `knapnumba report --json` prints them."""
@@ -151,7 +151,8 @@ class Report:
         others = {
             name: settings[name]
             for name in self.varying
-            if name not in (*_IN_EVERY_TITLE, *SEARCH_SETTINGS) and settings.get(name) is not None
+            if not (name in _IN_EVERY_TITLE or is_search_setting(name))
+            and settings.get(name) is not None
         }
         title = f"{solver} over {versus} on {kind}" if versus else f"{solver} on {kind}"
         return f"{title}, {settings_text(others)}" if others else title

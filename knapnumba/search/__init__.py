@@ -1,8 +1,7 @@
 """Searches for hard instances. Importing the table of optimizers does not load Numba.
 
-An optimizer is a generator `(settings, rng, start)`: it yields populations for ever, and is sent
-the fitness of each. It knows nothing of solvers. One that also chooses capacities yields a
-`Proposal`, and one whose loop is compiled yields a `GenerationLoop`.
+An optimizer is a function `(problem, seed, **params)`, whether it is ours or the user's. It passes
+populations to the `Problem`, which enters them in the accounts of its `Run`.
 """
 
 OPTIMIZERS = {

@@ -6,16 +6,14 @@ as it took to reach its last gain. The next climb starts from new structured ins
 strongly perturbed copy of one of the best local optima.
 """
 
-from collections.abc import Generator
-
 import numpy as np
 
-from knapnumba.arrays import Integers, Optimizer, Population
+from knapnumba.arrays import Integers, Population
 from knapnumba.compiled.draws import new_stream
 from knapnumba.instances.space import Space
 from knapnumba.limits import MAX_POPULATION_ITEMS
 from knapnumba.search.moves import add_structure, apply_moves
-from knapnumba.search.settings import Settings
+from knapnumba.search.problem import Problem
 
 _OFFSPRING, _FRESH_STARTS, _PERTURBED_STARTS = 32, 128, 4
 _CLIMB_REPEAT, _PERTURB_REPEAT = 0.4, 0.93  # the chance of one more move
@@ -23,11 +21,11 @@ _PATIENCE = 2_000  # evaluations without a gain
 _KEPT_OPTIMA = 8
 
 
-def adaptive_search(settings: Settings, rng: np.random.Generator, start: Population) -> Optimizer:
-    space, optima = settings.space, dict[int, Integers]()
-    population = start if len(start) else _fresh(space, rng)
-    while True:
-        reached, instance = yield from _climb(space, rng, population, max(optima, default=0))
+def adaptive_search(problem: Problem, seed: int) -> None:
+    space, rng, optima = problem.space, np.random.default_rng(seed), dict[int, Integers]()
+    population = problem.start if len(problem.start) else _fresh(space, rng)
+    while problem.evaluations_left:
+        reached, instance = _climb(problem, rng, population, max(optima, default=0))
         optima[reached] = instance
         best_first = sorted(optima, reverse=True)[:_KEPT_OPTIMA]
         optima = {reached: optima[reached] for reached in best_first}
@@ -39,20 +37,20 @@ def adaptive_search(settings: Settings, rng: np.random.Generator, start: Populat
 
 
 def _climb(
-    space: Space, rng: np.random.Generator, population: Population, record: int
-) -> Generator[Population, Integers, tuple[int, Integers]]:
+    problem: Problem, rng: np.random.Generator, population: Population, record: int
+) -> tuple[int, Integers]:
     """Climb from the best of `population`. Give the fitness reached, and its instance."""
     reached, position = -1, population[0]
     spent = last_gain = 0
     while spent - last_gain < _PATIENCE + last_gain * (reached >= record):
-        fitness = yield population
+        fitness = problem.evaluate(population)
         spent += len(population)
         best = fitness.argmax()
         if fitness[best] > reached:
             last_gain = spent
         if fitness[best] >= reached:
             reached, position = int(fitness[best]), population[best].copy()
-        population = _changed(space, rng, position, _OFFSPRING, _CLIMB_REPEAT)
+        population = _changed(problem.space, rng, position, _OFFSPRING, _CLIMB_REPEAT)
     return reached, position
 
 

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from knapnumba.instances.space import Space
 from knapnumba.records import record_files
-from knapnumba.search.settings import DEFAULTS, changed_settings
+from knapnumba.search.settings import DEFAULTS, changed_settings, is_search_setting
 
 PAPER_RUNS = 100
 
@@ -45,11 +45,16 @@ def cell_name(settings: dict[str, Any]) -> tuple[str, ...]:
 
 
 def paper_figures(settings: dict[str, Any]) -> Figures | None:
-    """The paper's cell, if these are its settings. Adaptive search is set against the genetic."""
-    if changed_settings(settings).keys() - {*_CELL, *_HARMLESS}:
+    """The paper's cell, if these are its settings. Adaptive search and a user's own optimizer are
+    set against the genetic algorithm."""
+    is_own = "optimizer_hash" in settings
+    changed = changed_settings(settings).keys() - {*_CELL, *_HARMLESS}
+    if any(not (is_own and is_search_setting(name)) for name in changed):
         return None
     solver, kind, optimizer = cell_name(settings)
-    return table_1().get((solver, kind, "genetic" if optimizer == "adaptive" else optimizer))
+    return table_1().get(
+        (solver, kind, "genetic" if is_own or optimizer == "adaptive" else optimizer)
+    )
 
 
 def record_for(settings: dict[str, Any]) -> int | None:

@@ -8,22 +8,21 @@ Every evaluation draws a new instance, and a recipe's score is the lesser of two
 search finds hard classes, and not lucky orders of items.
 """
 
-from collections.abc import Generator
 from itertools import cycle
 from random import Random
 
 import numpy as np
 
-from knapnumba.arrays import Population
-from knapnumba.engine.batch import Batch
+from knapnumba.engine.batch import Batch, new_batch
 from knapnumba.instances.space import Space
 from knapnumba.limits import MAX_POPULATION_ITEMS
 from knapnumba.recipes.changes import changed, random_genes
 from knapnumba.recipes.drawing import draw
 from knapnumba.recipes.genes import Genes, comparison_key
-from knapnumba.search.proposal import Proposal
-from knapnumba.search.settings import Settings
+from knapnumba.search.accounts import Run
+from knapnumba.search.problem import RunProblem
 from knapnumba.search.stages import stages_to
+from knapnumba.search.tally import Entry
 from knapnumba.solvers.contract import EXHAUSTED
 
 Elite = dict[Genes, int]  # with their scores, the best first
@@ -38,46 +37,43 @@ _GAIN, _WELL_BEHIND = 1.03, 0.5
 _EVALUATIONS_A_CLIMB, _OPERATIONS_A_CLIMB = 100, 2 * 10**9
 
 
-def recipe_search(
-    settings: Settings, rng: np.random.Generator, start: Population
-) -> Generator[Proposal, Batch, None]:
-    search = _Search(settings, rng)
-    if len(start):
-        lows, highs = settings.space.capacity_range(start)
-        yield Proposal(start, lows + (highs - lows) // 4 * 2)  # of the same parity
-    yield from search.measure(search.fresh(_OPENING), settings.space)  # so that there is a result
+def recipe_search(problem: RunProblem, seed: int) -> None:
+    space, search = problem.space, _Search(problem.run, problem.space, np.random.default_rng(seed))
+    if len(problem.start):
+        lows, highs = space.capacity_range(problem.start)
+        middles = lows + (highs - lows) // 4 * 2  # of the same parity
+        search.evaluate(Entry(new_batch(problem.start, middles)))
+    search.measure(search.fresh(_OPENING), space)  # so that there is a result
     for first in cycle(range(max(len(search.stages) - 2, 1))):
-        yield from search.run_stages(first)
+        search.run_stages(first)
 
 
 class _Search:
-    def __init__(self, settings: Settings, rng: np.random.Generator) -> None:
-        self.stages = stages_to(settings.space)
+    def __init__(self, run: Run, space: Space, rng: np.random.Generator) -> None:
+        self._run, self.stages = run, stages_to(space)
         self._rng, self._random = rng, Random(int(rng.integers(2**62)))
-        self._may_move_capacity = isinstance(settings.capacity, str)
+        self._may_move_capacity = isinstance(space.capacity, str)
         self._records = dict.fromkeys(self.stages, 0)
         self._is_at_budget, self._evaluations, self._operations = False, 0, 0
 
     def fresh(self, count: int) -> list[Genes]:
         return [random_genes(self._random) for _ in range(count)]
 
-    def run_stages(self, first: int) -> Generator[Proposal, Batch, None]:
+    def run_stages(self, first: int) -> None:
         recipes, patience = self.fresh(min(_FRESH, self._longest_climb() // 2)), _PATIENCE
         for space in self.stages[first:-1]:
-            elite = yield from self.climb(recipes, space, patience)
+            elite = self.climb(recipes, space, patience)
             recipes, patience = list(elite)[:_PROMOTED], round(patience * _PATIENCE_DECAY)
-            probes = yield from self.measure(recipes[:_PROBES], self.stages[-1])
+            probes = self.measure(recipes[:_PROBES], self.stages[-1])
             leads_here = max(elite.values()) >= self._records[space]
             if not leads_here and max(probes) < _WELL_BEHIND * self._records[self.stages[-1]]:
                 return
             self._records[space] = max(self._records[space], *elite.values())
             self._records[self.stages[-1]] = max(self._records[self.stages[-1]], min(probes))
-        elite = yield from self.climb(recipes, self.stages[-1], patience)
+        elite = self.climb(recipes, self.stages[-1], patience)
         self._records[self.stages[-1]] = max(self._records[self.stages[-1]], *elite.values())
 
-    def climb(
-        self, recipes: list[Genes], space: Space, patience: int
-    ) -> Generator[Proposal, Batch, Elite]:
+    def climb(self, recipes: list[Genes], space: Space, patience: int) -> Elite:
         elite: Elite = {}
         spent = last_gain = best_score = 0
         offspring = min(max(patience // 8, _FEWEST_OFFSPRING), _MOST_OFFSPRING)
@@ -85,7 +81,7 @@ class _Search:
         longest = self._longest_climb()
         deadline = self._operations + max(self._operations // 4, _OPERATIONS_A_CLIMB)
         while True:
-            elite = yield from self._enter(recipes, space, elite)
+            elite = self._enter(recipes, space, elite)
             spent += len(recipes)
             if max(elite.values()) > _GAIN * best_score:
                 last_gain, best_score = spent, max(elite.values())
@@ -103,31 +99,34 @@ class _Search:
                 for _ in range(offspring)
             ]
 
-    def measure(self, recipes: list[Genes], space: Space) -> Generator[Proposal, Batch, list[int]]:
+    def measure(self, recipes: list[Genes], space: Space) -> list[int]:
         counts, most = [], MAX_POPULATION_ITEMS // space.items
         for first in range(0, len(recipes), most):
             some = recipes[first : first + most]
-            batch = yield Proposal(
-                *draw(some, space, self._rng), some, space is not self.stages[-1]
-            )
+            drawn = new_batch(*draw(some, space, self._rng))
+            batch = self.evaluate(Entry(drawn, some, is_trial=space is not self.stages[-1]))
             counts += batch.counts.tolist()
             self._evaluations += len(some)
             self._operations += sum(batch.counts.tolist())
             self._is_at_budget |= batch.statuses[batch.counts.argmax()] in EXHAUSTED
         return counts
 
+    def evaluate(self, entry: Entry) -> Batch:
+        self._run.evaluate(entry)
+        if self._run.tally.best_status in EXHAUSTED:  # harder instances would get the same bound
+            self._run.end("budget")
+        return entry.batch
+
     def _longest_climb(self) -> int:
         return max(self._evaluations, _EVALUATIONS_A_CLIMB)
 
-    def _enter(
-        self, recipes: list[Genes], space: Space, elite: Elite
-    ) -> Generator[Proposal, Batch, Elite]:
+    def _enter(self, recipes: list[Genes], space: Space, elite: Elite) -> Elite:
         """Only those that would rank well are drawn a second time."""
-        counts = yield from self.measure(recipes, space)
+        counts = self.measure(recipes, space)
         threshold = min(elite.values()) if len(elite) == _ELITE else -1
         ranked = sorted(zip(counts, recipes, strict=True), key=lambda entry: -entry[0])
         hopeful = [(count, genes) for count, genes in ranked if count > threshold][:_PROMOTED]
-        again = yield from self.measure([genes for _, genes in hopeful], space)
+        again = self.measure([genes for _, genes in hopeful], space)
         known, scores = {comparison_key(genes): genes for genes in elite}, dict(elite)
         for (one, genes), other in zip(hopeful, again, strict=True):
             scores[known.setdefault(comparison_key(genes), genes)] = min(one, other)

@@ -14,7 +14,6 @@ from knapnumba.engine.batch import Failure
 from knapnumba.instances.instance import Instance
 from knapnumba.public import public
 from knapnumba.recipes.recipe import Recipe
-from knapnumba.search.figure import run_figure
 from knapnumba.search.settings import Settings
 
 RESULT_VERSION = 1
@@ -47,14 +46,15 @@ class Result:
         best: The hardest instance's items, as an array (items, 2) of weight and profit.
         capacity: Its capacity. `instance` has both, as an `Instance`.
         hardest: The `keep` hardest distinct instances, the hardest first. Each has `fitness`,
-            `exact`, `capacity`, and its items as `instance`.
+            `exact`, `capacity`, and its items as `instance`. If your own optimizer returned a
+            population, that follows the best in their place.
         history: An array with a row (evaluations, fitness) for each improvement.
         seed: The one that was given, or drawn.
         start: The population that the run began from, which is usually empty.
         evaluations: How many were made, of which `lower_bounds` gave only a lower bound.
         seconds: How long the search took.
-        stopped: Why it ended early: "target", "time-limit", "budget", "interrupted", "finding"
-            or "error". Otherwise None.
+        stopped: Why it ended early: "target", "time-limit", "budget", "interrupted", "finding",
+            "error", or "returned" if your own optimizer did so. Otherwise None.
         finding: How your own solver failed, with its `kind` and `detail`. `best` is then the
             instance that it failed on, and `fitness` the highest that was measured before.
         unchecked: With `check`, the answers for which no optimum was proved.
@@ -102,6 +102,8 @@ class Result:
 
     def plot(self) -> Any:
         """The matplotlib figure that `evolve --plot` saves: the progress, and the best items."""
+        from knapnumba.reports.run_figure import run_figure
+
         return run_figure(self).figure()
 
     def __repr__(self) -> str:
@@ -110,7 +112,7 @@ class Result:
     def _repr_html_(self) -> str:
         sentences = [f"The solver {self.finding.detail}."] if self.finding else []
         sentences.append(
-            f"{self.settings.optimizer.capitalize()} search made "
+            f"The {self.settings.optimizer_name} search made "
             f"{counted(self.evaluations, 'evaluation')} in {duration(self.seconds)}."
         )
         if self.stopped:

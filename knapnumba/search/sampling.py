@@ -2,16 +2,15 @@
 
 import numpy as np
 
-from knapnumba.arrays import Optimizer, Population
-from knapnumba.search.settings import Settings
+from knapnumba.search.problem import Problem
 
 _ITEMS_PER_BATCH = 20_000  # enough to hide the cost of a call, and still within the CPU's cache
 _FEWEST_PER_BATCH = 8
 
 
-def random_search(settings: Settings, rng: np.random.Generator, start: Population) -> Optimizer:
-    if len(start):
-        yield start
-    size = max(_ITEMS_PER_BATCH // settings.items, _FEWEST_PER_BATCH)
-    while True:
-        yield settings.space.sample(min(size, settings.evaluations), rng)
+def random_search(problem: Problem, seed: int) -> None:
+    space, rng = problem.space, np.random.default_rng(seed)
+    size = min(max(_ITEMS_PER_BATCH // space.items, _FEWEST_PER_BATCH), problem.evaluations_left)
+    problem.evaluate(problem.start)
+    while problem.evaluations_left:
+        problem.evaluate(space.sample(size, rng))

@@ -6,13 +6,13 @@ Importing this module does not load NumPy or Numba, so that `--help` is quick.
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from knapnumba.checks import one_of, real_number, whole_number
+from knapnumba.checks import real_number, whole_number
 from knapnumba.display.help import setting
 from knapnumba.instances.types import PAPER_LIMIT, TYPES
 from knapnumba.limits import (
@@ -24,6 +24,7 @@ from knapnumba.limits import (
 )
 from knapnumba.public import call_text, public
 from knapnumba.search import OPTIMIZERS
+from knapnumba.search.optimizers import AnyOptimizer, checked_params, function_of, is_own, name_of
 from knapnumba.solvers import SOLVERS
 
 if TYPE_CHECKING:
@@ -52,7 +53,12 @@ class Settings:
         None, SEARCH, "Maximise the ratio to this solver's count.", "NAME"
     )
     instance_type: str = setting("subset", INSTANCES, f"{', '.join(TYPES)}.", "NAME")
-    optimizer: str = setting("genetic", SEARCH, f"{', '.join(OPTIMIZERS)}.", "NAME")
+    optimizer: AnyOptimizer = setting(
+        "genetic", SEARCH, f"{', '.join(OPTIMIZERS)}, or file.py:function.", "NAME"
+    )
+    params: Mapping[str, Any] | None = setting(
+        None, SEARCH, "Parameters of your own optimizer, by name.", "NAME=VALUE"
+    )
     evaluations: int = setting(
         None,
         SEARCH,
@@ -101,13 +107,15 @@ class Settings:
     check: bool = setting(False, OWN, "Compare your solver's answers with the optimum.")
 
     def __post_init__(self) -> None:
-        from knapnumba.evaluator.naming import details_of, runs_in_subprocess
+        from knapnumba.evaluator.naming import SubprocessSolver, details_of
         from knapnumba.search import operators
 
         values = vars(self)  # the class is frozen, so the checked values are written here
-        one_of("optimizer", self.optimizer, OPTIMIZERS)
+        if is_own(self.optimizer):
+            function_of(self.optimizer)
+        values["params"] = checked_params(self.optimizer, self.params) or None
         if values["evaluations"] is None:
-            slow = runs_in_subprocess(self.solver)
+            slow = isinstance(self.solver, SubprocessSolver)
             values["evaluations"] = PROGRAM_EVALUATIONS if slow else PAPER_EVALUATIONS
         values["evaluations"] = whole_number("evaluations", self.evaluations, 1, MAX_COUNT)
         if self.time_limit is not None:
@@ -128,7 +136,7 @@ class Settings:
             values[name] = operators.checked_parameter(name, values[name])
 
     def as_dict(self) -> dict[str, Any]:
-        """Plain values for JSON. A user's solver stands as its name and a hash of its content."""
+        """Plain values for JSON. A user's function stands as its name and a hash of its content."""
         from knapnumba.evaluator.naming import details_of
 
         values = {name: getattr(self, name) for name in NAMES}
@@ -140,26 +148,61 @@ class Settings:
             values[role] = name
             if digest:
                 values[f"{role}_hash"] = digest
-        return values | details_of(self.solver)
+        params = {PARAM + name: value for name, value in (self.params or {}).items()}
+        return values | details_of(self.solver) | params
 
     @property
     def title(self) -> str:
-        solvers = " over ".join(name for name, _ in self.identities.values())
+        solvers = " over ".join(
+            name for role, (name, _) in self.identities.items() if role != "optimizer"
+        )
         return f"{solvers} on {self.instance_type}"
+
+    @property
+    def optimizer_name(self) -> str:
+        return name_of(self.optimizer)
+
+    @property
+    def optimizer_arguments(self) -> Mapping[str, Any]:
+        """What the optimizer is called with, beside the problem and the seed."""
+        if self.optimizer == "genetic":
+            return {name: getattr(self, name) for name in GENETIC_ONLY}
+        return self.params or {}
+
+    def unit(self, *, timed: bool) -> str:
+        """Of the fitness. Only a run can tell whether a program has no counter, and is timed."""
+        if self.versus is not None:
+            return "millionths"
+        return "microseconds" if timed else "operations"
+
+    def __hash__(self) -> int:
+        return hash(tuple(getattr(self, name) for name in NAMES))
 
     __repr__ = call_text
 
     def __getstate__(self) -> dict[str, Any]:
         """With the solvers' identities, if they have been taken: a worker must see the same."""
-        return {name: value for name, value in vars(self).items() if name in (*NAMES, "identities")}
+        kept = (*ARGUMENTS, "identities")
+        return {name: value for name, value in vars(self).items() if name in kept}
 
     @cached_property
     def identities(self) -> dict[str, tuple[str, str | None]]:
-        """The solvers' names and hashes, as first seen: a file may change during a long run."""
+        """Names and hashes, as first seen: a file may change during a long run."""
+        roles = {
+            "solver": True,
+            "versus": self.versus is not None,
+            "optimizer": is_own(self.optimizer),
+        }
+        return {role: self.identify(role) for role, is_named in roles.items() if is_named}
+
+    def identify(self, role: str) -> tuple[str, str | None]:
         from knapnumba.evaluator.naming import identify
 
-        roles = {"solver": self.solver, "versus": self.versus}
-        return {role: identify(solver) for role, solver in roles.items() if solver is not None}
+        if role != "optimizer":
+            return identify(getattr(self, role))
+        from knapnumba.external.loading import function_identity
+
+        return function_identity(self.optimizer, role)
 
     @cached_property
     def solvers(self) -> list[AnySolver]:
@@ -188,13 +231,19 @@ class Settings:
         )
 
 
-NAMES = tuple(setting.name for setting in fields(Settings))
-DEFAULTS: dict[str, Any] = {setting.name: setting.default for setting in fields(Settings)} | {
+ARGUMENTS = tuple(one.name for one in fields(Settings))
+NAMES = tuple(name for name in ARGUMENTS if name != "params")  # as stored, where each has its own
+PARAM = "params_"  # the start of a parameter's stored name
+DEFAULTS: dict[str, Any] = {name: getattr(Settings, name) for name in NAMES} | {
     "evaluations": PAPER_EVALUATIONS,
     "max_profit": PAPER_LIMIT,
 }
 GENETIC_ONLY = tuple(one.name for one in fields(Settings) if one.metadata["group"] == GENETIC)
-SEARCH_SETTINGS = ("optimizer", *GENETIC_ONLY)  # all the others state the problem
+
+
+def is_search_setting(name: str) -> bool:
+    """Whether it says how to search. All the others state the problem."""
+    return name in ("optimizer", "optimizer_hash", *GENETIC_ONLY) or name.startswith(PARAM)
 
 
 def target_fitness(target: float | None, versus: object) -> int | None:
@@ -203,13 +252,11 @@ def target_fitness(target: float | None, versus: object) -> int | None:
     return None if target is None else math.ceil(Fraction(str(target)) * scale)
 
 
-def ignored_note(cells: Sequence[Settings]) -> str | None:
+def ignored_note(grid: Mapping[str, Sequence[Any]]) -> str | None:
     """What to tell someone who changed genetic settings that none of these runs will use."""
-    optimizers = sorted({cell.optimizer for cell in cells})
+    optimizers = sorted(set(map(name_of, grid.get("optimizer", ["genetic"]))))
     ignored = [
-        name
-        for name in GENETIC_ONLY
-        if any(getattr(cell, name) != DEFAULTS[name] for cell in cells)
+        name for name in GENETIC_ONLY if any(one != DEFAULTS[name] for one in grid.get(name, ()))
     ]
     if not ignored or "genetic" in optimizers:
         return None

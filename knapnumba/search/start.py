@@ -3,9 +3,10 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from knapnumba.arrays import PROFIT, WEIGHT
+from knapnumba.arrays import PROFIT, WEIGHT, Population
 from knapnumba.instances.instance import Instance
-from knapnumba.instances.population import as_population
+from knapnumba.instances.population import PopulationLike, as_population
+from knapnumba.instances.space import Space
 from knapnumba.instances.types import PAPER_TYPES
 from knapnumba.search.settings import DEFAULTS
 
@@ -36,6 +37,16 @@ def fitted_settings(instances: Sequence[Instance], given: Mapping[str, Any]) -> 
         for name, value in fitted.items()
         if name not in given and value != DEFAULTS[name]
     }
+
+
+def checked_start(start: PopulationLike | None, space: Space) -> Population:
+    population = space.checked([] if start is None else start)
+    if len(population) and not (inside := space.contains(population)).all():
+        raise ValueError(
+            f"starting instance {inside.argmin() + 1} is not of type {space.instance_type} "
+            "within these limits; change the type, max_weight, max_profit or difference"
+        )
+    return population
 
 
 def loses_capacities(instances: Sequence[Instance], given: Mapping[str, Any]) -> bool:

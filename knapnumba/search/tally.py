@@ -1,14 +1,22 @@
 """What a run remembers of the batches it has evaluated."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from knapnumba.engine.batch import Batch
 from knapnumba.recipes.genes import Genes
-from knapnumba.search.proposal import Proposal
 from knapnumba.search.result import Scored
 from knapnumba.solvers.contract import EXACT, FAILED, PENDING, STOPPED, TIMED
+
+
+class Entry(NamedTuple):
+    """A batch as the accounts get it."""
+
+    batch: Batch
+    genes: Sequence[Genes] = ()  # of each individual, if it was drawn from a recipe
+    is_trial: bool = False  # of a smaller space, so not a candidate for the result
 
 
 class Tally(NamedTuple):
@@ -28,9 +36,10 @@ class Tally(NamedTuple):
         """A count must be above this to be among the hardest."""
         return self.hardest[-1].fitness if len(self.hardest) == self.keep else -1
 
-    def after(self, batch: Batch, proposal: Proposal | None, *, all_exact: bool) -> "Tally":
+    def after(self, entry: Entry, *, all_exact: bool) -> "Tally":
         """The tally with this batch, finished or not, added."""
         keep, evaluations, lower_bounds, timed, hardest, history, status, genes = self
+        batch = entry.batch
         if all_exact:
             counts, finished = batch.counts, len(batch.counts)
         else:
@@ -43,24 +52,24 @@ class Tally(NamedTuple):
             timed |= per_status[TIMED] > 0
 
         threshold, best = self.threshold, int(counts.argmax())
-        if counts[best] > threshold and not (proposal and proposal.is_trial):
+        if counts[best] > threshold and not entry.is_trial:
             if not hardest or counts[best] > hardest[0].fitness:
                 status = int(batch.statuses[best])
-                genes = proposal.genes[best] if proposal and proposal.genes else None
+                genes = entry.genes[best] if entry.genes else None
             running = np.maximum.accumulate(np.append(history[-1][1] if history else -1, counts))
             for row in np.flatnonzero(running[1:] > running[:-1]).tolist():
                 history += ((evaluations + min(row + 1, finished), int(counts[row])),)
             rows = np.flatnonzero(counts > threshold)
             rows = rows[np.argsort(-counts[rows], kind="stable")]
-            hardest = _merged(hardest, batch, rows.tolist(), keep)
+            hardest = merged(hardest, batch, rows.tolist(), keep)
         evaluations += finished
         return Tally(keep, evaluations, lower_bounds, timed, hardest, history, status, genes)
 
 
-def _merged(
+def merged(
     hardest: tuple[Scored, ...], batch: Batch, rows: list[int], keep: int
 ) -> tuple[Scored, ...]:
-    """Add the distinct ones among `rows`, which come hardest first. Ties go to the earlier."""
+    """Add the distinct ones among `rows`, as far as `keep` of them. Ties go to the earlier."""
     distinct = {(scored.instance.tobytes(), scored.capacity): scored for scored in hardest}
     for row in rows:
         instance, capacity = batch.population[row], int(batch.capacities[row])

@@ -7,7 +7,7 @@ from dataclasses import MISSING, dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from knapnumba.checks import one_of, range_ends, real_number, whole_number
+from knapnumba.checks import checked_seed, one_of, range_ends, real_number, whole_number
 from knapnumba.display.help import setting
 from knapnumba.instances.types import TYPES
 from knapnumba.limits import MAX_CAPACITY, MAX_ITEMS, MAX_MEMORY
@@ -65,7 +65,6 @@ class StressSettings:
 
     def __post_init__(self) -> None:
         from knapnumba.engine.threads import checked_threads
-        from knapnumba.search.run import checked_seed
 
         values = vars(self)  # the class is frozen, so the checked values are written here
         values["timeout"] = real_number("timeout", self.timeout, 0.001, 1e6)

@@ -16,7 +16,8 @@ from knapnumba.instances.constraints import Case, Cases, Constraints
 from knapnumba.instances.families import generate
 from knapnumba.instances.greedy import greedy_order
 from knapnumba.instances.types import FAMILIES, FLAT, Rule
-from knapnumba.search import run
+from knapnumba.search import compiling
+from knapnumba.search.evolve import Search
 from knapnumba.search.moves import apply_moves
 from knapnumba.search.settings import Settings
 from knapnumba.solvers import FOR_THE_OPTIMUM
@@ -35,7 +36,7 @@ def compiling_steps() -> list[Callable[[], object]]:
     cells = [Settings(solver=proxy, optimizer="recipe") for proxy in PROXY_SOLVERS]
     cells.append(Settings(solver="minknap", optimizer="adaptive"))
     exact = solver_steps([(name, "auto") for name in FOR_THE_OPTIMUM], threads=1)
-    return [*run.compiling_steps(cells, threads=1), *exact]
+    return [*compiling.compiling_steps(cells, threads=1), *exact]
 
 
 def compile_sources() -> None:
@@ -249,7 +250,7 @@ def hard_for(
         capacity=f"{max(min_capacity, room // 2)}..{room}",
         **QUICK._asdict(),
     )
-    search = run.Run(settings, seed=int(rng.integers(2**32)), threads=1)
+    search = Search(settings, seed=int(rng.integers(2**32)), threads=1)
     search.execute(until=should_stop)
     result = search.result()
     return name, constraints.fit(result.best[:, WEIGHT], result.best[:, PROFIT], result.capacity)

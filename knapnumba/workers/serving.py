@@ -11,11 +11,10 @@ import signal
 import sys
 import threading
 import time
-import traceback
 from contextlib import suppress
 from typing import BinaryIO
 
-from knapnumba.workers.origin import keep_origin
+from knapnumba.origin import sendable
 
 GRACE_SECONDS = 0.4  # for a run to end the programs that it has started
 
@@ -52,9 +51,4 @@ def _answer(call: bytes) -> bytes:
         function, arguments = pickle.loads(call)
         return pickle.dumps((True, function(*arguments)))
     except Exception as error:
-        with suppress(Exception):
-            keep_origin(error)
-            answer = pickle.dumps((False, error))
-            pickle.loads(answer)
-            return answer
-        return pickle.dumps((False, RuntimeError("".join(traceback.format_exception_only(error)))))
+        return pickle.dumps((False, sendable(error)))

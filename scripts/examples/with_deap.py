@@ -2,22 +2,17 @@
 
 import random
 
-from deap import algorithms, tools
+from deap import algorithms
 
 import knapnumba as kn
 from knapnumba.integrations.deap import toolbox
 
 
-def search() -> tuple[int, int]:
-    random.seed(1)
-    box = toolbox(kn.Problem("expknap", "strong"))
-    statistics = tools.Statistics(lambda individual: int(individual.fitness.values[0]))
-    statistics.register("best", max)
-    _, log = algorithms.eaSimple(
-        box.population(50), box, cxpb=1.0, mutpb=0.1, ngen=60, stats=statistics, verbose=False
-    )
-    return log[0]["best"], max(log.select("best"))
+def search(problem: kn.Problem, seed: int, size: int = 50, mutation_rate: float = 0.1) -> None:
+    random.seed(seed)
+    box, generations = toolbox(problem), problem.evaluations_left
+    algorithms.eaSimple(box.population(size), box, 1.0, mutation_rate, generations, verbose=False)
 
 
 if __name__ == "__main__":
-    print("first generation {:,}, best {:,}".format(*search()))
+    print(kn.evolve("expknap", "strong", search, evaluations=3_000, seed=1))

@@ -6,11 +6,10 @@ import knapnumba as kn
 from knapnumba.integrations.pygad import arguments
 
 
-def search() -> tuple[int, int]:
-    ga = pygad.GA(num_generations=60, **arguments(kn.Problem("expknap", "strong"), seed=1))
-    ga.run()
-    return int(ga.best_solutions_fitness[0]), int(max(ga.best_solutions_fitness))
+def search(problem: kn.Problem, seed: int, size: int = 50) -> None:
+    options = arguments(problem, population=size, seed=seed)
+    pygad.GA(num_generations=problem.evaluations_left, **options).run()
 
 
 if __name__ == "__main__":
-    print("first generation {:,}, best {:,}".format(*search()))
+    print(kn.evolve("expknap", "strong", search, evaluations=3_000, seed=1))

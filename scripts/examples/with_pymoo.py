@@ -1,18 +1,24 @@
-"""pymoo's genetic algorithm, with the paper's operators."""
+"""pymoo's genetic algorithm, with its own operators for integers or with the paper's."""
 
 from pymoo.algorithms.soo.nonconvex.ga import GA
+from pymoo.operators.crossover.sbx import SBX
+from pymoo.operators.mutation.pm import PM
+from pymoo.operators.repair.rounding import RoundingRepair
 from pymoo.optimize import minimize
 
 import knapnumba as kn
 from knapnumba.integrations.pymoo import PaperCrossover, PaperMutation, PymooProblem
 
 
-def search() -> tuple[int, int]:
-    problem = PymooProblem(kn.Problem("expknap", "strong"))
-    algorithm = GA(pop_size=50, crossover=PaperCrossover(), mutation=PaperMutation())
-    result = minimize(problem, algorithm, ("n_gen", 40), seed=1, save_history=True)
-    return int(-result.history[0].opt[0].F[0]), int(-result.F[0])
+def search(problem: kn.Problem, seed: int, size: int = 50, operators: str = "pymoo") -> None:
+    whole = {"vtype": float, "repair": RoundingRepair()}
+    crossover, mutation = {
+        "pymoo": (SBX(**whole), PM(**whole)),
+        "paper": (PaperCrossover(), PaperMutation()),
+    }[operators]
+    algorithm = GA(pop_size=size, crossover=crossover, mutation=mutation)
+    minimize(PymooProblem(problem), algorithm, ("n_eval", problem.evaluations_left), seed=seed)
 
 
 if __name__ == "__main__":
-    print("first generation {:,}, best {:,}".format(*search()))
+    print(kn.evolve("expknap", "strong", search, evaluations=3_000, seed=1))

@@ -1,4 +1,4 @@
-"""A map of diverse hard instances: pyribs keeps the hardest for each pair of feature values."""
+"""Diverse hard instances: pyribs keeps the hardest for each pair of feature values."""
 
 import sys
 
@@ -10,35 +10,43 @@ from ribs.schedulers import Scheduler
 import knapnumba as kn
 
 FEATURES = {"correlation": (-1, 1), "weight_variation": (0, 2)}
+CELLS = 25  # for each feature
 
 
-def fill_map(generations: int = 4_000) -> GridArchive:
-    problem = kn.Problem("expknap", "uncorrelated", items=20)
+def search(problem: kn.Problem, seed: int) -> np.ndarray:
+    rng, ranges = np.random.default_rng(seed), list(FEATURES.values())
     archive = GridArchive(
-        solution_dim=len(problem.bounds), dims=[25, 25], ranges=list(FEATURES.values()), seed=1
+        solution_dim=len(problem.bounds), dims=[CELLS, CELLS], ranges=ranges, seed=seed
     )
-    first = problem.sample(200, np.random.default_rng(1))
+    first = problem.sample(200, rng)
     emitters = [
-        IsoLineEmitter(archive, iso_sigma=step, initial_solutions=first, batch_size=50, seed=step)
+        IsoLineEmitter(
+            archive, iso_sigma=step, initial_solutions=first, batch_size=50, seed=seed + step
+        )
         for step in (1, 30, 500)
     ]
     scheduler = Scheduler(archive, emitters)
-    for _ in range(generations):
-        genomes = scheduler.ask()  # the problem rounds them, and clips them to its bounds
-        found = kn.features(problem.decode(genomes))
-        measures = np.column_stack([found[name] for name in FEATURES])
-        scheduler.tell(np.log10(problem(genomes)), measures)
-    return archive
+    # A batch that is too large for the run would end this function before it returns the map.
+    while len(genomes := scheduler.ask()) <= problem.evaluations_left:
+        scheduler.tell(np.log1p(problem(genomes)), measures(problem.decode(genomes)))
+    return problem.decode(archive.data("solution"))
 
 
-def draw(archive: GridArchive, path: str) -> None:
+def measures(population: np.ndarray) -> np.ndarray:
+    found = kn.features(population)
+    return np.column_stack([found[name] for name in FEATURES])
+
+
+def draw(result: kn.Result, path: str) -> None:
     from matplotlib.figure import Figure
+    from scipy.stats import binned_statistic_2d
 
-    counts = np.full(archive.dims, np.nan)
-    counts.flat[archive.data("index")] = archive.data("objective")
+    places = measures(np.array([one.instance for one in result.hardest]))
+    powers = np.log10([max(one.fitness, 1) for one in result.hardest])
+    cells = binned_statistic_2d(*places.T, powers, "max", CELLS, list(FEATURES.values()))
     figure = Figure((6, 4.2), layout="constrained")
     axes = figure.subplots()
-    mesh = axes.pcolormesh(*archive.boundaries, counts.T)
+    mesh = axes.pcolormesh(cells.x_edge, cells.y_edge, cells.statistic.T)
     figure.colorbar(mesh, label="expknap's count", format=lambda power, _: f"{10**power:,.0f}")
     across, up = FEATURES
     axes.set(title="The hardest 20-item instance found in each cell", xlabel=across, ylabel=up)
@@ -46,4 +54,6 @@ def draw(archive: GridArchive, path: str) -> None:
 
 
 if __name__ == "__main__":
-    draw(fill_map(), sys.argv[1] if sys.argv[1:] else "map.png")
+    result = kn.evolve("expknap", "uncorrelated", search, evaluations=600_000, seed=1)
+    print(result, f"and {len(result.hardest) - 1} more instances")
+    draw(result, sys.argv[1] if sys.argv[1:] else "map.png")

@@ -6,21 +6,20 @@ from scipy.optimize import differential_evolution
 import knapnumba as kn
 
 
-def search() -> tuple[int, int]:
-    problem = kn.Problem("expknap", "strong")
-    first = problem.sample(50, np.random.default_rng(1))
-    result = differential_evolution(
-        lambda genomes: -problem(genomes.T),
-        problem.bounds,
-        init=first,
-        maxiter=300,
-        vectorized=True,
-        updating="deferred",
-        polish=False,
-        seed=1,
-    )
-    return problem(first).max(), problem(result.x)
+def search(problem: kn.Problem, seed: int, size: int = 50, strategy: str = "best1bin") -> None:
+    rng = np.random.default_rng(seed)
+    while problem.evaluations_left:  # it stops when its population has converged, so restart it
+        differential_evolution(
+            lambda genomes: -problem(genomes.T),
+            problem.bounds,
+            strategy=strategy,
+            init=problem.sample(size, rng),
+            vectorized=True,
+            updating="deferred",
+            polish=False,
+            seed=rng,
+        )
 
 
 if __name__ == "__main__":
-    print("first generation {:,}, best {:,}".format(*search()))
+    print(kn.evolve("expknap", "strong", search, evaluations=15_000, seed=1))

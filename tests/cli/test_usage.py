@@ -9,7 +9,7 @@ import typer
 
 from knapnumba.checks import whole_number
 from knapnumba.cli import app
-from knapnumba.workers.origin import origin_of
+from knapnumba.origin import origin_of
 from knapnumba.workers.pool import WorkerPool
 
 COMMANDS = typer.main.get_command(app).commands

@@ -110,7 +110,7 @@ def test_bytecode_cut_by_a_full_disk_is_read_from_its_source_again(package):
 @pytest.mark.slow
 def test_only_an_edit_to_what_a_kernel_imports_compiles_it_again(package):
     total, _ = sample(package)
-    for name in ("formats/table.py", "solvers/expknap/walk.py", "search/run.py"):
+    for name in ("formats/table.py", "solvers/expknap/walk.py", "search/evolve.py"):
         (package / name).write_text((package / name).read_text() + "# edited\n")
     assert sample(package) == (total, True)
 
@@ -123,7 +123,8 @@ def test_a_kernels_key_covers_every_module_that_its_code_can_come_from():
     }
 
     def imported(module):
-        for node in ast.walk(ast.parse(files[module].read_text())):
+        source = re.sub(r"\nif TYPE_CHECKING:(\n    .*)+", "", files[module].read_text())
+        for node in ast.walk(ast.parse(source)):
             if isinstance(node, ast.Import):
                 yield from (alias.name for alias in node.names)
             elif isinstance(node, ast.ImportFrom):

@@ -48,7 +48,7 @@ def test_the_same_sweep_again_makes_only_what_is_missing(tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_a_store_of_an_older_format_opens_and_resumes(tmp_path, version):
     path = tmp_path / "old.db"
     with closing(sqlite3.connect(path)) as database:
@@ -58,7 +58,8 @@ def test_a_store_of_an_older_format_opens_and_resumes(tmp_path, version):
     assert kn.sweep(path, runs=1, items=5, evaluations=60) == [old]
     assert timeless(kn.sweep(runs=1, items=5, evaluations=60)) == timeless([old])
     assert kn.sweep(path, runs=2, items=5, evaluations=60) == [old, kn.read_store(path)[1]]
-    assert [run.version for run in kn.read_store(path)] == [None, kn.__version__]
+    assert [run.version for run in kn.read_store(path)] == [old.version, kn.__version__]
+    assert old.version == ("0.3.0" if version == 3 else None)
 
 
 @pytest.mark.slow

@@ -13,9 +13,22 @@ from tests.support import EXAMPLES, run_python
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("framework", ["scipy", "optuna", "deap", "pymoo", "pygad", "numba"])
-def test_each_example_clearly_beats_its_first_generation(framework):
-    first, best = runpy.run_path(str(EXAMPLES / f"with_{framework}.py"))["search"]()
+@pytest.mark.parametrize("framework", ["scipy", "optuna", "deap", "pymoo", "pygad", "cmaes"])
+def test_each_example_runs_alone_and_clearly_beats_its_first_generation(framework, monkeypatch):
+    results, evolve = [], kn.evolve
+    monkeypatch.setattr(
+        kn, "evolve", lambda *given, **named: results.append(evolve(*given, **named))
+    )
+    runpy.run_path(str(EXAMPLES / f"with_{framework}.py"), run_name="__main__")
+    (result,) = results
+    first = max(fitness for made, fitness in result.history if made <= 50)
+    assert (result.stopped, result.evaluations) == (None, result.settings.evaluations)
+    assert result.fitness > 2 * first > 0
+
+
+@pytest.mark.slow
+def test_the_compiled_example_clearly_beats_its_first_instance():
+    first, best = runpy.run_path(str(EXAMPLES / "with_numba.py"))["search"]()
     assert best > 2 * first > 0
 
 
@@ -90,8 +103,11 @@ except ImportError as error:
 @pytest.mark.slow
 def test_pyribs_fills_a_map_with_hard_instances(tmp_path):
     example = runpy.run_path(str(EXAMPLES / "with_pyribs.py"))
-    first, later = (example["fill_map"](generations) for generations in (1, 150))
-    assert len(later) > 2 * len(first)
-    assert later.stats.obj_max > first.stats.obj_max + 1
+    first, later = (
+        kn.evolve("expknap", "uncorrelated", example["search"], evaluations=made, seed=1)
+        for made in (700, 23_000)
+    )
+    assert len(later.hardest) > 2 * len(first.hardest) > 2
+    assert later.fitness > 10 * first.fitness
     example["draw"](later, tmp_path / "map.png")
     assert (tmp_path / "map.png").stat().st_size > 10_000

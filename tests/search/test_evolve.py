@@ -8,7 +8,7 @@ import knapnumba as kn
 from knapnumba.engine.batch import new_batch
 from knapnumba.experiments.statistics import rank_sum
 from knapnumba.search import OPTIMIZERS
-from knapnumba.search.tally import Tally
+from knapnumba.search.tally import Entry, Tally
 from knapnumba.solvers.contract import EXACT, PENDING
 from tests.support import data_rows, hopeless
 
@@ -149,7 +149,7 @@ def test_adaptive_search_beats_genetic_on_a_small_budget(solver, kind, items):
 def test_reports_made_while_the_kernels_write_change_nothing(monkeypatch):
     settings = {"items": 24, "evaluations": 1_000, "seed": 7301}
     earlier, seen = kn.evolve(**settings), []
-    for module in ("engine.threads", "search.run"):
+    for module in ("engine.threads", "search.accounts"):
         monkeypatch.setattr(f"knapnumba.{module}.WATCH_SECONDS", 0)
     monkeypatch.setattr("knapnumba.engine.kernels._QUOTA", 1)
     watched = kn.evolve(**settings, progress=seen.append)
@@ -179,7 +179,7 @@ def test_a_row_that_ends_while_a_batch_is_read_is_whole_or_absent():
     batch = new_batch(np.arange(1, 17).reshape(8, 1, 2), np.ones(8, np.int64))
     batch.counts[0], batch.statuses[0] = 10, EXACT
     tally = Tally(8).after(
-        batch._replace(statuses=batch.statuses.view(Filling)), None, all_exact=False
+        Entry(batch._replace(statuses=batch.statuses.view(Filling))), all_exact=False
     )
     assert tally.evaluations == len(tally.hardest) == 1
     assert tally.hardest[0][:2] == (10, True)

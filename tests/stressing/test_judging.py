@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import knapnumba as kn
-from knapnumba.search.run import Run
+from knapnumba.search.evolve import Search
 from knapnumba.search.settings import Settings
 from knapnumba.stressing.run import StressTest
 from knapnumba.stressing.settings import StressSettings
@@ -96,7 +96,9 @@ def test_evolve_keeps_a_timeout_that_the_time_limit_cuts_off(script, tmp_path):
         open({str(marker)!r}, 'a').write('x')
         time.sleep(0 if first else 99)
     """)
-    run = Run(Settings(solver=kn.Program(hanging, timeout=0.5), evaluations=3), seed=1, threads=2)
+    run = Search(
+        Settings(solver=kn.Program(hanging, timeout=0.5), evaluations=3), seed=1, threads=2
+    )
     run.execute(until=lambda: marker.exists() and len(marker.read_text()) > 3)
     finding = run.result().as_dict()["finding"]
     assert (finding["kind"], finding["confirmed"]) == ("timeout", False)
@@ -143,7 +145,7 @@ def test_shrinking_keeps_a_functions_kind_of_exception():
     def crashing(weights, profits, capacity):
         return [][0] if len(weights) > 5 else 1 // 0
 
-    run = Run(Settings(solver=crashing, items=12), seed=1, threads=1)
+    run = Search(Settings(solver=crashing, items=12), seed=1, threads=1)
     with pytest.raises(IndexError):
         run.execute()
     assert len(run.result().best) == 6

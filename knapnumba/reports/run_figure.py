@@ -1,6 +1,6 @@
 """The figure of one run."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -16,13 +16,11 @@ from knapnumba.display.canvas import (
 )
 from knapnumba.display.items import draw_items
 from knapnumba.search.published import paper_figures
-
-if TYPE_CHECKING:
-    from knapnumba.search.result import Result
+from knapnumba.search.result import Result
 
 
 @drawing
-def run_figure(result: "Result") -> Any:
+def run_figure(result: Result) -> Any:
     """One run: its progress and its best instance."""
     figure, settings, unit = new_figure(10, 4.3), result.settings.as_dict(), result.unit
     progress, items = figure.subplots(1, 2)

@@ -1,8 +1,12 @@
 """Where an exception came from, which is lost when it is sent to another process."""
 
 import dis
+import pickle
 import traceback
+from contextlib import suppress
 from typing import NamedTuple
+
+_TEXTS = ("__notes__", "own_traceback", "knapnumba_origin")
 
 
 class Origin(NamedTuple):
@@ -24,6 +28,12 @@ def origin_of(error: BaseException) -> Origin:
     return Origin(is_deliberate, "".join(traceback.format_exception(error)))
 
 
-def keep_origin(error: BaseException) -> None:
-    """Call this before the exception is pickled."""
-    error.knapnumba_origin = tuple(origin_of(error))  # type: ignore[attr-defined]
+def sendable(error: Exception) -> Exception:
+    """The exception with its origin, or a stand-in if it would not survive pickling."""
+    vars(error)["knapnumba_origin"] = tuple(origin_of(error))
+    with suppress(Exception):
+        pickle.loads(pickle.dumps(error))
+        return error
+    stand_in = RuntimeError(f"{type(error).__name__}: {error}")
+    vars(stand_in).update({name: vars(error)[name] for name in _TEXTS if name in vars(error)})
+    return stand_in
