@@ -3,6 +3,7 @@
 import os
 from collections.abc import Collection, Iterable
 from difflib import get_close_matches
+from fractions import Fraction
 from importlib import import_module
 from numbers import Integral, Real
 from pathlib import Path
@@ -23,6 +24,15 @@ def whole_number(name: str, value: object, least: int, most: int) -> int:
     if number > most:
         raise ValueError(f"{name} must be at most {most:,}, not {number:,}")
     return number
+
+
+def parse_number(name: str, text: str) -> int | float:
+    for parse in (int, float, lambda ratio: float(Fraction(*map(int, ratio.split("/"))))):
+        try:
+            return parse(text)
+        except (ValueError, TypeError, ArithmeticError):
+            continue
+    raise ValueError(f"{name} takes a number, not {text!r}")
 
 
 def real_number(name: str, value: object, least: float, most: float) -> float:

@@ -269,6 +269,22 @@ def sweep() -> Rows:
         yield [name, one, two, f"{one / two:.2f}"]
 
 
+def cluster(runs: int = 20_000) -> Rows:
+    """A sweep of short runs into a new store, on two local workers and two of Dask: seconds."""
+    from distributed import Client, LocalCluster
+
+    def timed(**where: Any) -> None:
+        with tempfile.TemporaryDirectory() as folder:
+            kn.sweep(Path(folder, "runs.db"), items=10, evaluations=300, runs=runs, **where)
+
+    yield ["runs", "local", "Dask", "ratio"]
+    (local,) = best_times(partial(timed, workers=2), repeats=1)
+    options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    with LocalCluster(n_workers=2, **options) as workers, Client(workers) as client:
+        (dask,) = best_times(partial(timed, executor=client), repeats=1)
+    yield [f"{runs:,}", local, dask, f"{dask / local:.2f}"]
+
+
 def race() -> Rows:
     """Grids of 48 cells and 30 runs of 5,000 evaluations: what a race makes of the full sweep."""
     yield ["solver", "type", "share of the runs", "cells tied with the best", "the best was kept"]
@@ -389,6 +405,7 @@ SECTIONS: dict[str, Callable[[], Rows]] = {
         items,
         scaling,
         sweep,
+        cluster,
         race,
         embedding,
         accounts,

@@ -1,4 +1,5 @@
 import gc
+import os
 import shlex
 import sys
 import textwrap
@@ -9,6 +10,7 @@ from typer.testing import CliRunner
 
 from knapnumba.cli import app
 
+os.environ.pop("COLUMNS", None)  # readline sets it for the workers, and text would be wrapped
 gc.set_threshold(200_000)  # as the command does, since kernels then compile sooner
 
 # No deadline: the first example of a test may compile a kernel.

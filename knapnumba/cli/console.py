@@ -16,8 +16,11 @@ from knapnumba.display.terminal import plain, print_wrapped
 from knapnumba.display.text import Table
 
 
-def show(text: str = "", style: str = "") -> None:
-    print_wrapped(Console(), plain(text, style))
+def show(text: str = "", style: str = "", *, wrap: bool = True) -> None:
+    if wrap:
+        print_wrapped(Console(), plain(text, style))
+    else:
+        Console().print(plain(text, style), soft_wrap=True)
 
 
 @contextmanager

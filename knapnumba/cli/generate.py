@@ -11,6 +11,7 @@ from knapnumba.cli import options
 from knapnumba.cli.compiling import load_kernels
 from knapnumba.display.terminal import note
 from knapnumba.instances.types import FAMILIES, Jooken
+from knapnumba.search.settings import flag
 
 if TYPE_CHECKING:
     from knapnumba.instances.instance import Instance
@@ -75,7 +76,7 @@ def generate(
         family = one_of("type", family or "uncorrelated", FAMILIES)
         make = partial(families.generate, family, jooken=Jooken(**shape))
         for name in sorted(sizes.keys() & families.unused_sizes(family)):
-            note(f"The type {family} does not use {options.flag(name)}.")
+            note(f"The type {family} does not use {flag(name)}.")
     else:
         sizes |= {"instance_type": family} if family else {}
         make = partial(_draw, recipe)

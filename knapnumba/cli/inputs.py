@@ -2,10 +2,11 @@
 
 from typing import Any
 
-from knapnumba.cli.options import FileFormat, flag
+from knapnumba.cli.options import FileFormat
 from knapnumba.display.terminal import note
 from knapnumba.formats import read_instances
 from knapnumba.instances.instance import Instance
+from knapnumba.search.settings import flag
 from knapnumba.search.start import CAPACITIES_DIFFER, fitted_settings, loses_capacities
 
 

@@ -4,18 +4,17 @@ import inspect
 from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import MISSING, Field, fields
-from fractions import Fraction
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 
 from typer import Option
 
+from knapnumba.checks import parse_number
 from knapnumba.limits import DEFAULT_TIMEOUT
-from knapnumba.search.settings import OWN, Settings
+from knapnumba.search.settings import OWN, Settings, flag
 
 _FORMATS = "plain, kplib, jooken, pisinger, csv or json"
-_FLAGS = {"instance_type": "--type", "params": "--param"}
 _WORDS = {"true": True, "false": False, "none": None}
 SWEEP_STORE = Path("runs.db")
 
@@ -93,18 +92,18 @@ def with_settings(
     return decorate
 
 
-def flag(name: str) -> str:
-    return _FLAGS.get(name, f"--{name.replace('_', '-')}")
-
-
 def parse_settings(given: dict[str, Any], of: Any = Settings) -> dict[str, Any]:
     """The settings that were given, one value each."""
     return _parsed(given, of, lambda parse, text: parse(text))
 
 
 def parse_lists(given: dict[str, Any]) -> dict[str, Any]:
-    """The settings that were given, each a comma-separated list."""
-    return _parsed(given, Settings, lambda parse, text: list(map(parse, text.split(","))))
+    """The settings that were given, each a comma-separated list. A range stays text."""
+
+    def values(parse: Callable[[str], Any], text: str) -> list[Any]:
+        return [part.strip() if ".." in part else parse(part) for part in text.split(",")]
+
+    return _parsed(given, Settings, values)
 
 
 def _parsed(given: dict[str, Any], of: Any, apply: Callable[..., Any]) -> dict[str, Any]:
@@ -162,15 +161,6 @@ def subprocess_solvers(
     makers: list[Callable[..., Any]] = [partial(Isolated, function) for function in functions]
     makers += [partial(Program, command, **input_options) for command in commands]
     return [make(timeout=timeout) for make in makers for timeout in seconds]
-
-
-def parse_number(option: str, text: str) -> int | float:
-    for parse in (int, float, lambda ratio: float(Fraction(*map(int, ratio.split("/"))))):
-        try:
-            return parse(text)
-        except (ValueError, TypeError, ArithmeticError):
-            continue
-    raise ValueError(f"{option} takes a number, not {text!r}")
 
 
 def _parse(settings: Any, name: str, text: str) -> Any:

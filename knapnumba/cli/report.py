@@ -10,7 +10,7 @@ from knapnumba.checks import require, whole_number
 from knapnumba.cli import options
 from knapnumba.cli.console import show, show_json, show_table
 from knapnumba.display.terminal import note
-from knapnumba.display.text import first_rows, settings_text
+from knapnumba.display.text import Code, first_rows, settings_text
 from knapnumba.limits import MAX_COUNT
 
 if TYPE_CHECKING:
@@ -34,7 +34,7 @@ def report(
     everything: Annotated[bool, Option("--all", help="Show every table, and every row.")] = False,
     target: Annotated[
         str | None,
-        Option(metavar="FITNESS", help="Count the runs that reached this, or 99% of the best."),
+        Option(metavar="FITNESS", help="Rank by the time to reach this, or 99% of the best."),
     ] = None,
     as_json: options.Json = False,
     plot: options.Plot = None,
@@ -118,10 +118,10 @@ def _show(found: "Report", *, everything: bool) -> None:
     for answer, table in found.sections():
         if answer:
             _show_answer(answer)
-        if table:
-            show_table(
-                table if everything else first_rows(table, _MOST_ROWS, ", which --all shows")
-            )
+        if table and everything:
+            show_table(table)
+        elif table:
+            show_table(first_rows(table, _MOST_ROWS, ", which --all shows"))
     for table in found.details() if everything else ():
         show_table(table)
     if key := key_to_tables(found.rankings):
@@ -130,7 +130,9 @@ def _show(found: "Report", *, everything: bool) -> None:
 
 def _show_answer(answer: "Answer") -> None:
     show(answer.headline, "bold")
-    show("".join(f"  {sentence}\n" for sentence in answer.sentences))
+    for sentence in answer.sentences:
+        show(f"  {sentence}", wrap=not isinstance(sentence, Code))
+    show()
 
 
 def _save(hardest: dict[str, "StoredRun"], output: "Output") -> None:

@@ -11,6 +11,7 @@ from knapnumba.cli.compiling import load_kernels
 from knapnumba.cli.console import show, show_json
 from knapnumba.display.terminal import note
 from knapnumba.display.text import counted
+from knapnumba.search.settings import flag
 from knapnumba.solvers import SOLVERS
 
 if TYPE_CHECKING:
@@ -100,7 +101,7 @@ def _show_solution(instance: "Instance", solver: str, solution: "Solution") -> N
 
 
 def _note_exhausted(instance: "Instance", solver: str, budget: str, *, proved: bool) -> None:
-    raising = f"Raise {options.flag(budget)}"
+    raising = f"Raise {flag(budget)}"
     advice = f"best found, not proved. {raising}, or try another --solver."
     if proved:
         advice = f"another method proved the optimum. {raising} for an exact count."

@@ -5,14 +5,13 @@ from dataclasses import replace
 
 from knapnumba.arrays import PROFIT, WEIGHT
 from knapnumba.cli.console import show, show_table
-from knapnumba.cli.options import flag
 from knapnumba.display.items import items_table
 from knapnumba.display.text import counted, duration, fitness_text, shown
 from knapnumba.evaluator.naming import AnySolver, identify
 from knapnumba.instances.instance import Instance
 from knapnumba.search.published import PAPER_RUNS, paper_figures, record_for
 from knapnumba.search.result import Result
-from knapnumba.search.settings import Settings
+from knapnumba.search.settings import Settings, flag
 
 _ENDINGS = {
     "target": "Target reached",

@@ -32,6 +32,10 @@ def sweep(
     race: Annotated[
         bool, Option("--race", help="Give no more runs to settings that are clearly beaten.")
     ] = False,
+    samples: Annotated[
+        int | None,
+        Option(help="Draw this many cells from the search settings given as LOW..HIGH."),
+    ] = None,
     seed: options.BaseSeed = 0,
     store: options.Store = options.SWEEP_STORE,
     workers: options.Workers = None,
@@ -49,6 +53,7 @@ def sweep(
 ) -> None:
     """Run evolve for every combination of settings. Each takes a comma-separated list.
 
+    With --samples, a search setting may be a range, as in --mutation-rate 0.02..0.9.
     The same command again makes only the runs that the store lacks.
     """
     from knapnumba.experiments.grid import axes_of
@@ -66,7 +71,7 @@ def sweep(
             "in a sweep, --format, --columns and --layout describe a --command's input"
         )
     axes = axes_of(grid)
-    jobs = plan(axes, runs, seed)
+    jobs = plan(axes, runs, seed, samples)
     if ignored := ignored_note(axes):
         note(ignored, "yellow")
     finished = run_jobs(jobs, store, workers, scheduler, race=race)

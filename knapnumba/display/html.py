@@ -2,7 +2,7 @@
 
 import html
 
-from knapnumba.display.text import Table, first_rows, printable
+from knapnumba.display.text import Code, Table, first_rows, printable
 
 _MOST_CARD_COLUMNS, _MOST_OPEN_ROWS, _MOST_ROWS = 4, 10, 5_000
 
@@ -33,7 +33,10 @@ def bullets(lines: list[str]) -> str:
 
 
 def lead(headline: str, sentences: list[str]) -> str:
-    return f"<p class=answer>{tag('b', headline)}<br>{escaped(' '.join(sentences))}</p>"
+    texts = (
+        f"<br>{tag('code', one)}" if isinstance(one, Code) else escaped(one) for one in sentences
+    )
+    return f"<p class=answer>{tag('b', headline)}<br>{' '.join(texts)}</p>"
 
 
 def table(content: Table) -> str:

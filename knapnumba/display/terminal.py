@@ -1,5 +1,6 @@
 """Notes on standard error, and text that no terminal takes for markup or control codes."""
 
+import os
 import sys
 import textwrap
 from contextlib import suppress
@@ -47,8 +48,9 @@ def note(text: str, style: str = "dim") -> None:
 
 
 def print_wrapped(console: Console, text: Text) -> None:
-    """A terminal would break a long line anywhere, even in a number. Files get whole lines."""
-    if console.is_terminal:
+    """A terminal would break a long line anywhere, even in a number. A log gets whole lines, and
+    so does other piped text, unless COLUMNS asks for a width."""
+    if console.is_terminal or (console is not errors and os.environ.get("COLUMNS", "").isdigit()):
         text.plain = "\n".join(_broken(line, console.width) for line in text.plain.split("\n"))
     console.print(text, soft_wrap=True)
 

@@ -17,6 +17,10 @@ class Table(NamedTuple):
     note: str = ""
 
 
+class Code(str):
+    """A line to be copied, which is never wrapped."""
+
+
 def heading(setting: str) -> str:
     return "type" if setting == "instance_type" else setting
 

@@ -41,6 +41,7 @@ class CellRuns:
     settings: dict[str, Any]
     runs: list[StoredRun]
     unit: str
+    goal: int | None = None  # a target that a report judges it by, in place of its runs' own
 
     @property
     def fitness(self) -> list[int]:
@@ -53,8 +54,8 @@ class CellRuns:
 
     @property
     def target(self) -> int | None:
-        """The fitness at which its runs ended, if they had one."""
-        return target_fitness(self.settings["target"], self.settings["versus"])
+        """The fitness that its runs race to, if any."""
+        return self.goal or target_fitness(self.settings["target"], self.settings["versus"])
 
     @cached_property
     def scores(self) -> list[int]:
@@ -197,9 +198,12 @@ def varying(cells: list[CellRuns]) -> list[str]:
 
 def in_order(cells: list[CellRuns], setting: str) -> list[CellRuns]:
     """By that setting. Cells that ignore it come last."""
+    return sorted(
+        cells,
+        key=lambda cell: (setting not in cell.settings, value_order(cell.settings.get(setting))),
+    )
 
-    def place(cell: CellRuns) -> tuple[Any, ...]:  # a parameter's values may be of several types
-        value = cell.settings.get(setting)
-        return setting not in cell.settings, value is None, isinstance(value, str), value
 
-    return sorted(cells, key=place)
+def value_order(value: Any) -> tuple[Any, ...]:
+    """A parameter's values may be of several types."""
+    return value is None, isinstance(value, str), value

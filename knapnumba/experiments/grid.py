@@ -9,9 +9,18 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from knapnumba.checks import known_names, whole_number
+from knapnumba.experiments.samples import Range, draw, parse_range
 from knapnumba.limits import MAX_SEED
-from knapnumba.search.optimizers import check_taken, default_params, is_own, takes
-from knapnumba.search.settings import ARGUMENTS, GENETIC_ONLY, PARAM, Settings, changed_settings
+from knapnumba.search.optimizers import AnyOptimizer, check_taken, default_params, is_own, takes
+from knapnumba.search.settings import (
+    ARGUMENTS,
+    DEFAULTS,
+    GENETIC_ONLY,
+    PARAM,
+    Settings,
+    changed_settings,
+    is_search_setting,
+)
 
 MAX_CELLS = 100_000
 MAX_RUNS = 1_000_000
@@ -24,6 +33,7 @@ class Cell(NamedTuple):
     settings: Settings
     described: dict[str, Any]  # as stored
     key: str
+    sampled: tuple[str, ...] = ()  # the settings that were drawn from a range
 
     @property
     def seed_key(self) -> str:
@@ -66,24 +76,67 @@ def axes_of(grid: Mapping[str, Any]) -> dict[str, Any]:
     return axes | {"params": {name: _values(name, values) for name, values in params.items()}}
 
 
-def expand(grid: Mapping[str, Any]) -> list[Cell]:
-    """The distinct cells of the product. A parameter multiplies only the cells of the optimizers
-    that take it, and the genetic settings do not multiply those of a user's optimizer."""
+def expand(grid: Mapping[str, Any], samples: int | None = None, seed: int = 0) -> list[Cell]:
+    """The distinct cells of the product of the lists, at each point that is drawn from the ranges.
+
+    A parameter multiplies only the cells of the optimizers that take it, and the genetic settings
+    do not multiply those of a user's optimizer. A range multiplies only those that use it.
+    """
     axes, cells = axes_of(grid), dict[str, Cell]()
-    params = axes.pop("params")
-    for combination in _product(axes, 0):
+    axes |= {PARAM + name: values for name, values in axes.pop("params").items()}
+    ranges = _ranges_in(axes, samples)
+    points = draw(ranges, whole_number("samples", samples, 1, MAX_CELLS), seed) if ranges else [{}]
+    lists = {name: values for name, values in axes.items() if name not in ranges}
+    params = {name: lists.pop(name) for name in list(lists) if name.startswith(PARAM)}
+    for combination in _product(lists, 1, 0):
         optimizer = combination.get("optimizer", "genetic")
         for name in GENETIC_ONLY if is_own(optimizer) else ():
             combination.pop(name, None)
-        taken = {name: values for name, values in params.items() if takes(optimizer, name)}
-        for given in _product(taken, len(cells)):
-            cell = new_cell(Settings(**combination, params=given))
-            cells[cell.key] = cell
+        taken = {name: values for name, values in params.items() if _uses(optimizer, name)}
+        sampled = tuple(name for name in ranges if _uses(optimizer, name))
+        for given in _product(taken, len(points) if sampled else 1, len(cells)):
+            for end in ("low", "high") if sampled else ():  # refused now, and not by a later sample
+                _settings(combination | given | {one: getattr(ranges[one], end) for one in sampled})
+            for point in points if sampled else [{}]:
+                drawn = {name: point[name] for name in sampled}
+                cell = new_cell(_settings(combination | given | drawn))
+                cells[cell.key] = cell._replace(sampled=sampled)
     return list(cells.values())
 
 
-def _product(axes: dict[str, list[Any]], other_cells: int) -> Iterator[dict[str, Any]]:
-    if (size := math.prod(map(len, axes.values())) + other_cells) > MAX_CELLS:
+def _ranges_in(axes: dict[str, list[Any]], samples: int | None) -> dict[str, Range]:
+    defaults = dict(DEFAULTS)
+    for optimizer in filter(is_own, axes.get("optimizer", [])):
+        defaults |= {PARAM + name: value for name, value in default_params(optimizer).items()}
+    ranges = {}
+    for name, values in axes.items():
+        # A range of capacities is one value, within which the recipe optimizer chooses.
+        if name != "capacity" and (found := parse_range(name, values, defaults.get(name))):
+            if not is_search_setting(name):
+                raise ValueError(f"{name} states the problem, so it takes a list and not a range")
+            if samples is None:
+                raise ValueError(f"{name} is a range: say how many cells to draw, with --samples")
+            ranges[name] = found
+        elif name in GENETIC_ONLY and (texts := [one for one in values if isinstance(one, str)]):
+            raise TypeError(f"{name} must be a number or a range LOW..HIGH, not {texts[0]!r}")
+    if samples is not None and not ranges:
+        raise ValueError("--samples needs a range to draw from, as in --mutation-rate 0.02..0.9")
+    return ranges
+
+
+def _uses(optimizer: AnyOptimizer, name: str) -> bool:
+    if name.startswith(PARAM):
+        return takes(optimizer, name.removeprefix(PARAM))
+    return optimizer == "genetic"
+
+
+def _settings(values: dict[str, Any]) -> Settings:
+    params = {name: values.pop(name) for name in list(values) if name.startswith(PARAM)}
+    return Settings(**values, params={name.removeprefix(PARAM): params[name] for name in params})
+
+
+def _product(axes: dict[str, list[Any]], points: int, other_cells: int) -> Iterator[dict[str, Any]]:
+    if (size := math.prod(map(len, axes.values())) * points + other_cells) > MAX_CELLS:
         raise ValueError(f"the grid has {size:,} cells; a sweep can have {MAX_CELLS:,}")
     return (dict(zip(axes, values, strict=True)) for values in product(*axes.values()))
 

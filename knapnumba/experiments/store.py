@@ -9,7 +9,7 @@ import os
 import sqlite3
 import threading
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import MISSING, dataclass, field, fields
 from pathlib import Path
@@ -75,9 +75,10 @@ class StoredRun:
     finding: dict[str, str] | None
     unchecked: int = 0
     recipe: dict[str, Any] | None = None
-    # These two tell how the run came about, and not what it found.
+    # These three tell how the run came about, and not what it found.
     version: str | None = field(default=None, compare=False)  # of knapnumba; None before 0.3
     dropped: bool = field(default=False, compare=False)  # a race ended its cell with this run
+    sampled: Sequence[str] = field(default=(), compare=False)  # the settings drawn from a range
 
     def __repr__(self) -> str:
         changed = changed_settings(self.settings)
@@ -115,7 +116,8 @@ def read_store(path: str | os.PathLike[str]) -> list[StoredRun]:
         its hardest instance as `weights`, `profits` and `capacity`; and `fitness`, `exact`,
         `unit`, `evaluations`, `lower_bounds`, `seconds`, `stopped`, `history`, `finding`,
         `unchecked` and `recipe` as `Result.as_dict` has them. `version` is the knapnumba that
-        made it, and `dropped` says that a race gave its cell no further run.
+        made it, `dropped` says that a race gave its cell no further run, and `sampled` names the
+        settings that were drawn from a range.
 
     Examples:
         >>> _ = kn.sweep("runs.db", items=10, evaluations=500, runs=2)
@@ -155,7 +157,7 @@ class Store:
         with self._transaction():
             for job, result in finished:
                 row = {"finding": None, **result, "base_seed": job.base_seed, "number": job.number}
-                row["version"] = __version__
+                row |= {"version": __version__, "sampled": job.cell.sampled}
                 row.update({name: json.dumps(row[name]) for name in _JSON_COLUMNS})
                 extras = json.dumps({name: row[name] for name in _EXTRAS if row.get(name)})
                 self._connection.execute(statement, [*map(row.get, _COLUMNS), extras, job.cell.key])

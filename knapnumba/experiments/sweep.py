@@ -3,10 +3,11 @@
 import os
 import platform
 import queue
+import time
+from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager, suppress
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -14,11 +15,12 @@ from knapnumba.checks import whole_number
 from knapnumba.digests import RUN_DIGEST
 from knapnumba.display.progress import progress_callback, progress_display
 from knapnumba.engine.threads import usable_threads
+from knapnumba.experiments.batching import BATCH_SECONDS, InBatches, OneByOne
 from knapnumba.experiments.cluster import dask_submitter
 from knapnumba.experiments.grid import Job, axes_of, expand, jobs_for
 from knapnumba.experiments.race import beaten_runs, round_ends
 from knapnumba.experiments.store import RunList, Store, StoredRun, StoreError, open_store
-from knapnumba.limits import MAX_THREADS
+from knapnumba.limits import MAX_SEED, MAX_THREADS
 from knapnumba.public import public, warn_caller
 from knapnumba.search.evolve import Search
 from knapnumba.search.settings import Settings, ignored_note
@@ -27,7 +29,6 @@ from knapnumba.workers.pool import WorkerPool
 SweepProgress = Callable[[int, int], object]
 Submit = Callable[..., Future[Any]]
 
-_IN_FLIGHT = 2_000  # enough to keep a cluster busy, and few enough to cancel at once
 _REPORT_SECONDS = 0.2
 _LAST_PATIENCE = 1.0  # seconds to wait for a locked store; a run that misses it is made next time
 
@@ -41,6 +42,7 @@ def sweep(
     workers: int | None = None,
     executor: Any = None,
     race: bool = False,
+    samples: int | None = None,
     progress: bool | SweepProgress | None = None,
     **settings: Any,
 ) -> list[StoredRun]:
@@ -54,6 +56,8 @@ def sweep(
         workers: How many local processes. The default is one for each core.
         executor: A Dask client or any `concurrent.futures` executor, in place of those.
         race: Give no more runs to settings that are clearly beaten.
+        samples: How many cells to draw from the search settings that are ranges, such as
+            "0.02..0.9". A higher number later keeps the cells that are stored.
         progress: True shows a bar. A function is called with the runs done and wanted.
         **settings: Those that `help(evolve)` lists, each as one value or a list of values.
             So is each entry of `params`, which multiplies only the optimizers that take it.
@@ -67,7 +71,7 @@ def sweep(
         (6, <Run 0 of expknap evaluations=500 items=10: 668 operations>)
     """
     axes = axes_of(settings)
-    jobs = plan(axes, runs, seed)
+    jobs = plan(axes, runs, seed, samples)
     checked_workers(workers)  # before a store is made
     if note := ignored_note(axes):
         warn_caller(note)
@@ -78,8 +82,9 @@ def sweep(
         return RunList(complete(jobs, opened, workers, executor, callback, race=race))
 
 
-def plan(grid: dict[str, Any], runs: int, seed: int) -> list[Job]:
-    return jobs_for([(cell, runs) for cell in expand(grid)], seed)
+def plan(grid: dict[str, Any], runs: int, seed: int, samples: int | None = None) -> list[Job]:
+    seed = whole_number("seed", seed, 0, MAX_SEED)
+    return jobs_for([(cell, runs) for cell in expand(grid, samples, seed)], seed)
 
 
 def checked_workers(workers: int | None) -> int:
@@ -101,13 +106,13 @@ def complete(
     has one round."""
     runs = jobs[-1].number + 1
     entered, waiting = list[Job](), jobs
-    with _submitter(workers, executor) as submit:
+    with _submitter(workers, executor) as (submit, pace):
         for end in round_ends(runs) if race else [runs]:
             entrants = [job for job in waiting if job.number < end]
             entered, waiting = entered + entrants, waiting[len(entrants) :]
             missing, total = store.missing(entrants), len(entered) + len(waiting)
             done = total - len(missing) - len(store.missing(waiting))
-            _make(missing, done, total, store, submit, progress)
+            _make(missing, done, total, store, submit, pace, progress)
             if waiting:
                 waiting = _without_losers(entered, waiting, store)
     return store.runs_of(entered)
@@ -133,19 +138,23 @@ def _make(
     total: int,
     store: Store,
     submit: Submit,
+    pace: OneByOne,
     progress: SweepProgress | None,
 ) -> None:
     """Whatever ends this, the finished runs are committed."""
-    waiting = iter(missing)
-    running: dict[Future[Any], Job] = {}
+    waiting = deque(missing)
+    running: dict[Future[Any], list[Job]] = {}
     ended: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()
     try:
         while True:
             if progress:
                 progress(done, total)
-            for job in islice(waiting, _IN_FLIGHT - len(running)):
-                future = submit(run_job, job.cell.settings, job.seed, RUN_DIGEST)
-                running[future] = job
+            while waiting and len(running) < pace.most_calls():
+                batch = [waiting.popleft() for _ in range(pace.batch_size(len(waiting)))]
+                future = submit(
+                    run_jobs, [(job.cell.settings, job.seed) for job in batch], RUN_DIGEST
+                )
+                running[future] = batch
                 future.add_done_callback(ended.put)
             if not running:
                 return
@@ -153,9 +162,10 @@ def _make(
             finished = _take_all(ended)
             _commit(store, running, finished)
             for future in finished:
-                future.result()
-                del running[future]
-            done += len(finished)
+                results = future.result()
+                waiting.extendleft(reversed(running.pop(future)[len(results) :]))
+                pace.learn(results)
+                done += len(results)
     except BaseException as ending:
         if isinstance(ending, KeyboardInterrupt | StoreError):
             store.patience = _LAST_PATIENCE
@@ -164,13 +174,26 @@ def _make(
         raise
 
 
-def run_job(settings: Settings, seed: int, digest: str = RUN_DIGEST) -> dict[str, Any]:
-    """What a worker does. The result is plain data, whatever the solver is."""
+def run_jobs(jobs: list[tuple[Settings, int]], digest: str) -> list[dict[str, Any]]:
+    """What a worker does. It gives the first runs at once if they take long, or if the next one
+    fails. The sweep then stores those, and sends the others again."""
     if digest != RUN_DIGEST:
         raise RuntimeError(
             f"worker {os.getpid()} on {platform.node()} has other knapnumba code than the sweep "
             "began with, so its counts could differ"
         )
+    deadline = time.monotonic() + 2 * BATCH_SECONDS
+    results = [run_job(*jobs[0])]
+    with suppress(Exception):
+        for job in jobs[1:]:
+            if time.monotonic() > deadline:
+                break
+            results.append(run_job(*job))
+    return results
+
+
+def run_job(settings: Settings, seed: int) -> dict[str, Any]:
+    """The result is plain data, whatever the solver is."""
     _check_files(settings)
     search = Search(settings, seed=seed, threads=1)
     search.execute()
@@ -187,20 +210,20 @@ def _check_files(settings: Settings) -> None:
 
 
 @contextmanager
-def _submitter(workers: int | None, executor: Any) -> Iterator[Submit]:
+def _submitter(workers: int | None, executor: Any) -> Iterator[tuple[Submit, OneByOne]]:
     if executor is None:
         pool = WorkerPool(checked_workers(workers))
         try:
-            yield pool.submit
+            yield pool.submit, OneByOne()
         finally:
             pool.close()
     elif workers is not None:
         raise ValueError("workers is for local runs: it cannot be combined with a scheduler")
     elif hasattr(executor, "get_executor"):  # a Dask client
         with dask_submitter(executor) as submit:
-            yield submit
+            yield submit, InBatches(lambda: sum(executor.nthreads().values()))
     elif hasattr(executor, "submit"):
-        yield executor.submit
+        yield executor.submit, OneByOne()
     else:
         raise TypeError(f"executor must be a Dask client or an Executor, not {executor!r}")
 
@@ -214,11 +237,14 @@ def _take_all(ended: "queue.SimpleQueue[Future[Any]]") -> list[Future[Any]]:
     return taken
 
 
-def _commit(store: Store, running: dict[Future[Any], Job], futures: list[Future[Any]]) -> None:
+def _commit(
+    store: Store, running: dict[Future[Any], list[Job]], futures: list[Future[Any]]
+) -> None:
     succeeded = [
-        (running[future], future.result())
+        finished
         for future in futures
         if future.done() and not future.cancelled() and future.exception() is None
+        for finished in zip(running[future], future.result(), strict=False)
     ]
     if succeeded:
         store.add(succeeded)

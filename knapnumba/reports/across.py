@@ -9,9 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from knapnumba.experiments.cells import CellRuns, mean_ranks, problem_of, varying
+from knapnumba.experiments.strata import permutation_p
 from knapnumba.reports.ranking import Ranking
+from knapnumba.search.settings import is_search_setting
 
 _BAD_FIT = 0.15  # the error of a logarithm, which is about 16% of the count
+_SHORTFALL = 1.5  # of a step of growth, both as a factor and in its logarithm
 
 
 class Overall(NamedTuple):
@@ -20,6 +23,8 @@ class Overall(NamedTuple):
     problems: int
     cells: list[dict[str, Any]]  # the best first
     mean_ranks: list[float]  # 1 is first in every problem
+    p: float  # of Friedman's test
+    left_out: list[dict[str, Any]]  # the settings that some problem lacks
 
 
 class Growth(NamedTuple):
@@ -46,6 +51,33 @@ class Growth(NamedTuple):
         )
         return power if exponential_error > max(_BAD_FIT, 2 * power_error) else None
 
+    @property
+    def error(self) -> float:
+        """The largest factor by which the chosen fit misses a size."""
+        return float(np.exp(_line(self._axis, np.log(np.array(self.worst, float)))[1]))
+
+    @property
+    def last_step(self) -> tuple[float, float]:
+        """The factor from the last size but one to the last, and what the earlier sizes predict."""
+        earlier = self._replace(items=self.items[:-1], worst=self.worst[:-1])
+        found = self.worst[-1] / self.worst[-2]
+        if len(earlier.items) < 2:
+            return found, found
+        # A power law slows down by itself, so only a shortfall from that too is levelling off.
+        axis = np.log(self.items)
+        slope, _ = _line(axis[:-1], np.log(np.array(earlier.worst, float)))
+        return found, float(np.exp(slope * (axis[-1] - axis[-2])))
+
+    @property
+    def levels_off(self) -> bool:
+        """A lower bound at the last size cannot show that."""
+        found, predicted = self.last_step
+        return self.exact[-1] and found < min(predicted / _SHORTFALL, predicted ** (1 / _SHORTFALL))
+
+    @property
+    def _axis(self) -> ArrayLike:
+        return self.items if self.power is None else np.log(self.items)
+
 
 def _line(x: ArrayLike, y: NDArray[np.float64]) -> tuple[float, float]:
     """The slope of the least-squares line, and its largest error."""
@@ -67,10 +99,29 @@ def overall_ranks(rankings: list[Ranking]) -> Overall | None:
     ranked = sorted(
         zip(map(mean, zip(*ranks, strict=True)), cells, strict=True), key=lambda pair: pair[0]
     )
-    names = varying(cells)
-    return Overall(
-        len(problems), [cell.only(names) for _, cell in ranked], [rank for rank, _ in ranked]
+    every = {key: cell for problem in problems for key, cell in problem.items()}
+    differing, names = (
+        varying(cells),
+        list(filter(is_search_setting, varying(list(every.values())))),
     )
+    left_out = every.keys() - set(shared)
+    return Overall(
+        len(problems),
+        [cell.only(differing) for _, cell in ranked],
+        [rank for rank, _ in ranked],
+        _friedman(np.array(ranks)),
+        [cell.only(names) for key, cell in every.items() if key in left_out],
+    )
+
+
+def _friedman(ranks: NDArray[np.float64]) -> float:
+    """By permutation, as SciPy's chi-squared form needs more problems than most sweeps have."""
+
+    def statistic(rows: NDArray[np.float64]) -> NDArray[np.float64]:
+        return (rows.reshape(*rows.shape[:-1], *ranks.shape).sum(axis=-2) ** 2).sum(axis=-1)
+
+    problems = np.repeat(np.arange(len(ranks)), ranks.shape[1])
+    return permutation_p(statistic, (ranks - ranks.mean()).ravel(), problems)
 
 
 def _ranks(cells: list[CellRuns]) -> list[float]:
@@ -87,7 +138,7 @@ def growths(rankings: list[Ranking], title_of: Callable[[dict[str, Any]], str]) 
         items, worst = settings.pop("items"), max(max(cell.fitness) for cell in cells)
         is_bound = any(cell.has_lower_bounds for cell in cells)
         is_bound |= any(run.finding for cell in cells for run in cell.runs)
-        if worst and not ranking.best.target:
+        if worst and settings["target"] is None:
             families[ranking.best.unit, *settings.items()].append((items, worst, not is_bound))
     return [
         Growth(

@@ -9,21 +9,19 @@ import numpy as np
 from knapnumba.display.canvas import BLUE, COLOURS, GREY, ORANGE, axis_name, label_counts, plotted
 from knapnumba.display.text import heading, printable, shown
 from knapnumba.experiments.cells import CellRuns, in_order
+from knapnumba.experiments.samples import is_wide
 from knapnumba.reports.across import Growth
-from knapnumba.reports.answers import factor_text
+from knapnumba.reports.answers import factor_text, level_text
+from knapnumba.reports.effects import Effect, outcomes
 from knapnumba.reports.plots import draw_runs, finish_strips, ranked_median
 from knapnumba.reports.ranking import Ranking
 
 VERDICT_COLOURS = {"best": ORANGE, "tied": BLUE, "beaten": GREY, "dropped": "#b8a06a"}
+VERDICT_COLOURS |= {"unclear": "#a5c8dc", "missed": GREY, "first": ORANGE, "better": BLUE}
 TIGHT_LEGEND = {"handlelength": 1, "handletextpad": 0.4, "columnspacing": 1}
 
-_MOST_BANDS, _LABEL_WIDTH = 3, 44
+_MOST_BANDS, _MOST_TICKS, _LABEL_WIDTH = 3, 6, 44
 _MOST_MAP_ROWS, _MOST_MAP_COLUMNS = 40, 12  # that have room for their numbers
-
-
-def standing(ranking: Ranking, cell: CellRuns) -> str:
-    verdict = ranking.verdict(cell)
-    return "dropped" if verdict == "tied" and cell.was_dropped else verdict
 
 
 def draw_distributions(
@@ -33,7 +31,7 @@ def draw_distributions(
     for row, (cell, colour) in enumerate(zip(cells, colours, strict=False)):
         draw_runs(axes, row, cell, colour)
     axes.set_yticks(range(len(cells)), [_values_text(cell, settings) for cell in cells], fontsize=8)
-    axes.set(title="Each run, and the median", xlabel=_measure(ranking), ylabel=_names(settings))
+    axes.set(title="Each run, and the median", xlabel=measure(ranking), ylabel=_names(settings))
     finish_strips(axes, len(cells))
     axes.locator_params(axis="x", **{"numticks" if axes.get_xscale() == "log" else "nbins": 3})
 
@@ -62,6 +60,41 @@ def draw_convergence(
         axes.set_yscale("log", nonpositive="mask")
     axes.locator_params(axis="x", numticks=4)
     label_counts(axes.xaxis, axes.yaxis)
+
+
+def draw_effect(axes: Any, ranking: Ranking, effect: Effect) -> None:
+    """Each cell's runs over the setting's value, and the geometric mean at each level."""
+    (values, of_cell), name = effect.levels, effect.setting
+    cells = [
+        (cell, level) for cell, level in zip(ranking.cells, of_cell, strict=True) if level >= 0
+    ]
+    levels = np.array([level for cell, level in cells for _ in cell.runs])
+    heights = np.maximum([float(one) for cell, _ in cells for one in outcomes(cell)], 1)
+    heights = heights if ranking.best.target else plotted(heights, ranking.best.unit)
+    weights = np.array([1 / len(cell.runs) for cell, _ in cells for _ in cell.runs])
+    means = np.exp(np.bincount(levels, weights * np.log(heights)) / np.bincount(levels, weights))
+    if name in ranking.sampled and any(span.low < span.high for span in values):
+        places = np.array([cell.settings[name] for cell, _ in cells for _ in cell.runs], float)
+        middles = [np.median(places[levels == level]) for level in range(len(values))]
+        is_bunched = is_wide(places.min(), places.max()) and np.median(places) < places.max() / 3
+        axes.set_xscale("log" if is_bunched else "linear")
+        label_counts(axes.xaxis)
+    else:
+        places = levels + np.random.default_rng(0).uniform(-0.2, 0.2, len(levels))
+        middles, step = list(range(len(values))), -(-len(values) // _MOST_TICKS)
+        labels = [printable(level_text(value)) for value in values[::step]]
+        slanted = {"rotation": 30, "ha": "right"} if sum(map(len, labels)) > 18 else {}
+        axes.set_xticks(middles[::step], labels, fontsize=8, **slanted)
+        axes.set_xlim(-0.5, len(values) - 0.5)
+    faint = {"alpha": 0.35, "linewidths": 0, "rasterized": len(places) > 2_000}
+    axes.scatter(places, heights, s=7, color=BLUE if effect.matters else GREY, **faint)
+    axes.plot(middles, means, "o-", markersize=4, color=ORANGE if effect.matters else "black")
+    verdict = f"explains {effect.explained:.0%}" if effect.matters else "no effect shown"
+    if effect.reversal:
+        verdict = f"depends on {effect.reversal.other}"
+    axes.set_title(printable(f"{name}\n{verdict}"), fontsize=8)
+    axes.set_yscale("log" if heights.max() > 30 * heights.min() else "linear")
+    label_counts(axes.yaxis)
 
 
 def draw_growth(axes: Any, growths: list[Growth]) -> None:
@@ -96,7 +129,7 @@ class HeatMap:
         self._rows, self._columns = _levels(cells, self._down), _levels(cells, [self._across])
         self.width = 1.4 + 0.62 * min(len(self._columns), _MOST_MAP_COLUMNS)
         self.height = 1.3 + 0.26 * min(len(self._rows), _MOST_MAP_ROWS)
-        self._values, self._title = list(map(ranked_median, cells)), f"Median {_measure(ranking)}"
+        self._values, self._title = list(map(ranked_median, cells)), f"Median {measure(ranking)}"
         self._is_time_to_target = bool(ranking.best.target)
         if len(set(self._values)) == 1 and not self._is_time_to_target:
             self._values = [ranking.reach[cell].evaluations or np.inf for cell in cells]
@@ -144,7 +177,7 @@ def _levels(cells: list[CellRuns], settings: list[str]) -> dict[tuple[Any, ...],
     return {values: place for place, values in enumerate(distinct)}
 
 
-def _measure(ranking: Ranking) -> str:
+def measure(ranking: Ranking) -> str:
     return "evaluations to the target" if ranking.best.target else axis_name(ranking.best.unit)
 
 

@@ -103,9 +103,14 @@ def _figures(report: Report) -> Iterator[str]:
     maps = [
         (f"{ranking.title}: every cell", [panels.heat_map_panel(ranking)])
         for ranking in rankings
-        if len(ranking.settings) > 1
+        if panels.has_heat_map(ranking)
     ]
-    for kind in (growth, runs, maps):
+    effects = [
+        (f"{ranking.title}: each setting", [panels.effects_panel(ranking)])
+        for ranking in rankings
+        if ranking.has_effects
+    ]
+    for kind in (growth, effects, runs, maps):
         for title, drawings in kind[:_MOST_FIGURES]:
             images = "".join(_image(title, drawing) for drawing in drawings)
             yield f'{html.tag("h3", title)}<div class="panels">{images}</div>'

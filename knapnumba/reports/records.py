@@ -7,6 +7,7 @@ from knapnumba import __version__
 from knapnumba.experiments.cells import CellRuns, problem_of
 from knapnumba.experiments.store import StoredRun
 from knapnumba.reports.across import Growth, Overall
+from knapnumba.reports.effects import Effect, Span
 from knapnumba.reports.ranking import Ranking
 from knapnumba.reports.targets import FAILURE
 from knapnumba.search.settings import NAMES, is_search_setting
@@ -106,10 +107,27 @@ def _problem(ranking: Ranking) -> Record:
             name: value for cell in ranking.cells for name, value in cell.only(shared).items()
         },
         "comparisons": ranking.comparisons,
+        "effects": list(map(_effect, ranking.effects)),
         "figures": [
             {"cell": cell.only(ranking.settings), **_figures(ranking, cell)}
             for cell in ranking.cells
         ],
+    }
+
+
+def _effect(effect: Effect) -> Record:
+    best, worst = (
+        list(one) if isinstance(one, Span) else one for one in (effect.best, effect.worst)
+    )
+    return {
+        "setting": effect.setting,
+        "matters": effect.matters,
+        "p": effect.p,
+        "best": best,
+        "worst": worst,
+        "gain": effect.gain,
+        "explained": effect.explained,
+        "depends_on": effect.reversal and effect.reversal.other,
     }
 
 
@@ -118,6 +136,8 @@ def _overall(overall: Overall) -> Record:
     return {
         "problems": overall.problems,
         "best": overall.cells[0],
+        "p": overall.p,
+        "left_out": overall.left_out,
         "figures": [{"cell": cell, "mean_rank": rank} for cell, rank in ranked],
     }
 
@@ -125,4 +145,9 @@ def _overall(overall: Overall) -> Record:
 def _growth(growth: Growth) -> Record:
     factor, _ = growth.fit()
     figures = {name: value for name, value in growth._asdict().items() if name != "title"}
-    return figures | {"factor": factor, "power": growth.power}
+    return figures | {
+        "factor": factor,
+        "power": growth.power,
+        "error": growth.error,
+        "levels_off": growth.levels_off,
+    }

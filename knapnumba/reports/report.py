@@ -35,8 +35,8 @@ def report(
 
     Args:
         store_or_runs: The path of a store, or runs from `sweep` or `read_store`.
-        target: Also count the runs that reached this fitness, or this share of the best found,
-            such as "99%".
+        target: Judge the runs by how soon they reached this fitness, or this share of the best
+            found, such as "99%".
 
     Returns:
         A `Report`, which prints as its answers.
@@ -104,6 +104,8 @@ class Report:
         lone = [ranking for ranking in self.rankings if not ranking.settings]
         for ranking in self.rankings:
             if ranking.settings:
+                if ranking.shows_effects:
+                    yield Section(answers.effects_answer(ranking), None)
                 yield Section(answers.problem_answer(ranking), tables.ranking_table(ranking))
             elif ranking.goal.is_worth_showing or len(lone) == 1:
                 yield Section(answers.problem_answer(ranking), None)

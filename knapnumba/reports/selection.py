@@ -1,5 +1,6 @@
 """Choosing runs by their settings, for `report --where`."""
 
+import re
 from collections import defaultdict
 from contextlib import suppress
 from fractions import Fraction
@@ -34,7 +35,8 @@ def runs_where(runs: list[StoredRun], conditions: list[str]) -> list[StoredRun]:
 
 def _named(name: str, text: str, present: list[Any]) -> list[Any]:
     """The values that `text` names. It is a list, unless its commas are part of one value."""
-    if found := [value for value in present if _is_spelled(value, text)]:
+    found = [value for value in present if _is_spelled(value, text)]
+    if found := found or _rounded_to(text, present):
         return found
     if "," in text:
         return [value for part in text.split(",") for value in _named(name, part.strip(), present)]
@@ -42,6 +44,20 @@ def _named(name: str, text: str, present: list[Any]) -> list[Any]:
         f"no run has {heading(name)}={text}; the runs have "
         + listed(list(map(shown, present)), _MOST_LISTED)
     )
+
+
+def _rounded_to(text: str, present: list[Any]) -> list[Any]:
+    """The one value that rounds to `text`, as 1/3 does to 0.333. Three digits are asked for."""
+    digits = re.fullmatch(r"[0.]*([1-9][\d.]{2,})", text)
+    if not digits or text.count(".") != 1:
+        return []
+    places = len(text.partition(".")[2])
+    near = [
+        one
+        for one in present
+        if isinstance(one, float) and f"{one:.{places}f}".lstrip("0") == text.lstrip("0")
+    ]
+    return near if len(near) == 1 else []
 
 
 def _is_spelled(value: Any, text: str) -> bool:

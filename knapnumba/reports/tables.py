@@ -7,8 +7,9 @@ from fractions import Fraction
 
 from knapnumba.display.text import Table, counted, fitness_text, heading, settings_text, shown
 from knapnumba.experiments.cells import CellRuns, varying
+from knapnumba.experiments.statistics import LEVEL
 from knapnumba.reports.across import Growth, Overall
-from knapnumba.reports.ranking import LEVEL, Comparison, Ranking
+from knapnumba.reports.ranking import Comparison, Ranking
 from knapnumba.reports.targets import FAILURE
 
 _BAR_WIDTH = 32
@@ -40,15 +41,16 @@ def ranking_table(ranking: Ranking) -> Table:
     figures = []
     for cell in ranking.cells:
         reach, found, own = ranking.reach[cell], ranking.against_best.get(cell), cell_figures(cell)
-        row = {} if cell.target else {name: own[name] for name in ("runs", "median", "max")}
+        ends_early = cell.settings["target"] is not None
+        row = {} if ends_early else {name: own[name] for name in ("runs", "median", "max")}
         if ranking.goal.is_worth_showing:
             row = {name: text for name, text in row.items() if name == "median"}
             row["reached"] = f"{reach.runs:,}/{own['runs']}"
             row["median evaluations"] = shown(reach.evaluations)
         row["A12"], row["p"] = (f"{found.a12:.2f}", p_text(found)) if found else ("-", "-")
-        row["verdict"] = ranking.verdict(cell)
-        if cell.was_dropped:
-            row["verdict"] = "dropped, beaten" if row["verdict"] == "beaten" else "dropped"
+        row["verdict"] = ranking.standing(cell)
+        if cell.was_dropped and row["verdict"] != "dropped":
+            row["verdict"] = f"dropped, {row['verdict']}"
         figures.append(row)
     return _table("", ranking.cells, ranking.settings, figures)
 
@@ -114,12 +116,18 @@ def key_to_tables(rankings: list[Ranking]) -> str:
     ]
     if unchecked := sum(run.unchecked for run in runs):
         notes.append(f"{counted(unchecked, 'answer')} went unchecked, as no optimum was proved.")
-    if any(ranking.settings for ranking in rankings):
+    if compared := [ranking for ranking in rankings if ranking.settings]:
+        measures = dict.fromkeys(
+            "reaches the target sooner" if one.best.target else "ends higher" for one in compared
+        )
         notes.append(
-            "A12 is the chance that a run of the best setting beats a run of this one. p is from "
+            f"A12 is the chance that a run of the best setting {' or '.join(measures)} than a run "
+            "of this one. p is from "
             "the rank-sum test, corrected for all pairs of settings in the problem. A setting is "
             f"beaten where p < {LEVEL}."
         )
+    if any("unclear" in map(ranking.standing, ranking.cells) for ranking in compared):
+        notes.append("An unclear one has too few runs to judge.")
     return " ".join(notes)
 
 

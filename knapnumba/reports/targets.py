@@ -17,6 +17,7 @@ class Target(NamedTuple):
 
     value: Fraction
     is_share: bool
+    is_ratio: bool
 
 
 class Goal(NamedTuple):
@@ -44,7 +45,7 @@ def parse_target(text: str) -> Target:
         raise ValueError(
             f"--target takes a fitness, or a share of the best as in 99%, not {text!r}"
         )
-    return Target(Fraction(digits) / (100 if is_share else 1), is_share)
+    return Target(Fraction(digits) / (100 if is_share else 1), is_share, text.endswith("x"))
 
 
 def goal_for(cells: list[CellRuns], target: Target | None) -> Goal:
@@ -53,13 +54,19 @@ def goal_for(cells: list[CellRuns], target: Target | None) -> Goal:
         return Goal(cells[0].target, exact=True, is_worth_showing=True)
     best = max((run for cell in cells for run in cell.runs), key=hardness)
     if target and not target.is_share:
+        if target.is_ratio and best.unit != "millionths":
+            raise ValueError(
+                f"--target {float(target.value):g}x is a ratio, which only runs with --versus "
+                f"have. These are in {best.unit}: give a fitness, or a share as in 99%."
+            )
         scale = RATIO_SCALE if best.unit == "millionths" else 1
         return Goal(ceil(target.value * scale), exact=True, is_worth_showing=True)
     if best.finding:
         return Goal(FAILURE, exact=True, is_worth_showing=True)
     if target:
         return Goal(ceil(target.value * best.fitness), best.exact, is_worth_showing=True)
-    at_the_ceiling = sum(median_low(cell.fitness) == best.fitness for cell in cells)
+    repeated = (cell.fitness for cell in cells if len(cell.runs) > 1)
+    at_the_ceiling = sum(median_low(fitness) == best.fitness for fitness in repeated)
     return Goal(best.fitness, best.exact, is_worth_showing=at_the_ceiling > 1)
 
 

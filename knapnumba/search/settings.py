@@ -241,6 +241,10 @@ DEFAULTS: dict[str, Any] = {name: getattr(Settings, name) for name in NAMES} | {
 GENETIC_ONLY = tuple(one.name for one in fields(Settings) if one.metadata["group"] == GENETIC)
 
 
+def flag(name: str) -> str:
+    return {"instance_type": "--type", "params": "--param"}.get(name, f"--{name.replace('_', '-')}")
+
+
 def is_search_setting(name: str) -> bool:
     """Whether it says how to search. All the others state the problem."""
     return name in ("optimizer", "optimizer_hash", *GENETIC_ONLY) or name.startswith(PARAM)

@@ -81,6 +81,18 @@ def test_it_gives_the_local_rows_though_a_worker_is_killed(cluster, tmp_path):
 
 
 @pytest.mark.slow
+def test_batches_of_short_runs_lose_nothing_when_a_worker_is_killed(cluster, tmp_path):
+    first, _ = cluster.add_worker("first"), cluster.add_worker("second")
+    with cluster.sweep("--items", 5, "--evaluations", 9, "--runs", 1_500) as sweep:
+        wait_until(lambda: stored(tmp_path / "runs.db") >= 100)
+        first.kill()
+        message = sweep.communicate(timeout=200)[1]
+    assert sweep.returncode == 0, message
+    local = kn.sweep(items=5, evaluations=9, runs=1_500)
+    assert timeless(kn.read_store(tmp_path / "runs.db")) == timeless(local)
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("code", ["edited", "bare"])
 def test_a_worker_with_other_code_is_refused_by_name(cluster, tmp_path, code):
     copy = tmp_path / "edited" / "knapnumba"

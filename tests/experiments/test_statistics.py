@@ -1,9 +1,11 @@
 import math
 from itertools import combinations
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import stats
 
 from knapnumba.experiments.statistics import rank_sum, runs_needed
 
@@ -52,3 +54,27 @@ def test_two_misses_of_a_shared_ceiling_in_a_few_runs_are_no_strong_evidence():
 
 def test_the_papers_threshold_takes_eight_runs_on_either_side():
     assert [runs_needed(0.001, two_sided=both, exact=False) for both in (False, True)] == [8, 8]
+
+
+@pytest.mark.parametrize(
+    ("first", "second"), [((30, 2), (140, 0)), ((30, 9), (900, 40)), ((400, 150), (3000, 900))]
+)
+def test_rare_successes_in_unequal_samples_give_fishers_p(first, second):
+    samples = [[1] * hits + [0] * (size - hits) for size, hits in (first, second)]
+    table = [[hits, size - hits] for size, hits in (first, second)]
+    exact = stats.fisher_exact(table, "greater").pvalue
+    assert rank_sum(*samples).p_greater == pytest.approx(exact, rel=1e-6)
+
+
+@pytest.mark.parametrize(("sizes", "chance"), [((30, 140), 0.05), ((60, 900), 0.2)])
+def test_a_heavy_tie_among_other_values_gives_the_permutation_tests_p(sizes, chance):
+    rng = np.random.default_rng(1)
+    first, second = (
+        rng.integers(1, 10**6, size) * (rng.random(size) < share)
+        for size, share in zip(sizes, (1.7 * chance, chance), strict=True)
+    )
+    ranks = stats.rankdata([*first, *second])
+    sums = [rng.choice(ranks, len(first), replace=False).sum() for _ in range(20_000)]
+    share = np.mean(np.array(sums) >= ranks[: len(first)].sum())
+    found = rank_sum(first.tolist(), second.tolist()).p_greater
+    assert found == pytest.approx(share, abs=4 * (share / 20_000) ** 0.5)

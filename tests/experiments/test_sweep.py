@@ -10,6 +10,10 @@ import psutil
 import pytest
 
 import knapnumba as kn
+from knapnumba.digests import RUN_DIGEST
+from knapnumba.experiments.batching import InBatches
+from knapnumba.experiments.sweep import run_jobs
+from knapnumba.search.settings import Settings
 from tests.experiments.support import LONG, long_runs, stored, timeless
 from tests.support import COMMAND, ENVIRONMENT, ROOT, is_running, start_command, wait_until
 
@@ -214,3 +218,25 @@ def test_a_solver_may_be_a_lambda_that_prints_raises_or_dies():
         kn.sweep(solver=lambda w, p, c: 1 // 0, runs=1)
     with pytest.raises(RuntimeError, match="workers died"):
         kn.sweep(solver=lambda w, p, c: os._exit(3), runs=1)
+
+
+def test_batches_grow_while_runs_are_short_and_shrink_at_the_end():
+    pace, sizes = InBatches(lambda: 2), []
+    pace.most_calls()
+    for seconds in [0.003] * 9 + [5.0]:
+        sizes.append(pace.batch_size(10_000))
+        pace.learn([{"seconds": seconds}] * sizes[-1])
+    assert sizes[:5] == [1, 2, 4, 8, 16]
+    assert (sizes[-1], pace.batch_size(10_000)) == (pytest.approx(100, abs=1), 1)
+    pace.learn([{"seconds": 0.003}])
+    assert pace.batch_size(20) == 2
+
+
+def test_a_batch_gives_its_finished_runs_before_an_error_or_a_long_wait(monkeypatch):
+    good = Settings(items=5, evaluations=9), 1
+    bad = Settings(optimizer=lambda problem, seed: 1 / 0), 1
+    assert len(run_jobs([good, good, bad, good], RUN_DIGEST)) == 2
+    with pytest.raises(ZeroDivisionError):
+        run_jobs([bad, good], RUN_DIGEST)
+    monkeypatch.setattr("knapnumba.experiments.sweep.BATCH_SECONDS", 0)
+    assert len(run_jobs([good, good], RUN_DIGEST)) == 1

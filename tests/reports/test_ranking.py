@@ -3,11 +3,13 @@ from itertools import product
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import knapnumba as kn
 from knapnumba.display.text import shown
 from knapnumba.experiments.race import beaten_runs, round_ends
 from knapnumba.experiments.statistics import rank_sum
+from knapnumba.reports.selection import runs_where
 from knapnumba.reports.tables import comparison_table, key_to_tables, ranking_table, summary_table
 from knapnumba.reports.targets import parse_target
 from tests.reports.support import runs
@@ -319,3 +321,72 @@ def test_settings_that_an_optimizer_ignores_do_not_split_its_runs():
 def test_what_is_no_store_and_no_runs_is_refused(given):
     with pytest.raises(TypeError, match="path of a store, or the runs"):
         kn.report(given)
+
+
+def test_a_steady_cell_is_not_best_if_another_beats_it():
+    stored = runs(range(500, 550)) + runs([1] * 12 + list(range(900, 938)), population=8)
+    for population in range(9, 15):
+        stored += runs(range(100, 150), population=population)
+    (problem,) = problems(stored)
+    assert problem["best"] == {"population": 8}
+    assert {"population": 50} in problem["beaten"]
+
+
+def test_no_cell_is_best_if_each_is_beaten():
+    dice = {10: [2, 4, 9], 20: [1, 6, 8], 30: [3, 5, 7]}
+    stored = [run for size, die in dice.items() for run in runs(die * 200, population=size)]
+    assert "no setting is best" in str(kn.report(stored))
+    assert sorted(row[-1] for row in ranking_table(ranked(stored)).rows) == [
+        "beaten",
+        "better",
+        "first",
+    ]
+
+
+def test_a_reports_target_decides_the_best_cell_and_its_p():
+    stored = runs([90] * 20) + runs([10] * 12 + [100] * 8, population=8)
+    (problem,) = kn.report(stored, target=100).as_dict()["problems"]
+    assert problem["best"] == {"population": 8}
+    assert problem["figures"][1]["p"] == pytest.approx(stats.fisher_exact([[8, 12], [0, 20]])[1])
+    assert {row[-1] for row in ranking_table(ranked(stored, target=101)).rows} == {"missed"}
+    with pytest.raises(ValueError, match=r"2\.5x is a ratio"):
+        kn.report(stored, target="2.5x")
+
+
+@pytest.mark.parametrize(("cells", "size"), [(3, 2), (128, 12)])
+def test_a_far_worse_cell_with_too_few_runs_is_not_called_tied(cells, size):
+    stored = runs([10, *range(7_000, 6_999 + size)], population=2)
+    for population in range(3, cells + 2):
+        stored += runs(range(700, 700 + size), population=population)
+    assert {row[-1] for row in ranking_table(ranked(stored)).rows} == {"best", "unclear"}
+
+
+@pytest.mark.parametrize(
+    ("worst", "levels_off"),
+    [([10, 420, 17_700, 97_000], True), ([10, 420, 17_700, 750_000], False)],
+)
+def test_growth_says_how_well_it_fits_and_when_it_levels_off(worst, levels_off):
+    sizes = zip([10, 20, 40, 80], worst, strict=True)
+    report = kn.report([run for items, count in sizes for run in runs([count], items=items)])
+    (growth,) = report.as_dict()["growth"]
+    assert (growth["levels_off"], growth["error"] > 1.5) == (levels_off, levels_off)
+    assert (
+        "grew 5.5 times, where the smaller sizes predict at least 42" in str(report)
+    ) == levels_off
+
+
+@pytest.mark.parametrize(("sizes", "differ"), [(range(5, 7), False), (range(5, 13), True)])
+def test_the_mean_rank_is_tested_and_says_what_it_leaves_out(sizes, differ):
+    stored = runs([99], items=5, population=40)
+    for items, population in product(sizes, [10, 20, 30]):
+        stored += runs([population], items=items, population=population)
+    report = kn.report(stored)
+    overall = report.as_dict()["overall"]
+    assert (overall["p"] < 0.05, overall["left_out"]) == (differ, [{"population": 40}])
+    assert "some problem lacks: population=40." in str(report)
+
+
+@pytest.mark.parametrize("text", ["1/3", "0.333", ".3333"])
+def test_where_takes_a_value_as_it_is_printed(text):
+    third = runs([1])
+    assert runs_where(third + runs([2], mutation_scale=0.3), [f"mutation_scale={text}"]) == third

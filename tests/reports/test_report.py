@@ -158,9 +158,9 @@ def test_the_figure_numbers_its_heat_map_and_shows_growth_on_a_log_scale():
             [1000 * items + population], items=items, population=population, mutation_rate=rate
         )
     ]
-    growth, _, heat_map, *_ = kn.report(stored).plot().axes
+    growth, *_, heat_map = kn.report(stored).plot().axes
     assert growth.get_yscale() == "log"
-    assert sorted(text.get_text() for text in heat_map.texts) == ["5,010"] * 2 + ["5,020"] * 2
+    assert sorted(text.get_text() for text in heat_map.texts) == ["6,010"] * 2 + ["6,020"] * 2
 
 
 def test_no_label_covers_an_item():
@@ -265,7 +265,7 @@ def test_the_genetic_settings_are_drawn_though_another_optimizer_is_best():
     (_, by_optimizer), (title, _) = panels.overlays(*kn.report(stored).rankings)
     assert [cell.fitness for cell in by_optimizer] == [[99], [11]]
     assert title.endswith("population (7 of 10 values), at genetic")
-    convergence = parsed(report_page("", kn.report(stored, target="100%")))[2][:4:2]
+    convergence = parsed(report_page("", kn.report(stored, target="100%")))[2][1:5:2]
     assert ["target" in texts for texts in convergence] == [True, False]  # 99 is far above 11
 
 
