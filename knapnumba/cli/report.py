@@ -52,9 +52,7 @@ def report(
     layout: options.Layout = None,
 ) -> None:
     """Say which settings were best, and save the hardest instances. It works during a sweep."""
-    from knapnumba.cli.outputs import planned_output, planned_plot
     from knapnumba.experiments.store import read_store
-    from knapnumba.reports.page import report_page
     from knapnumba.reports.panels import report_figure
     from knapnumba.reports.report import Report
     from knapnumba.reports.selection import runs_where
@@ -72,7 +70,10 @@ def report(
         check_writable(path)
     if html:
         require("matplotlib", "plot")
-    draw = planned_plot(plot)
+    if plot or output:  # the writers take long to load
+        from knapnumba.cli.outputs import planned_output, planned_plot
+
+        draw = planned_plot(plot)
     if not runs:
         note(f"{store} has no finished run yet.")
         if as_json:
@@ -92,9 +93,12 @@ def report(
         write_atomically(csv, as_csv(list(map(run_row, runs))))
         note(f"Saved {csv}")
     if html:
+        from knapnumba.reports.page import report_page
+
         write_atomically(html, report_page(store.name, found))
         note(f"Saved {html}")
-    draw(report_figure(found.rankings, found.growths))
+    if plot:
+        draw(report_figure(found.rankings, found.growths))
     if as_json:
         show_json(found.as_dict())
     else:
@@ -103,7 +107,7 @@ def report(
 
 def show_answers(found: "Report") -> None:
     """Print each section's summary, and its table only if it has no summary."""
-    sections = list(found.sections())
+    sections = list(found.sections(1))
     for answer, table in sections:
         if table and not answer:
             show_table(first_rows(table, _MOST_ROWS, ", which report --all shows"))
@@ -115,7 +119,7 @@ def show_answers(found: "Report") -> None:
 def _show(found: "Report", *, everything: bool) -> None:
     from knapnumba.reports.tables import key_to_tables
 
-    for answer, table in found.sections():
+    for answer, table in found.sections(None if everything else _MOST_ROWS):
         if answer:
             _show_answer(answer)
         if table and everything:

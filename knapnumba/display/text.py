@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 
 from knapnumba.limits import RATIO_SCALE
 
+_RECURRING = 10  # a float such as 1/3 has at least this many characters
+
 
 class Table(NamedTuple):
     title: str
@@ -31,6 +33,8 @@ def shown(value: Any) -> str:
         return "-"
     if isinstance(value, bool):
         return "yes" if value else "no"
+    if isinstance(value, float) and len(repr(value)) < _RECURRING:
+        return f"{value:,.6g}"
     if isinstance(value, float):
         fraction = Fraction(value).limit_denominator(12)
         recurs = 1000 % fraction.denominator and math.isclose(fraction, value)

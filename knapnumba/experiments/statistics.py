@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
+from fractions import Fraction
 from functools import lru_cache
 from itertools import accumulate, count
 from typing import NamedTuple
@@ -55,7 +56,7 @@ def rank_sum(first: Values, second: Values, *, exact: bool = True) -> RankSum:
     return RankSum(wins / pairs, *(math.erfc(z / deviation / math.sqrt(2)) / 2 for z in leads))
 
 
-def doubled_ranks(values: Values) -> list[int]:
+def doubled_ranks(values: Sequence[int | Fraction]) -> list[int]:
     """Twice each value's rank, from 1 for the least. Doubled, the mean rank of a tie is whole."""
     copies = sorted(Counter(values).items())
     last_ranks = accumulate(number for _, number in copies)
@@ -82,14 +83,14 @@ def least_p(first: int, second: int) -> float:
 def _tails_with_a_heavy_tie(ranks: list[int], size: int, observed: int) -> tuple[float, float]:
     """How many of the drawn ranks lie outside the tie is hypergeometric, and far from normal. Given
     that number, their sum is found exactly too, unless there are so many that it is normal."""
-    from scipy.stats import hypergeom, norm
+    from scipy.special import gammaln, ndtr, softmax
 
     ((tied, copies),) = Counter(ranks).most_common(1)
     rest = sorted(rank for rank in ranks if rank != tied)
     drawn = np.arange(max(size - copies, 0), min(size, len(rest)) + 1)
-    weights, sums = (
-        hypergeom.pmf(drawn, len(ranks), len(rest), size),
-        observed - (size - drawn) * tied,
+    inside, sums = size - drawn, observed - (size - drawn) * tied
+    weights = softmax(
+        -gammaln(np.array([drawn, len(rest) - drawn, inside, copies - inside]) + 1).sum(axis=0)
     )
     if (most := int(drawn[-1])) ** 2 * len(rest) * len(ranks) <= _MOST_EXACT**2:
         ways = _ways(rest, most)[drawn]
@@ -98,7 +99,7 @@ def _tails_with_a_heavy_tie(ranks: list[int], size: int, observed: int) -> tuple
     else:
         spread = np.sqrt(np.var(rest) * drawn * (len(rest) - drawn) / max(len(rest) - 1, 1)) + 1e-9
         excess = sums - drawn * np.mean(rest)
-        tails = [norm.sf((side * excess - 0.5) / spread) for side in (1, -1)]
+        tails = [ndtr((0.5 - side * excess) / spread) for side in (1, -1)]
     return float(weights @ tails[0]), float(weights @ tails[1])
 
 

@@ -39,7 +39,7 @@ def level_means(values: Reals, levels: Labels, strata: Labels) -> Reals:
 
 def levels_differ(scores: Reals, levels: Labels, strata: Labels) -> float:
     """The p-value of the claim that the scores depend on the level."""
-    from scipy.stats import chi2
+    from scipy.special import chdtrc  # scipy.stats takes most of a second to import
 
     scores, sizes = centred(scores, strata), np.bincount(strata)
     variances = (np.bincount(strata, scores**2) / np.maximum(sizes - 1, 1))[strata]
@@ -54,7 +54,7 @@ def levels_differ(scores: Reals, levels: Labels, strata: Labels) -> float:
         sums = rows @ design
         return ((sums @ form) * sums).sum(axis=-1)
 
-    p = float(chi2.sf(statistic(scores), freedom)) if freedom else 1.0
+    p = float(chdtrc(freedom, statistic(scores))) if freedom else 1.0
     # A few rare values among many ties carry all the variance, and count as only that many scores.
     informative = (scores**2).sum() ** 2 / (scores**4).sum()
     if p > _NO_HOPE or informative * np.bincount(levels).min() / len(levels) >= _ENOUGH:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from knapnumba.experiments.cells import CellRuns, mean_ranks, problem_of, varying
+from knapnumba.experiments.statistics import doubled_ranks
 from knapnumba.experiments.strata import permutation_p
 from knapnumba.reports.ranking import Ranking
 from knapnumba.search.settings import is_search_setting
@@ -125,9 +126,7 @@ def _friedman(ranks: NDArray[np.float64]) -> float:
 
 
 def _ranks(cells: list[CellRuns]) -> list[float]:
-    from scipy.stats import rankdata  # takes half a second, which most reports need not pay
-
-    return rankdata([-float(rank) for rank in mean_ranks(cells).values()]).tolist()
+    return [rank / 2 for rank in doubled_ranks([-rank for rank in mean_ranks(cells).values()])]
 
 
 def growths(rankings: list[Ranking], title_of: Callable[[dict[str, Any]], str]) -> list[Growth]:

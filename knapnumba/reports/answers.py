@@ -135,11 +135,15 @@ def level_text(level: Any) -> str:
     )
 
 
+def share_text(effect: Effect) -> str:
+    return f"{effect.explained:.0%}" if effect.explained >= 0.01 else "under 1%"
+
+
 def _gain(ranking: Ranking, effect: Effect) -> str:
     best, worst = (level_text(level) for level in (effect.best, effect.worst))
     gain = _times(effect.gain)
     gain = f"is {gain} as fast as" if ranking.best.target else f"finds {gain} as much as"
-    return f"{effect.setting}={best} {gain} {worst} ({effect.explained:.0%} of the variation)."
+    return f"{effect.setting}={best} {gain} {worst} ({share_text(effect)} of the variation)."
 
 
 def _no_effect(ranking: Ranking) -> list[str]:
@@ -161,7 +165,8 @@ def _reversal(effect: Effect) -> str:
 
 
 def _times(factor: float) -> str:
-    return f"{factor:,.{0 if factor >= 10 else 1 if factor >= 2 else 2}f} times"
+    places = 0 if factor >= 10 else 1 if factor >= 2 else 2 if abs(factor - 1) >= 0.01 else 3
+    return f"{factor:,.{places}f} times"
 
 
 def _performance(ranking: Ranking) -> str:

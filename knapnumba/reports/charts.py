@@ -11,7 +11,7 @@ from knapnumba.display.text import heading, printable, shown
 from knapnumba.experiments.cells import CellRuns, in_order
 from knapnumba.experiments.samples import is_wide
 from knapnumba.reports.across import Growth
-from knapnumba.reports.answers import factor_text, level_text
+from knapnumba.reports.answers import factor_text, level_text, share_text
 from knapnumba.reports.effects import Effect, outcomes
 from knapnumba.reports.plots import draw_runs, finish_strips, ranked_median
 from knapnumba.reports.ranking import Ranking
@@ -89,7 +89,7 @@ def draw_effect(axes: Any, ranking: Ranking, effect: Effect) -> None:
     faint = {"alpha": 0.35, "linewidths": 0, "rasterized": len(places) > 2_000}
     axes.scatter(places, heights, s=7, color=BLUE if effect.matters else GREY, **faint)
     axes.plot(middles, means, "o-", markersize=4, color=ORANGE if effect.matters else "black")
-    verdict = f"explains {effect.explained:.0%}" if effect.matters else "no effect shown"
+    verdict = f"explains {share_text(effect)}" if effect.matters else "no effect shown"
     if effect.reversal:
         verdict = f"depends on {effect.reversal.other}"
     axes.set_title(printable(f"{name}\n{verdict}"), fontsize=8)

@@ -99,14 +99,16 @@ class Report:
         """The matplotlib figure that `knapnumba report --plot` saves."""
         return report_figure(self.rankings, self.growths).figure()
 
-    def sections(self) -> Iterator[Section]:
+    def sections(self, most_rows: int | None = None) -> Iterator[Section]:
         """The answers with their tables. Problems with nothing to compare share one table."""
         lone = [ranking for ranking in self.rankings if not ranking.settings]
         for ranking in self.rankings:
             if ranking.settings:
                 if ranking.shows_effects:
                     yield Section(answers.effects_answer(ranking), None)
-                yield Section(answers.problem_answer(ranking), tables.ranking_table(ranking))
+                yield Section(
+                    answers.problem_answer(ranking), tables.ranking_table(ranking, most_rows)
+                )
             elif ranking.goal.is_worth_showing or len(lone) == 1:
                 yield Section(answers.problem_answer(ranking), None)
         if lone:
@@ -126,7 +128,7 @@ class Report:
             yield tables.summary_table(self.all_cells)
 
     def __str__(self) -> str:
-        texts = [str(answer) for answer, _ in self.sections() if answer]
+        texts = [str(answer) for answer, _ in self.sections(1) if answer]
         return printable("\n".join(texts)) or repr(self)
 
     def __repr__(self) -> str:

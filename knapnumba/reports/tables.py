@@ -36,10 +36,10 @@ def cell_figures(cell: CellRuns) -> dict[str, str]:
     return {"runs": runs, **texts, "deviation": deviation}
 
 
-def ranking_table(ranking: Ranking) -> Table:
+def ranking_table(ranking: Ranking, most: int | None = None) -> Table:
     """One problem, the best cell first. Its answer serves as its title."""
-    figures = []
-    for cell in ranking.cells:
+    figures, cells = [], ranking.cells[:most]
+    for cell in cells:
         reach, found, own = ranking.reach[cell], ranking.against_best.get(cell), cell_figures(cell)
         ends_early = cell.settings["target"] is not None
         row = {} if ends_early else {name: own[name] for name in ("runs", "median", "max")}
@@ -52,7 +52,8 @@ def ranking_table(ranking: Ranking) -> Table:
         if cell.was_dropped and row["verdict"] != "dropped":
             row["verdict"] = f"dropped, {row['verdict']}"
         figures.append(row)
-    return _table("", ranking.cells, ranking.settings, figures)
+    table, hidden = _table("", cells, ranking.settings, figures), len(ranking.cells) - len(cells)
+    return table._replace(note=f"And {hidden:,} more, which --all shows.") if hidden else table
 
 
 def summary_table(cells: list[CellRuns]) -> Table:
