@@ -1,6 +1,6 @@
 """Efficiency order: the greatest profit per weight first, and ties in input order."""
 
-from typing import Annotated, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 from knapnumba.arrays import PROFIT, WEIGHT, Integers, Narrow
 from knapnumba.compiled.jit import helper, inlined
@@ -8,16 +8,17 @@ from knapnumba.compiled.lanes import LANES, load, spread, store
 from knapnumba.compiled.machine import count_bits, either, product_exceeds
 from knapnumba.compiled.pointers import raw
 from knapnumba.solvers.contract import Workspace
+from knapnumba.solvers.partitioning import Ordering, item_at, new_entry
 from knapnumba.solvers.scratch import Rows, Words, carve
 
-_RANKED_ITEMS = 256  # beyond this, comparing all pairs costs more than merging
+_RANKED_ITEMS = 128  # beyond this, comparing all pairs costs more than quicksort
 _RANKED_VALUE = 46_340  # the largest number whose square fits a lane
 
 
 class _Arrays(NamedTuple):
     """In use only before the solver starts."""
 
-    merged: Annotated[Integers, Rows()]
+    spare: Annotated[Integers, Rows()]
     weights: Annotated[Narrow, Words(_RANKED_ITEMS + LANES)]
     profits: Annotated[Narrow, Words(_RANKED_ITEMS + LANES)]
 
@@ -46,15 +47,24 @@ def order_by_efficiency(
         largest = max(largest, instance[item, WEIGHT], instance[item, PROFIT])
     if fast and len(instance) <= _RANKED_ITEMS and largest <= _RANKED_VALUE:
         _order_by_ranking(instance, order, workspace)
+        return
+    weights, profits, spare = (
+        raw(workspace.weights),
+        raw(workspace.profits),
+        carve(_Arrays, workspace).spare,
+    )
+    for item in range(len(instance)):
+        weights[item], profits[item] = instance[item, WEIGHT], instance[item, PROFIT]
+        spare[item] = new_entry(item, weights[item], profits[item])
+    if fast:
+        for place in range(len(instance)):
+            order[place] = item_at(Ordering(spare, len(instance), weights, profits, False), place)
     else:
-        merged = carve(_Arrays, workspace).merged
-        order_by_merging(instance[:, WEIGHT], instance[:, PROFIT], order, merged)
+        order_by_merging(weights, profits, order, spare)
 
 
 @helper
-def order_by_merging(
-    weights: Integers, profits: Integers, order: Integers, merged: Integers
-) -> None:
+def order_by_merging(weights: Any, profits: Any, order: Integers, merged: Integers) -> None:
     """Sort `order`, some indices of items, by a stable bottom-up merge sort into `merged`."""
     items, run = len(order), 1
     while run < items:

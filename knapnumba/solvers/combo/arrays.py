@@ -11,6 +11,7 @@ from knapnumba.solvers.contract import Workspace
 from knapnumba.solvers.scratch import Rows, carve
 
 MAIN, SUB_SOLVE = 0, 1
+NO_PLACE = -1
 
 
 def _record(*names: str) -> np.dtype[Any]:
@@ -37,7 +38,7 @@ RUN = _record(
     "break_item",
     "break_weight",
     "break_profit",
-    "left",  # the next item on each side
+    "left",  # the place of the next item on each side
     "right",
     "left_weight",  # of the left items not yet handled
     "merges",
@@ -62,19 +63,19 @@ _JOB_WORDS, _RUN_WORDS = JOB.itemsize // 8, RUN.itemsize // 8
 class Arrays(NamedTuple):
     records: Annotated[Integers, Rows()]
 
-    # By input position.
-    candidates: Annotated[Integers, Rows()]  # the items in play, in the order that breaks ties
-    packing: Annotated[Integers, Rows()]  # see `recovery`
-    changed: Annotated[Integers, Rows()]  # weights or keys to sort by
-    ones: Annotated[Integers, Rows()]
-    order: Annotated[Integers, Rows()]
+    candidates: Annotated[Integers, Rows()]  # the items in play
+    spare: Annotated[Integers, Rows()]  # entries of an order that is not a run's
     sorting: Annotated[Integers, Rows()]
 
-    # By efficiency: a row for the main run, and one for a sub-solve.
-    weights: Annotated[Integers, Rows(2)]
-    profits: Annotated[Integers, Rows(2)]
-    origins: Annotated[Integers, Rows(2)]
-    handled: Annotated[Integers, Rows(2)]
+    # By item, which is its position in the input.
+    packing: Annotated[Integers, Rows()]  # see `recovery`
+    ties: Annotated[Integers, Rows()]
+    ones: Annotated[Integers, Rows()]
+
+    # A row for the main run, and one for a sub-solve.
+    weights: Annotated[Integers, Rows(2)]  # by item, as the run has changed them
+    handled: Annotated[Integers, Rows(2)]  # by item
+    entries: Annotated[Integers, Rows(2)]  # by place in the order: see `partitioning`
     merged: Annotated[Integers, Rows(2)]  # the items merged, in turn
 
 
@@ -85,7 +86,7 @@ class Level(NamedTuple):
     run: Any
     weights: Any
     profits: Any
-    origins: Any
+    entries: Integers
     handled: Any
     merged: Any
     arena: Integers
@@ -114,8 +115,8 @@ def level_in(workspace: Workspace, depth: int) -> Level:
         record_at(arrays.records, 0, JOB),
         record_at(arrays.records, _JOB_WORDS + depth * _RUN_WORDS, RUN),
         raw(arrays.weights[row:]),
-        raw(arrays.profits[row:]),
-        raw(arrays.origins[row:]),
+        raw(workspace.profits),
+        arrays.entries[row:],
         raw(arrays.handled[row:]),
         raw(arrays.merged[row:]),
         workspace.arena,

@@ -9,12 +9,13 @@ from typing import NamedTuple
 
 from knapnumba.compiled.jit import helper, inlined
 from knapnumba.compiled.machine import product_exceeds
+from knapnumba.compiled.pointers import raw
 from knapnumba.limits import MAX_COUNT, MAX_TOTAL
-from knapnumba.solvers.combo import lists, recovery, turns
-from knapnumba.solvers.combo.arrays import MAIN, SUB_SOLVE, Arrays, Item, Level, level_in
-from knapnumba.solvers.combo.run import begin, proceed, sort_changed
+from knapnumba.solvers.combo import lists, order, recovery, turns
+from knapnumba.solvers.combo.arrays import MAIN, SUB_SOLVE, Arrays, Level, level_in
+from knapnumba.solvers.combo.run import begin, proceed
 from knapnumba.solvers.contract import EXACT, Workspace
-from knapnumba.solvers.ordering import order_by_merging
+from knapnumba.solvers.partitioning import Ordering, find_break, item_of, new_entry
 from knapnumba.solvers.scratch import carve
 
 
@@ -31,8 +32,8 @@ class Changed(NamedTuple):
 def lower_ceiling(workspace: Workspace, candidates: int) -> None:
     main = level_in(workspace, MAIN)
     run, heaviest = main.run, 0
-    for item in range(run.items):
-        heaviest = max(heaviest, main.weights[item])
+    for place in range(run.items):
+        heaviest = max(heaviest, main.weights[item_of(raw(main.entries)[place])])
     if heaviest > MAX_TOTAL // run.items:  # the changed weights could overflow
         return
     packed = run.break_item
@@ -58,22 +59,22 @@ def lower_ceiling(workspace: Workspace, candidates: int) -> None:
 def _longest_within(main: Level, workspace: Workspace, limit: int, by_profit: bool) -> int:
     """How many of the lightest items, or of the most profitable, have a total within `limit`."""
     arrays, items = carve(Arrays, workspace), main.run.items
-    values, ones = workspace.profits if by_profit else workspace.weights, arrays.ones
-    for place in range(items):
-        arrays.order[place] = main.origins[place]
+    values, ones = main.profits if by_profit else main.weights, raw(arrays.ones)
     weights, profits = (ones, values) if by_profit else (values, ones)
-    order_by_merging(weights, profits, arrays.order[:items], arrays.sorting)
     for place in range(items):
-        limit -= values[arrays.order[place]]
-        if limit < 0:
-            return place
-    return items
+        item = item_of(raw(main.entries)[place])
+        ones[item] = 1
+        raw(arrays.spare)[place] = new_entry(item, weights[item], profits[item])
+    ordering = Ordering(arrays.spare, items, weights, profits, False)
+    if not main.job.is_fast:
+        order.sort_plainly(ordering, workspace)
+    return find_break(ordering, values, limit)[0]
 
 
 @inlined
 def _bound_case(workspace: Workspace, candidates: int, packed: int, extras: tuple[int, int]) -> int:
     """Bisect for the `extra` with the lowest linear bound, and solve that instance if need be."""
-    main, arrays = level_in(workspace, MAIN), carve(Arrays, workspace)
+    main, sub = level_in(workspace, MAIN), level_in(workspace, SUB_SOLVE)
     best = Changed(0, 0, 0, 0)
     bound, numerator, denominator = turns.linear_ceiling(main), 0, 1
     low, high = extras
@@ -81,17 +82,14 @@ def _bound_case(workspace: Workspace, candidates: int, packed: int, extras: tupl
         changed = _change(workspace, candidates, (low + high) // 2, packed)
         if changed.capacity < 0:
             return main.run.incumbent
-        items = sort_changed(main, workspace, candidates, changed.extra, MAX_COUNT)
-        room, profit, taken = changed.capacity, changed.banked_profit, 0
-        rest, divisor = 0, 1
-        for item in arrays.order[:items]:
-            if arrays.changed[item] > room:
-                divisor = arrays.changed[item]
-                whole, rest = turns.fraction_of(room, Item(divisor, workspace.profits[item]))
-                profit += whole
-                break
-            room, profit = room - arrays.changed[item], profit + workspace.profits[item]
-            taken += 1
+        order.enter_items(sub, workspace, candidates, changed.extra, MAX_COUNT)
+        taken, weight = find_break(order.ordering_of(sub), sub.weights, changed.capacity)
+        profit = changed.banked_profit + order.total_of(sub, sub.profits, taken)
+        items, rest, divisor = sub.run.items, 0, 1
+        if taken < items:
+            rate = order.rate_in(sub, taken)
+            whole, rest = turns.fraction_of(changed.capacity - weight, rate)
+            profit, divisor = profit + whole, rate.weight
         is_less = product_exceeds(numerator, divisor, rest, denominator)
         if profit < bound or (profit == bound and is_less):
             best, bound, numerator, denominator = changed, profit, rest, divisor
@@ -107,7 +105,7 @@ def _bound_case(workspace: Workspace, candidates: int, packed: int, extras: tupl
 @inlined
 def _change(workspace: Workspace, candidates: int, extra: int, packed: int) -> Changed:
     capacity, items, profit = level_in(workspace, MAIN).run.capacity + extra * packed, 0, 0
-    for item in carve(Arrays, workspace).candidates[:candidates]:
+    for item in carve(Arrays, workspace).candidates[: candidates if extra < 0 else 0]:
         if workspace.weights[item] + extra <= 0:
             capacity -= workspace.weights[item] + extra
             items, profit = items + 1, profit + workspace.profits[item]

@@ -8,6 +8,7 @@ from knapnumba.compiled.jit import helper
 from knapnumba.solvers.combo import lists
 from knapnumba.solvers.combo.arrays import Arrays, Level
 from knapnumba.solvers.contract import Workspace
+from knapnumba.solvers.partitioning import item_of
 from knapnumba.solvers.scratch import carve
 
 UNDECIDED = -1
@@ -20,9 +21,9 @@ def note_packing(level: Level, workspace: Workspace, candidates: int, extra: int
     for item in arrays.candidates[:candidates]:
         arrays.packing[item] = workspace.weights[item] + extra <= 0
     for place in range(run.break_item):
-        arrays.packing[level.origins[place]] = 1
+        arrays.packing[item_of(level.entries[place])] = 1
     for merge in range(run.best_merges):
-        item = level.origins[level.merged[merge]]
+        item = level.merged[merge]
         if merge < run.best_merges - lists.RING:
             arrays.packing[item] = UNDECIDED
         elif run.best_tag & lists.bit_of(merge):

@@ -1,17 +1,14 @@
 """The kernel of minknap and combo. The count is the number of states that enter each merge."""
 
 from knapnumba.compiled.jit import helper, inlined, solver_kernel
-from knapnumba.compiled.machine import wrapping_product
+from knapnumba.compiled.pointers import raw
 from knapnumba.limits import MAX_COUNT
 from knapnumba.solvers import GUARDED, PARTIAL
 from knapnumba.solvers.combo import cardinality, recovery
 from knapnumba.solvers.combo.arrays import MAIN, Arrays, level_in
 from knapnumba.solvers.combo.run import begin, divide_if_long, proceed
 from knapnumba.solvers.contract import EXACT, OUT_OF_MEMORY, Outcome, Task, Workspace
-from knapnumba.solvers.ordering import order_by_merging
 from knapnumba.solvers.scratch import carve
-
-_LOW_BITS = 2**32 - 1
 
 
 @solver_kernel
@@ -23,10 +20,8 @@ def run(task: Task, workspace: Workspace) -> Outcome:
     job.is_combo, job.is_guarded = task.variant != PARTIAL, task.variant == GUARDED
     job.is_fast, job.can_grow = task.fast, task.can_grow
     for item in range(task.items):
-        arrays.changed[item], arrays.ones[item] = _scramble(item) + 1, 1
-        arrays.candidates[candidates] = item
-        candidates += workspace.weights[item] <= task.capacity
-    order_by_merging(arrays.changed, arrays.ones, arrays.candidates[:candidates], arrays.sorting)
+        raw(arrays.candidates)[candidates] = item
+        candidates += raw(workspace.weights)[item] <= task.capacity
 
     main.run.capacity, main.run.is_tagged = task.capacity, False
     main.run.incumbent, main.run.ceiling = 0, MAX_COUNT
@@ -37,15 +32,6 @@ def run(task: Task, workspace: Workspace) -> Outcome:
         if status == EXACT or (job.status == OUT_OF_MEMORY and task.can_grow):
             status = job.status
     return Outcome(count, job.work, status)
-
-
-@inlined
-def _scramble(position: int) -> int:
-    """Ties go by this, the smaller first. In input order, similar items would stay together, and
-    a count could be a thousand times that of the original programs."""
-    bits = (position + 1) * 2654435761 & _LOW_BITS
-    bits = wrapping_product(bits ^ bits >> 15, 2246822519) & _LOW_BITS
-    return bits ^ bits >> 13
 
 
 @helper

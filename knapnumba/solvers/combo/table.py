@@ -122,20 +122,27 @@ def _merge(
 
     # A promising profit is above target + floor(((weight - capacity) * p - 1) / w).
     line = remainders = spread(0)
+    whole, rest = divmod((first - run.capacity) * rate.profit - 1, rate.weight)
+    rise, more = divmod(rate.profit, rate.weight)
     for lane in range(LANES):
-        whole, rest = divmod((first + lane - run.capacity) * rate.profit - 1, rate.weight)
         line = where(1 << lane, spread(target + whole), line)
         remainders = where(1 << lane, spread(rest), remainders)
+        carry = rest + more >= rate.weight
+        whole, rest = whole + rise + carry, rest + more - carry * rate.weight
     rise, rest = divmod(LANES * rate.profit, rate.weight)
 
     added, removed, length = max(shift.profit, 0), min(shift.profit, 0), 0
     for at in range(start, stop, LANES):
         lighter, inside = load(table, at), (1 << min(stop - at, LANES)) - 1
-        profits = maximum(lighter + added, load(table, at + gap) + removed)
-        records = running_maximum(where(inside, profits, spread(EMPTY)))
-        kept = (profits > maximum(maximum(preceded_by(records, best), best), line)) & inside
+        profits, needed = lighter, maximum(best, line)
+        if gap:  # without a merge, no state is dominated
+            profits = maximum(lighter + added, load(table, at + gap) + removed)
+            records = running_maximum(where(inside, profits, spread(EMPTY)))
+            needed = maximum(needed, preceded_by(records, best))
+            best = maximum(best, last_lane(records))
+        kept = (profits > needed) & inside
         store(table, at, where(kept, profits, where(inside, spread(EMPTY), lighter)))
-        best, length = maximum(best, last_lane(records)), length + count_bits(kept)
+        length += count_bits(kept)
         line, remainders = line + rise, remainders + rest
         carries = remainders >= rate.weight
         line = where(carries, line + 1, line)
