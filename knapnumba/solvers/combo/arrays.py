@@ -28,6 +28,7 @@ JOB = _record(
     "is_combo",
     "is_guarded",  # drop the states that can never fit, which the originals do not
     "is_fast",
+    "hasty_work",  # the budget of a job that puts pruning off, or 0: see `haste`
     "can_grow",
 )
 
@@ -42,6 +43,7 @@ RUN = _record(
     "right",
     "left_weight",  # of the left items not yet handled
     "merges",
+    "put_off",  # the turns whose pruning is still to do
     "incumbent",
     "ceiling",
     "best_tag",  # the incumbent's, and the merges made by then; -1 if this run did not find it

@@ -9,7 +9,7 @@ budget, or belong to a sub-solve, whose work counts against what follows it.
 from knapnumba.compiled.jit import helper, inlined
 from knapnumba.compiled.machine import product_exceeds
 from knapnumba.compiled.pointers import raw
-from knapnumba.solvers.combo import lists, order, turns
+from knapnumba.solvers.combo import haste, lists, order, turns
 from knapnumba.solvers.combo.arrays import NO_PLACE, Item, Level
 from knapnumba.solvers.ordering import is_promising
 from knapnumba.solvers.partitioning import item_of
@@ -21,9 +21,9 @@ _OUT_OF_TURN = 11  # items at most: the starting core, and a pair
 
 @helper
 def has_no_merge_left(level: Level) -> bool:
-    job, run = level.job, level.run
-    work_a_turn = turns.TURN_COST + run.length + run.cells
-    if product_exceeds(run.items, work_a_turn, job.max_work - job.work, 1):
+    run = level.run
+    work_a_turn = turns.TURN_COST + run.length + run.cells // 16
+    if product_exceeds(run.items, work_a_turn, haste.work_left(level), 1):
         return False
     right, left = _failing(level, run.right, run.items, 1), _failing(level, run.left, -1, -1)
     if min(right, left) == run.items:

@@ -8,7 +8,7 @@ from knapnumba.compiled.jit import helper, inlined
 from knapnumba.compiled.machine import product_exceeds, wrapping_product
 from knapnumba.compiled.pointers import raw
 from knapnumba.limits import MAX_COUNT
-from knapnumba.solvers.combo import lists, states
+from knapnumba.solvers.combo import haste, lists, states
 from knapnumba.solvers.combo.arrays import NO_PLACE, Cut, Item, Level
 from knapnumba.solvers.combo.order import item_in
 from knapnumba.solvers.contract import EXACT, OUT_OF_WORK, Workspace, is_stopped
@@ -34,6 +34,15 @@ def take_turn(level: Level, place: int) -> None:
     """Merge the item in this place if it passes the tests, and prune."""
     shift = shift_of(level, place)
     passes = passes_cheap_test(level, shift)
+    if not passes and haste.may_put_off(level):
+        _mark_handled(level, place)
+        haste.put_off(level)
+        level.job.work += TURN_COST
+        return
+    if passes and level.run.put_off:
+        merge_and_prune(level, NO_PLACE)
+        if not level.run.length:
+            return
     if passes and not level.job.is_combo:
         passes = _passes_thorough_test(level, shift)
     if not passes:
@@ -57,7 +66,7 @@ def merge_and_prune(level: Level, place: int) -> None:
     cut = Cut(run.incumbent + 1, _right_rate(level), _left_rate(level), most_weight)
     # A sub-solve takes the arena above a list, so a table waits until there can be none.
     states.advance(level, shift, cut, job.is_fast and run.has_bounded and not run.is_tagged)
-    run.merges += merges
+    run.merges, run.put_off = run.merges + merges, 0
     job.work += TURN_COST
 
 
