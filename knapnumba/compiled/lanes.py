@@ -14,7 +14,6 @@ from llvmlite import binding, ir
 from numba import config, types
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-from knapnumba.compiled.jit import inlined
 from knapnumba.compiled.machine import instruction
 
 Lanes = Any  # for annotations: the type exists only in compiled code
@@ -98,6 +97,14 @@ def spread(builder: Any, value: Any) -> Any:
     return _in_every_lane(builder, _VECTOR, builder.trunc(value, _LANE))
 
 
+@instruction(types.int64, types.int64)
+def first_lanes(builder: Any, count: Any) -> Any:
+    """The mask of the first `count` lanes. As a comparison, it can stay in a vector register."""
+    count = _call(builder, "smin.i64", _WORD, count, _WORD(LANES))
+    limits = _in_every_lane(builder, _VECTOR, builder.trunc(count, _LANE))
+    return _comparison("<")(builder, _VECTOR([*range(LANES)]), limits)
+
+
 @instruction(_lanes, types.int64, _lanes, _lanes)
 def where(builder: Any, mask: Any, if_set: Any, otherwise: Any) -> Any:
     """As `numpy.where`."""
@@ -117,8 +124,9 @@ def _shuffled(builder: Any, first: Any, second: Any, lanes: Iterable[int]) -> An
 @instruction(_lanes, _lanes)
 def running_maximum(builder: Any, vector: Any) -> Any:
     """As `numpy.maximum.accumulate`."""
-    for step in (1, 2, 4, 8):
-        earlier = _shuffled(builder, vector, vector, (max(lane - step, 0) for lane in range(LANES)))
+    for step in (1, 2, 4, 8):  # by Sklansky's scheme, in which few values leave their register
+        sources = (lane // step * step - 1 if lane & step else lane for lane in range(LANES))
+        earlier = _shuffled(builder, vector, vector, sources)
         vector = _call(builder, "smax.v16i32", _VECTOR, vector, earlier)
     return vector
 
@@ -192,8 +200,21 @@ def store_where(builder: Any, address: Any, mask: Any, vector: Any) -> None:
 
 @instruction(_lanes, _lanes)
 def count_lane_bits(builder: Any, vector: Any) -> Any:
-    """The number of ones in each lane."""
-    return _call(builder, "ctpop.v16i32", _VECTOR, vector)
+    """Numbers whose `lane_sum` is the number of ones. Pairs of lanes are quicker to count."""
+    pairs = ir.VectorType(_WORD, LANES // 2)
+    counts = _call(builder, "ctpop.v8i64", pairs, builder.bitcast(vector, pairs))
+    return builder.bitcast(counts, _VECTOR)
+
+
+@instruction(types.int64, _lanes, types.int64)
+def count_less(builder: Any, vector: Any, value: Any) -> Any:
+    """As `count_bits(vector < value)`, without the cost of putting the bits in order."""
+    limits = _in_every_lane(builder, _VECTOR, builder.trunc(value, _LANE))
+    flags = builder.icmp_signed("<", vector, limits)
+    if CAN_PERMUTE and not _HAS_AVX512:  # as AVX2 packs two registers into one
+        packed = (start + lane for start in (0, 8, 4, 12) for lane in range(4))
+        flags = _shuffled(builder, flags, flags, packed)
+    return builder.ctpop(builder.zext(builder.bitcast(flags, _MASK), _WORD))
 
 
 @instruction(types.int64, _lanes)
@@ -264,13 +285,3 @@ _define(operator.le, types.int64, _comparison("<="))
 _define(operator.gt, types.int64, _comparison(">"))
 _define(operator.ge, types.int64, _comparison(">="))
 _define(operator.ne, types.int64, _comparison("!="))
-
-
-@inlined
-def rank(rising: Lanes, values: Lanes) -> Lanes:
-    """For each value, how many of the first fifteen of `rising` are below it."""
-    lower, step = spread(0), LANES // 2
-    while step:
-        lower = where(take(rising, lower + (step - 1)) < values, lower + step, lower)
-        step //= 2
-    return lower

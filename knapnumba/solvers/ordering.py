@@ -4,7 +4,7 @@ from typing import Annotated, Any, NamedTuple
 
 from knapnumba.arrays import PROFIT, WEIGHT, Integers, Narrow
 from knapnumba.compiled.jit import helper, inlined
-from knapnumba.compiled.lanes import LANES, load, spread, store
+from knapnumba.compiled.lanes import LANES, first_lanes, load, spread, store
 from knapnumba.compiled.machine import count_bits, either, product_exceeds
 from knapnumba.compiled.pointers import raw
 from knapnumba.solvers.contract import Workspace
@@ -102,6 +102,6 @@ def _order_by_ranking(instance: Integers, order: Integers, workspace: Workspace)
         for start in range(0, items, LANES):
             theirs = load(profits, start) * instance[item, WEIGHT]
             ours = load(weights, start) * instance[item, PROFIT]
-            earlier = (1 << min(max(item - start, 0), LANES)) - 1
+            earlier = first_lanes(item - start)
             place += count_bits((theirs > ours) | ((theirs >= ours) & earlier))
         order[place] = item

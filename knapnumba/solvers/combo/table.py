@@ -12,6 +12,7 @@ from knapnumba.compiled.jit import helper, inlined
 from knapnumba.compiled.lanes import (
     LANES,
     Lanes,
+    first_lanes,
     last_lane,
     load,
     maximum,
@@ -133,7 +134,7 @@ def _merge(
 
     added, removed, length = max(shift.profit, 0), min(shift.profit, 0), 0
     for at in range(start, stop, LANES):
-        lighter, inside = load(table, at), (1 << min(stop - at, LANES)) - 1
+        lighter, inside = load(table, at), first_lanes(stop - at)
         profits, needed = lighter, maximum(best, line)
         if gap:  # without a merge, no state is dominated
             profits = maximum(lighter + added, load(table, at + gap) + removed)

@@ -18,6 +18,7 @@ from knapnumba.compiled.lanes import (
     LANE_MAX,
     LANES,
     Lanes,
+    first_lanes,
     load,
     spread,
     store,
@@ -126,7 +127,7 @@ def count_below(workspace: Workspace, node: Node, gain: int) -> tuple[int, int]:
     while width:
         filled = next_level
         for at in range(level, level + width, LANES):
-            live, gains = (1 << min(level + width - at, LANES)) - 1, load(arrays.gains, at)
+            live, gains = first_lanes(level + width - at), load(arrays.gains, at)
             promising, trouble, states, children, child_gains = _advance(
                 window, depth, live, load(arrays.states, at), gains
             )

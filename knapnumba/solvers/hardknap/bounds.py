@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from knapnumba.arrays import Integers
 from knapnumba.compiled.jit import helper, inlined
-from knapnumba.compiled.lanes import LANES, wide_at_most
+from knapnumba.compiled.lanes import LANES, first_lanes, wide_at_most
 from knapnumba.compiled.machine import count_bits, either, product_exceeds
 from knapnumba.compiled.pointers import raw
 from knapnumba.solvers.contract import Task, Workspace
@@ -133,7 +133,7 @@ def _match(
     weights, profits, room = raw(pool.weights), raw(pool.profits), capacity - run.weight
     end, window = run.states.end, others.start
     while end > run.states.start:  # several states at a time, against the same sixteen partners
-        present, light = (1 << min(others.end - window, LANES)) - 1, 0
+        present, light = first_lanes(others.end - window), 0
         for state in range(end - 1, max(end - _STATES_A_WINDOW, run.states.start) - 1, -1):
             light = count_bits(wide_at_most(pool.weights, window, room - weights[state]) & present)
             raw(first_heavy)[state] = window + light

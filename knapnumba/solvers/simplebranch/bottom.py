@@ -18,14 +18,13 @@ import numpy as np
 from knapnumba.arrays import Integers, Narrow
 from knapnumba.compiled.jit import helper, inlined
 from knapnumba.compiled.lanes import (
-    CAN_PERMUTE,
     LANE_MAX,
     LANES,
     Lanes,
     count_lane_bits,
+    count_less,
     lane_sum,
     load,
-    rank,
     spread,
     store,
     where,
@@ -135,8 +134,8 @@ def _sum_of(values: Integers, subset: int, levels: int) -> int:
 @inlined
 def _nodes_below(half: Narrow, bound: int) -> int:
     """Where the vector of the low nodes with a sum below `bound` is."""
-    lower = LANES * count_bits(load(half, _PIVOTS) < bound)
-    lower += count_bits(load(half, _SUMS + lower) < bound)
+    lower = LANES * count_less(load(half, _PIVOTS), bound)
+    lower += count_less(load(half, _SUMS + lower), bound)
     return _NODES + lower * LANES
 
 
@@ -148,10 +147,13 @@ def _rank_roots(half: Narrow, roots: int, bound: int) -> None:
     """
     bounds = where(roots, spread(bound) - load(half, _HIGH), spread(0))
     store(half, _BOUNDS, bounds)
-    store(half, _RANKS, rank(load(half, _PIVOTS), bounds) * LANES)
+    lower = spread(0)
+    for pivot in range(LANES - 1):
+        lower = where(bounds > raw(half)[_PIVOTS + pivot], lower + LANES, lower)
+    store(half, _RANKS, lower)
     for root in range(LANES):
         sums = load(half, _SUMS + raw(half)[_RANKS + root])
-        raw(half)[_RANKS + root] += count_bits(sums < raw(half)[_BOUNDS + root])
+        raw(half)[_RANKS + root] += count_less(sums, raw(half)[_BOUNDS + root])
 
 
 @inlined
@@ -167,7 +169,7 @@ def count_all_levels(table: Table, room: int, slack: int) -> int:
     above = (load(by_weight, _HIGH + LANES) <= room) & (load(by_profit, _HIGH + LANES) < slack)
     count = count_bits(roots) + count_bits(above)
     counts = seen = spread(0)
-    if CAN_PERMUTE and count_bits(roots) > _FEW_ROOTS:
+    if count_bits(roots) > _FEW_ROOTS:
         _rank_roots(by_weight, roots, room + 1)
         _rank_roots(by_profit, roots, slack)
         for root in range(LANES):
