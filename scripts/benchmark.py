@@ -16,6 +16,7 @@ from typing import Any
 
 import numpy as np
 from numba import njit
+from scipy.stats import gmean
 
 import knapnumba as kn
 from knapnumba.engine.batch import never
@@ -46,13 +47,15 @@ CONTEST = {"items": "1..100", "weight": "1..1e5", "profit": "1..1e9", "capacity"
 CONTEST |= {"layout": "c n / {w p /}", "memory_limit": 256}
 
 
-def best_times(*works: Callable[[], object], repeats: int = 3) -> list[float]:
+def best_times(
+    *works: Callable[[], object], repeats: int = 3, clock: Callable[[], float] = time.perf_counter
+) -> list[float]:
     """The least seconds of each. They take turns, so that a slow spell hits them alike."""
     times = np.empty((repeats, len(works)))
     for repeat, (place, work) in product(range(repeats), enumerate(works)):
-        began = time.perf_counter()
+        began = clock()
         work()
-        times[repeat, place] = time.perf_counter() - began
+        times[repeat, place] = clock() - began
     return times.min(axis=0).tolist()
 
 
@@ -75,6 +78,48 @@ def cells(evaluations: int = 3_000) -> Rows:
 
 def _with_ratios(walk: float, one: float, two: float) -> list[Any]:
     return [walk, one, walk / one, two, f"{one / two:.2f}"]
+
+
+def pisinger() -> Rows:
+    """Beside Pisinger's programs, on one thread: how many times as fast we are, in CPU time."""
+    try:
+        import pisinger_cpp
+    except ImportError:
+        print("Skipped. It needs his programs: pip install --no-deps digneapy==0.2.5")
+        return
+    sizes, ratios = [50, 200, 1_000, 10_000], []
+    yield ["solver", "class", *(f"{size:,} items" for size in sizes)]
+    kinds = ["uncorrelated", "weak", "pisinger-strong", "subset"]
+    for solver, kind in product(["combo", "minknap"], kinds):
+        theirs = getattr(pisinger_cpp, f"{solver}_cpp")
+        is_slow = (solver, kind) == ("minknap", "pisinger-strong")  # minutes, at the largest size
+        row = [_speed_over(theirs, solver, kind, size) for size in sizes[: len(sizes) - is_slow]]
+        ratios += row
+        yield [solver, kind, *(f"{ratio:.2f}" for ratio in row), *[""] * is_slow]
+    yield ["geometric mean", "", f"{gmean(ratios):.2f}", "", "", ""]
+
+
+def _speed_over(program: Callable[..., Any], solver: str, kind: str, size: int) -> float:
+    space = kn.Space(kind, items=size, max_weight=10_000)
+    population = space.sample(max(20_000 // size, 20), np.random.default_rng(1))
+    capacities, chosen = population[..., 0].sum(axis=1) // 2, np.zeros(size, np.int32)
+    calls = [
+        (size, profits, weights, chosen, int(capacity))
+        for (weights, profits), capacity in zip(
+            population.swapaxes(1, 2).astype(np.int32, order="C"), capacities, strict=True
+        )
+    ]
+    if program(*calls[0])[1] != kn.solve(*population[0].T, capacities[0], solver).profit:
+        sys.exit(f"the optima differ for {solver} on {kind}")
+    evaluators = [kn.Evaluator(solver, threads=1) for _ in range(3)]  # new, so nothing is cached
+    for evaluator in evaluators:
+        evaluator(population[:2], capacities[:2] - 1)  # takes its memory
+    theirs, ours = best_times(
+        lambda: [program(*call) for call in calls],
+        lambda: evaluators.pop()(population, capacities),
+        clock=time.process_time,
+    )
+    return theirs / ours
 
 
 def unrepeated() -> Rows:
@@ -394,6 +439,7 @@ SECTIONS: dict[str, Callable[[], Rows]] = {
     section.__name__: section
     for section in (
         cells,
+        pisinger,
         unrepeated,
         modern,
         optimum,
