@@ -1,8 +1,8 @@
 """The instance types that a search can stay inside, each as a rule for one item.
 
 A rule draws the weight from a range, and puts the profit in a band around a curve of the weight.
-The first four types are the paper's. The rest are from Pisinger, "Where are the hard knapsack
-problems?" (2005), with `max_weight` as his range R and r = R // 10.
+The first four types are the paper's (section 3). The rest are from Pisinger, "Where are the hard
+knapsack problems?" (2005), with `max_weight` as his range R and r = R // 10.
 """
 
 from collections.abc import Callable

@@ -1,36 +1,23 @@
-"""The paper's genetic operators, each acting on a whole population.
+"""The operators of `genetic`, for callers in Python. Each acts on a whole population.
 
-They leave their input as it is, and all their randomness comes from the generator passed in.
+They check their input and leave it as it is. All their randomness comes from the generator given.
 """
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 from numpy.typing import ArrayLike
 
-from knapnumba.arrays import WEIGHT, Integers, Population
+from knapnumba.arrays import Integers, Population
 from knapnumba.checks import real_number, whole_number
-from knapnumba.compiled.draws import below, new_stream, normal, uniform
-from knapnumba.compiled.jit import as_kernel, helper, inlined
-from knapnumba.compiled.machine import either
-from knapnumba.compiled.sorting import argsort
-from knapnumba.instances.items import (
-    copy_instance,
-    fill_two_runs,
-    first_run,
-    offset_of,
-    place_item,
-    swap_items,
-)
+from knapnumba.compiled.draws import new_stream
+from knapnumba.compiled.jit import as_kernel
 from knapnumba.instances.population import PopulationLike, as_integers, as_population
 from knapnumba.instances.space import Space
-from knapnumba.instances.types import Rule
-from knapnumba.limits import MAX_COUNT, MAX_POPULATION_ITEMS, MAX_VALUE
+from knapnumba.limits import MAX_COUNT, MAX_POPULATION_ITEMS
 from knapnumba.public import public
+from knapnumba.search import genetic
 
-SORTING_ROWS = 3
 _MOST_ENTRANTS = 1024
 REAL_PARAMETERS = {
     "win_probability": 1.0,
@@ -73,7 +60,7 @@ def select(
         raise ValueError("cannot select from an empty population")
     entrants = np.empty(checked_tournament_size(tournament_size), np.int64)
     chance = checked_parameter("win_probability", win_probability)
-    _hold_tournaments(fitness, chance, entrants, winners, new_stream(rng))
+    _select(fitness, chance, entrants, winners, new_stream(rng))
     return winners
 
 
@@ -102,7 +89,7 @@ def crossover(
     """
     children = space.checked(parents).copy()
     rate = checked_parameter("crossover_rate", crossover_rate)
-    _swap_segments(space.rule, children, rate, new_stream(rng))
+    _crossover(space.rule, children, rate, new_stream(rng))
     return children
 
 
@@ -138,7 +125,7 @@ def mutate(
     rate = checked_parameter("mutation_rate", mutation_rate)
     repeat = checked_parameter("mutation_repeat", mutation_repeat)
     scale = checked_parameter("mutation_scale", mutation_scale)
-    _mutate_some(space.rule, mutants, rate, repeat, scale, new_stream(rng))
+    _mutate(space.rule, mutants, rate, repeat, scale, new_stream(rng))
     return mutants
 
 
@@ -174,15 +161,11 @@ def survive(
     ):
         raise ValueError("population and children must have one shape, and a fitness for each")
     share = checked_parameter("elite_fraction", elite_fraction)
-    elite = elite_size(share, len(fitness))
-    sorting = np.empty((SORTING_ROWS, len(fitness)), np.int64)
+    elite = genetic.elite_size(share, len(fitness))
+    sorting = np.empty((genetic.SORTING_ROWS, len(fitness)), np.int64)
     population, fitness = population.copy(), fitness.copy()
-    _keep_the_best(population, fitness, children, child_fitness, elite, sorting, population.copy())
+    _survive(population, fitness, children, child_fitness, elite, sorting, population.copy())
     return population, fitness
-
-
-def elite_size(elite_fraction: float, individuals: int) -> int:
-    return math.ceil(elite_fraction * individuals - 1e-9)  # 0.14 * 50 is a hair above 7
 
 
 def checked_parameter(name: str, value: object) -> float:
@@ -203,104 +186,5 @@ def _as_fitness(fitness: ArrayLike) -> Integers:
     return checked
 
 
-@helper
-def hold_tournaments(
-    fitness: Integers, chance: float, entrants: Integers, winners: Integers, stream: Integers
-) -> None:
-    for tournament in range(len(winners)):
-        left = len(entrants)
-        for place in range(left):
-            entrants[place] = below(stream, len(fitness))
-        while left > 1:
-            left //= 2
-            for match in range(left):
-                one, other = entrants[2 * match], entrants[2 * match + 1]
-                fitter_wins = uniform(stream) < chance
-                entrants[match] = either((fitness[one] > fitness[other]) == fitter_wins, one, other)
-        winners[tournament] = entrants[0]
-
-
-@helper
-def swap_segments(rule: Rule, children: Population, rate: float, stream: Integers) -> None:
-    items = children.shape[1]
-    for second in range(1, len(children), 2):
-        if items == 1 or uniform(stream) >= rate:
-            continue
-        length = 1 + below(stream, items - 1)
-        one = children[second - 1, below(stream, items - length + 1) :]
-        other = children[second, below(stream, items - length + 1) :]
-        for item in range(length):
-            swap_items(one[item], other[item])
-        if rule.two_kinds:
-            for child in range(second - 1, second + 1):
-                fill_two_runs(children[child], first_run(children[child]))
-
-
-@helper
-def mutate_some(
-    rule: Rule, mutants: Population, rate: float, repeat: float, scale: float, stream: Integers
-) -> None:
-    for row in range(len(mutants)):
-        chance = rate
-        while uniform(stream) < chance:
-            instance, item = mutants[row], below(stream, mutants.shape[1])
-            if rule.two_kinds:
-                _mutate_run(rule, instance, item, scale, stream)
-            else:
-                _step(rule, instance[item], scale, stream)
-            chance = repeat
-
-
-@helper
-def _step(rule: Rule, item: Integers, scale: float, stream: Integers) -> None:
-    """As in the paper's experiments, a step is truncated toward zero."""
-    weight, offset = item[WEIGHT], offset_of(rule, item)
-    weight += _whole(normal(stream) * scale * rule.data_range / rule.stride) * rule.stride
-    if rule.band_high > rule.band_low:
-        offset += _whole(normal(stream) * scale * (rule.band_high - rule.band_low + 1))
-    place_item(rule, item, weight, offset)
-
-
-@inlined
-def _whole(step: float) -> int:
-    return int(min(max(step, -2.0 * MAX_VALUE), 2.0 * MAX_VALUE))
-
-
-@helper
-def _mutate_run(rule: Rule, instance: Integers, item: int, scale: float, stream: Integers) -> None:
-    """An item of a two-items instance takes all its copies along, or the runs' lengths change."""
-    copies, last = first_run(instance), len(instance) - 1
-    if below(stream, 3):
-        _step(rule, instance[0 if item < copies else last], scale, stream)
-    else:
-        copies = 1 + below(stream, last)
-    fill_two_runs(instance, copies)
-
-
-@helper
-def keep_the_best(
-    population: Population,
-    fitness: Integers,
-    children: Population,
-    child_fitness: Integers,
-    elite: int,
-    sorting: Integers,
-    survivors: Population,
-) -> None:
-    """Replace the population and its fitness. `sorting` and `survivors` are room to work in."""
-    size, old, new, spare = len(fitness), sorting[0], sorting[1], sorting[2]
-    argsort(fitness, old, spare)
-    argsort(child_fitness, new, spare)
-    for place in range(elite):
-        row = old[size - elite + place]
-        copy_instance(population[row], survivors[place])
-        spare[place] = fitness[row]
-    for place in range(size):
-        copy_instance(
-            survivors[place] if place < elite else children[new[place]], population[place]
-        )
-        fitness[place] = spare[place] if place < elite else child_fitness[new[place]]
-
-
-_hold_tournaments, _swap_segments = as_kernel(hold_tournaments), as_kernel(swap_segments)
-_mutate_some, _keep_the_best = as_kernel(mutate_some), as_kernel(keep_the_best)
+_select, _crossover = as_kernel(genetic.select), as_kernel(genetic.crossover)
+_mutate, _survive = as_kernel(genetic.mutate), as_kernel(genetic.survive)

@@ -1,4 +1,4 @@
-"""Random search: the whole budget goes on new instances."""
+"""Random search, the paper's baseline: every evaluation goes on a new instance."""
 
 import numpy as np
 
