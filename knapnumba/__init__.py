@@ -35,7 +35,7 @@ if TYPE_CHECKING:
 damaged_pyc.forgive_damage(__path__[0])
 sys.meta_path.append(ReleasedPaths())
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "Evaluator",

@@ -1,5 +1,6 @@
 """These also run on the newest Python (scripts/test-newest), so they compile only one solver."""
 
+import re
 import warnings
 
 import pytest
@@ -16,6 +17,12 @@ def test_every_public_name_loads_and_is_documented():
     for name in kn.__all__:
         assert getattr(kn, name).__doc__
         assert f"`{name}`" in manual or f"`{name}(" in manual
+
+
+@pytest.mark.parametrize("file", ["pyproject.toml", "CITATION.cff"])
+def test_every_file_states_the_same_version(file):
+    stated = re.findall(r"^version\W+([\d.]+)", (ROOT / file).read_text(), re.MULTILINE)
+    assert stated == [kn.__version__]
 
 
 @pytest.mark.slow
