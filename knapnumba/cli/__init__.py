@@ -32,7 +32,7 @@ COMMANDS = {
         "stress ./solution --items 1..100 --weight 1..c --profit 1..1e9 --capacity 1..1e5",
     ),
     "solve": ("--solver --json", "solve instance.txt", "solve record:expknap/subset --solver all"),
-    "inspect": ("--plot --json --csv", "inspect record:expknap/subset --plot record.png"),
+    "inspect": ("--solver --plot --json --csv", "inspect record:expknap/subset --plot record.png"),
     "generate": (
         "--type --recipe --items --count --seed --output",
         "generate --type strong --items 50 --count 10 --output suite/",

@@ -1,6 +1,5 @@
 """`knapnumba inspect`: what makes an instance hard, or not."""
 
-from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -9,13 +8,13 @@ from typer import Argument, Option
 from knapnumba.atomic_files import check_distinct, check_writable, write_atomically
 from knapnumba.checks import whole_number
 from knapnumba.cli import options
-from knapnumba.cli.compiling import Step, load_kernels
+from knapnumba.cli.compiling import load_kernels
 from knapnumba.cli.console import show, show_json, show_table
-from knapnumba.cli.solve import FILE_HELP, describe
+from knapnumba.cli.solve import FILE_HELP, SOLVER_HELP, describe, solvers_named
 from knapnumba.display.terminal import note
 from knapnumba.display.text import Table, counted, fitness_text, kinds_of
 from knapnumba.limits import MAX_SEED
-from knapnumba.solvers import FOR_THE_OPTIMUM, SOLVERS
+from knapnumba.solvers import FOR_THE_OPTIMUM
 
 if TYPE_CHECKING:
     from knapnumba.instances.instance import Instance
@@ -25,6 +24,7 @@ if TYPE_CHECKING:
 @options.with_settings(["max_work", "max_memory"])
 def inspect(
     files: Annotated[list[str], Argument(metavar="FILE", help=FILE_HELP)],
+    solver: Annotated[str, Option(metavar="NAMES", help=SOLVER_HELP)] = "all",
     instance: Annotated[int, Option(help="Which of the file's instances, from 1.")] = 1,
     columns: options.Columns = None,
     layout: options.Layout = None,
@@ -51,7 +51,7 @@ def inspect(
     from knapnumba.reports.analysis import analyse
 
     whole_number("seed", seed, 0, MAX_SEED)
-    budget = options.parse_settings(given)
+    solvers, budget = solvers_named(solver), options.parse_settings(given)
     if csv:
         if plot or as_json or instance_type or instance != 1:
             raise ValueError(
@@ -60,9 +60,8 @@ def inspect(
         for file in files:
             check_distinct(csv, Path(file))
         check_writable(csv)
-        _write_table(
-            csv, [one for file in files for one in read(file, columns, layout, capacity)], budget
-        )
+        instances = [one for file in files for one in read(file, columns, layout, capacity)]
+        _write_table(csv, instances, solvers, budget)
         return
     if len(files) > 1:
         raise ValueError("inspect shows one file; with --csv FILE it takes many")
@@ -71,9 +70,8 @@ def inspect(
     chosen = instances[whole_number("--instance", instance, 1, len(instances)) - 1]
     if len(instances) > 1:
         note(f"{file}: showing instance {instance} of {len(instances)}; --instance picks another")
-    analysis = load_kernels(
-        lambda: analyse(chosen, seed, instance_type, **budget), _steps(FOR_THE_OPTIMUM)
-    )
+    _load([*reversed(solvers), *FOR_THE_OPTIMUM])
+    analysis = analyse(chosen, solvers, seed, instance_type, **budget)
     if as_json:
         show_json(_as_dict(analysis))
     else:
@@ -82,11 +80,12 @@ def inspect(
     draw(plots.instance_figure(analysis))
 
 
-def _steps(others: Iterable[str]) -> list[Step]:
+def _load(solvers: list[str]) -> None:
+    """Compiling has a bar of its own, so it ends before the counting begins."""
     from knapnumba.engine.kernels import solver_steps
 
-    solvers = [(name, "auto") for name in (*reversed(SOLVERS), *others)]
-    return [*solver_steps(solvers, threads=1), _sample_once]
+    steps = solver_steps([(name, "auto") for name in solvers], threads=1)
+    load_kernels(lambda: None, [*steps, _sample_once])
 
 
 def _sample_once() -> None:
@@ -98,12 +97,15 @@ def _sample_once() -> None:
     space.conform(space.checked(space.sample(1, np.random.default_rng(0))))
 
 
-def _write_table(path: Path, instances: list["Instance"], budget: dict[str, Any]) -> None:
+def _write_table(
+    path: Path, instances: list["Instance"], solvers: list[str], budget: dict[str, Any]
+) -> None:
     from knapnumba.reports.instance_space import UNKNOWN, instance_space_rows
     from knapnumba.reports.spreadsheet import as_csv
 
     note(f"Counting {counted(len(instances), 'instance')} with each solver")
-    rows = load_kernels(lambda: instance_space_rows(instances, **budget), _steps(()))
+    _load(solvers[::-1])
+    rows = instance_space_rows(instances, solvers, **budget)
     write_atomically(path, as_csv(rows))
     if unknown := sum(value is UNKNOWN for row in rows for value in row.values()):
         note(f"{counted(unknown, 'count')} ran out of --max-work or --max-memory: {UNKNOWN} there")
@@ -128,12 +130,8 @@ def _show_structure(analysis: "Analysis") -> None:
             f"profit {instance.profit_in_file_units(instance.profits[item]):,}), "
             f"after greedy packs {counted(analysis.greedy_items, 'item')}"
         )
-    solutions = [comparison.solution for comparison in analysis.comparisons.values()]
-    profit = instance.profit_in_file_units(
-        max(analysis.best.profit, *(s.profit for s in solutions))
-    )
-    is_proved = analysis.best.is_optimal or any(solution.optimal for solution in solutions)
-    show(f"Optimum: {profit:,}\n" if is_proved else f"Best found, not proved: {profit:,}\n")
+    worth = "Optimum" if analysis.is_proved else "Best found, not proved"
+    show(f"{worth}: {instance.profit_in_file_units(analysis.best_profit):,}\n")
 
 
 def _show_counts(analysis: "Analysis") -> None:

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from knapnumba.instances.instance import Instance
 
 FILE_HELP = "Files of instances. - is standard input, and record:NAME is a shipped record."
+SOLVER_HELP = f"{', '.join(SOLVERS)}; several with commas, or all."
 _MOST_LISTED = 200
 
 
@@ -29,7 +30,7 @@ def solve(
         str | None,
         Option(
             metavar="NAMES",
-            help=f"{', '.join(SOLVERS)}; several with commas, or all.",
+            help=SOLVER_HELP,
             show_default="expknap's count, with an exact method for the optimum",
         ),
     ] = None,
@@ -43,8 +44,7 @@ def solve(
     from knapnumba.cli.inputs import read
     from knapnumba.engine import solution as solving
 
-    names = SOLVERS if solver == "all" else (solver or "expknap").split(",")
-    solvers = [one_of("solver", name.strip(), SOLVERS) for name in names]
+    solvers = solvers_named(solver or "expknap")
     budget = options.parse_settings(given)
     instances = [
         (file, instance) for file in files for instance in read(file, columns, layout, capacity)
@@ -72,6 +72,11 @@ def solve(
                 _note_exhausted(instance, name, solution.exhausted, proved=solution.optimal)
     if as_json:
         show_json(answers)
+
+
+def solvers_named(text: str) -> list[str]:
+    names = SOLVERS if text == "all" else text.split(",")
+    return [one_of("solver", name.strip(), SOLVERS) for name in names]
 
 
 def describe(instance: "Instance", solver: str, solution: "Solution") -> dict[str, Any]:

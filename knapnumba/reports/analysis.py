@@ -1,19 +1,21 @@
 """The paper's analysis of a hard test, for any instance."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from knapnumba.engine.batch import Counts
-from knapnumba.engine.optimum import Budget, Packing, optimum
+from knapnumba.engine.optimum import Budget, optimum
 from knapnumba.engine.solution import Solution, solve
 from knapnumba.evaluator.evaluator import Evaluator
 from knapnumba.instances.instance import Instance
 from knapnumba.instances.recognition import space_like
 from knapnumba.limits import DEFAULT_MAX_MEMORY, DEFAULT_MAX_WORK
-from knapnumba.solvers import SOLVERS
+from knapnumba.reports.side_by_side import Job, side_by_side
 
 _MOST_SAMPLES, _MOST_SAMPLED_ITEMS = 199, 2_000_000
 
@@ -48,11 +50,13 @@ class Analysis:
     break_item: int | None  # its index in the input; None if all items fit
     greedy_items: int  # how many are packed before it
     comparisons: dict[str, Comparison]
-    best: Packing
+    best_profit: int
+    is_proved: bool
 
 
 def analyse(
     instance: Instance,
+    solvers: Sequence[str],
     seed: int,
     instance_type: str | None = None,
     max_work: int = DEFAULT_MAX_WORK,
@@ -68,20 +72,25 @@ def analyse(
     is_odd = space.rule.needs_odd_capacity
     capacities = [int(share * total) | is_odd for total in population[..., 0].sum(axis=1).tolist()]
 
-    comparisons = {}
-    for solver in SOLVERS:
-        solution = solve(
-            weights, profits, instance.capacity, solver, max_work=max_work, max_memory=max_memory
-        )
+    def jobs_of(solver: str) -> list[Job]:
+        own = partial(solve, weights, profits, instance.capacity, solver)
         each = max(max_work // samples, 1)
         evaluator = Evaluator(solver, threads=1, max_work=each, max_memory=max_memory)
-        comparisons[solver] = Comparison(solution, evaluator.measure(population, capacities))
+        return [
+            partial(own, max_work=max_work, max_memory=max_memory),
+            partial(evaluator.measure, population, capacities),
+        ]
+
+    comparisons = {name: Comparison(*own) for name, own in side_by_side(solvers, jobs_of).items()}
+    found = [(solution.profit, solution.optimal) for solution, _ in comparisons.values()]
+    if not any(is_proved for _, is_proved in found):
+        best = optimum(weights, profits, instance.capacity, Budget(max_work, max_memory))
+        found.append((best.profit, best.is_optimal))
 
     varies = len(weights) > 1 and np.ptp(weights) > 0 and np.ptp(profits) > 0
     correlation = float(np.corrcoef(weights, profits)[0, 1]) if varies else None
-    best = optimum(weights, profits, instance.capacity, Budget(max_work, max_memory))
     return Analysis(
-        instance, space.instance_type, correlation, *_break_item(instance), comparisons, best
+        instance, space.instance_type, correlation, *_break_item(instance), comparisons, *max(found)
     )
 
 

@@ -30,7 +30,7 @@ def instance_figure(analysis: Analysis) -> Any:
     left, right = figure.subfigures(1, 2)
     weights = instance.weights / 10**instance.weight_decimals
     draw_items(left.subplots(), weights, instance.profits / 10**instance.profit_decimals)
-    panels = right.subplots(len(analysis.comparisons))
+    panels = right.subplots(len(analysis.comparisons), squeeze=False)[:, 0]
     for axes, (solver, (solution, random)) in zip(
         panels, analysis.comparisons.items(), strict=True
     ):

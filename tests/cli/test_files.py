@@ -1,6 +1,7 @@
 """solve, inspect and generate."""
 
 import json
+import re
 
 import pytest
 
@@ -66,6 +67,27 @@ def test_inspect_analyses_the_papers_example(cli, tmp_path):
     assert found["compared_with"] == "strong"
     assert 1_000 < expknap["random_median"] < 50_000
     assert (tmp_path / "two.png").stat().st_size > 10_000
+
+
+def test_inspect_counts_with_the_named_solvers_as_solve_does(cli, tmp_path):
+    cli("generate --type weak --items 12 --count 3 --seed 1 --output few.json")
+    solved = json.loads(cli("solve few.json --solver combo,expknap --json").stdout)
+    found = json.loads(cli("inspect few.json --solver combo,expknap --json").stdout)
+    counts = [(one["solver"], one["operations"]) for one in solved]
+    assert [(one["solver"], one["operations"]) for one in found["solvers"]] == counts[:2]
+    cli("inspect few.json --solver combo,expknap --csv table.csv")
+    header, *rows = (row.split(",") for row in (tmp_path / "table.csv").read_text().splitlines())
+    assert [name for name in header if "algo" in name] == ["algo_combo", "algo_expknap"]
+    assert [int(cell) for row in rows for cell in row[-2:]] == [count for _, count in counts]
+    assert "did you mean combo" in cli("inspect few.json --solver cambo", code=2).stderr
+
+
+def test_inspect_proves_the_optimum_that_the_named_solver_cannot(cli):
+    weights = [2 * item for item in range(1, 41)]
+    kn.write_instances("even.txt", [kn.Instance(weights, weights, 801)])
+    shown = cli("inspect even.txt --solver simplebranch --max-work 2000").stdout
+    assert "Optimum: 800" in shown
+    assert re.search("simplebranch +≥", shown)
 
 
 @pytest.mark.slow

@@ -70,7 +70,7 @@ def test_inspect_writes_the_instance_space_table(cli, tmp_path):
 
 def test_a_feature_that_never_varies_is_left_out_of_the_table(cli, tmp_path):
     cli("generate --type weak --items 9 --count 3 --seed 1 --output few.json")
-    cli("inspect few.json --csv table.csv")
+    cli("inspect few.json --solver expknap --csv table.csv")
     header = (tmp_path / "table.csv").read_text().splitlines()[0].split(",")
     assert "feature_items" not in header
     assert "feature_correlation" in header

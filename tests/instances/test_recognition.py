@@ -35,8 +35,8 @@ def test_any_instance_has_a_space_of_its_size(items, capacity):
 @pytest.mark.slow
 def test_inspect_tells_a_random_subset_sum_from_the_record(cli):
     def comparison(source):
-        found = json.loads(cli(f"inspect {source} --json").stdout)
-        return found["compared_with"], found["solvers"][1]["harder_than"]
+        found = json.loads(cli(f"inspect {source} --solver expknap --json").stdout)
+        return found["compared_with"], found["solvers"][0]["harder_than"]
 
     cli("generate --type subset --seed 1 --output random.txt")
     assert comparison("random.txt") == ("subset", pytest.approx(0.5, abs=0.4))
