@@ -81,6 +81,13 @@ def generate(
         sizes |= {"instance_type": family} if family else {}
         make = partial(_draw, recipe)
     instances = load_kernels(lambda: make(count, drawn, **sizes))
+    items, jooken = len(instances[0].weights), Jooken(**shape)
+    if recipe is None and family == "jooken" and not families.heavy_group_size(jooken, items):
+        note(
+            f"Too few items for jooken's {jooken.groups} groups: all {items:,} are tiny, so the "
+            "instance is trivial. Raise --items, or lower --groups or --fraction.",
+            "yellow",
+        )
     if seed is None:
         note(f"seed {drawn}")
     if target:
@@ -92,6 +99,7 @@ def generate(
 def _draw(file: str, count: int, seed: int, **sizes: Any) -> list["Instance"]:
     import numpy as np
 
+    from knapnumba.arrays import WEIGHT
     from knapnumba.instances.families import checked_count, named_instances
     from knapnumba.recipes.recipe import Recipe
 
@@ -100,4 +108,10 @@ def _draw(file: str, count: int, seed: int, **sizes: Any) -> list["Instance"]:
     population, capacities = recipe.draw(count, np.random.default_rng(seed), **sizes)
     if isinstance(asked := sizes.get("capacity"), int | float) and 1 < asked != capacities[0]:
         note(f"The capacity is {capacities[0]:,}, to keep its remainder by the recipe's divisors.")
+    if (population[..., WEIGHT].sum(axis=1) <= capacities).any():
+        advice = "Raise --items or --max-weight, or lower --capacity."
+        if isinstance(asked, int) and isinstance(own := recipe.space.capacity, int) and asked > own:
+            scaled = recipe.space.max_weight * asked // max(own, 1)
+            advice = f"The weights must grow with the capacity: give --max-weight {scaled}."
+        note(f"Every item fits, so the instance is trivial. {advice}", "yellow")
     return named_instances("recipe", seed, population, capacities.tolist())

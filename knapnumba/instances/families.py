@@ -78,16 +78,21 @@ def named_instances(
     ]
 
 
+def heavy_group_size(shape: Jooken, items: int) -> int:
+    """The items in each of Jooken's groups but the last."""
+    return (items - int(as_fraction(shape.fraction) * items)) // (shape.groups - 1)
+
+
 def _jooken(space: Space, shape: Jooken, count: int, rng: np.random.Generator) -> Population:
     """Groups of items near a half, a quarter and so on of the capacity, and a last of tiny ones."""
     if not isinstance(space.capacity, int):
         raise ValueError(f"jooken's items follow from a fixed capacity, not {space.capacity}")
     groups = whole_number("groups", shape.groups, 2, 63)
-    tiny = int(as_fraction(real_number("fraction", shape.fraction, 0, 1)) * space.items)
+    real_number("fraction", shape.fraction, 0, 1)
     epsilon = Fraction(str(real_number("epsilon", shape.epsilon, 0, 0.5)))
     noise = whole_number("noise", shape.noise, 1, MAX_VALUE)
     bases = [int((Fraction(1, 2**group) + epsilon) * space.capacity) for group in range(1, groups)]
-    bases = np.repeat(bases, (space.items - tiny) // (groups - 1)).tolist()
+    bases = np.repeat(bases, heavy_group_size(shape, space.items)).tolist()
     population = rng.integers(1, noise + 1, (count, space.items, 2))
     population[:, : len(bases)] += np.array(bases, np.int64)[:, np.newaxis]
     return population

@@ -110,6 +110,20 @@ def test_generate_names_an_option_that_its_type_does_not_use(cli, options, is_un
     assert (f"not use {options.split()[2]}" in cli(f"generate {options}").stderr) == is_unused
 
 
+@pytest.mark.parametrize(
+    ("options", "advice", "mended"),
+    [
+        ("--recipe record:all/400 --capacity 100000000", "--max-weight 100000000", None),
+        ("--type jooken --items 8", "Raise --items", "--type jooken --items 8 --groups 9"),
+    ],
+)
+def test_generate_says_why_an_instance_is_trivial(cli, options, advice, mended):
+    said = cli(f"generate {options} --seed 1").stderr
+    assert "trivial" in said
+    assert advice in said
+    assert "trivial" not in cli(f"generate {mended or f'{options} {advice}'} --seed 1").stderr
+
+
 @pytest.mark.parametrize("family", FAMILIES)
 def test_generate_is_seeded_and_solvable(cli, family):
     line = f"generate --type {family} --items 8 --count 3 --seed 5 --format pisinger"
