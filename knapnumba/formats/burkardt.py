@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from knapnumba.formats.decoding import decode, load
-from knapnumba.formats.errors import MalformedError
+from knapnumba.formats.errors import SEVERAL_KNAPSACKS, MalformedError
 from knapnumba.formats.grid import SPACES, split_text
 from knapnumba.formats.numbers import NO_CELLS, Cells
 from knapnumba.formats.positional import bare_numbers
@@ -34,7 +34,7 @@ def read(source: Source) -> list[Draft]:
     notes = [f"read together: {', '.join(path.name for path in paths)}"]
     weights, profits, capacity, *_ = *(_numbers(path, notes) for path in paths), NO_CELLS
     if len(capacity.texts) > 1:
-        raise capacity.fault(1, "capacity", "is a second one, but there is only one knapsack")
+        raise capacity.fault(1, "capacity", f"is a second one: {SEVERAL_KNAPSACKS}")
     return [Draft(weights, profits, capacity, notes, SPACES, name)]
 
 

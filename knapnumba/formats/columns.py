@@ -33,6 +33,10 @@ def loose_name_notes(named: Mapping[str, str | None]) -> list[str]:
     ]
 
 
+def unused_columns_notes(given: Columns | None) -> list[str]:
+    return ["--columns is not used: the file names its lists"] if given else []
+
+
 def assign_roles(
     header: Sequence[str], numeric: Sequence[bool], given: Columns | None
 ) -> tuple[dict[str, int], list[str]]:

@@ -3,6 +3,11 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from knapnumba.limits import MAX_ITEMS
+
+TOO_MANY_ITEMS = f"more than the limit of {MAX_ITEMS:,} items"
+SEVERAL_KNAPSACKS = "there are several knapsacks, and only problems with one are solved"
+
 
 class MalformedError(ValueError):
     """A fault in a file's content. `read_instances` adds its name, unless it is another `file`."""
@@ -10,6 +15,10 @@ class MalformedError(ValueError):
     def __init__(self, line: int | None, cause: str, file: Path | None = None) -> None:
         super().__init__(cause)
         self.line, self.file = line, file
+
+
+class TooManyItemsError(MalformedError):
+    """The count is above the limit, so no other reading of the file is worth its time."""
 
 
 def quote(text: str) -> str:

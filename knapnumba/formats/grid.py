@@ -117,6 +117,19 @@ def split_text(text: str, separator: str | None = None) -> Grid:
     return grid
 
 
+def split_at_gaps(text: str) -> Grid | None:
+    """An aligned table, whose cells may hold single spaces, if that reveals a header."""
+    texts = text.expandtabs().split("\n")
+    grid = split_text("\n".join(re.sub("  +", "\t", line.strip()) for line in texts), "\t")
+    if (header := grid.header) is None or header + 1 == len(grid.rows):
+        return None
+    names, below = grid.rows[header : header + 2]
+    above, under = (texts[line - 1] for line in grid.lines[header : header + 2])
+    if above.find(names[0]) > under.find(below[0]) + len(below[0]):  # the labels have no name
+        names = grid.rows[header] = ("", *names)
+    return grid if len(names) == len(below) else None
+
+
 def split_line(text: str, separator: str) -> Row:
     """The cells of a line, taking quotes as they come."""
     if separator == SPACES:

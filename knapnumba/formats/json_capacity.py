@@ -44,6 +44,8 @@ def with_capacity_from(neighbours: list[Node], drafts: list[Draft]) -> list[Draf
     found = [node for neighbour in neighbours for node in _capacities_below(neighbour)]
     found = [node for node in found if names.is_plain_name(str(node.path[-1]), CAPACITY)] or found
     stated = capacity_cells(*found)
+    if len(found) > 1 and all("knapsacks" in one.path for one in found):
+        stated = replace(stated, texts=[", ".join(stated.texts)])
     notes = [f"{quote('.'.join(map(str, one.path)))} is read as the capacity" for one in found[:1]]
     return [
         one if one.capacities.texts else replace(one, capacities=stated).noted(*notes)
@@ -66,6 +68,8 @@ def _capacities_below(node: Node) -> Iterator[Node]:
 
 def _is_capacity(name: str, value: Any) -> bool:
     """A number by any name for a capacity. A plain name may have `[8]`, or a fault to report."""
+    if name == "knapsacks":
+        return isinstance(value, list) and is_numeric(value)
     if names.is_plain_name(name, CAPACITY):
         return isinstance(value, str) or is_numeric(_amounts(value))
     return isinstance(value, str) and names.names_capacity(name) and is_numeric(value)

@@ -3,8 +3,10 @@
 import json
 from collections.abc import Sequence
 
-from knapnumba.formats.columns import Columns
-from knapnumba.formats.json_search import find_instances, name_of, unused_columns_notes
+from knapnumba.formats.columns import Columns, unused_columns_notes
+from knapnumba.formats.errors import MalformedError
+from knapnumba.formats.json_search import find_instances, name_of
+from knapnumba.formats.json_sums import subset_sum
 from knapnumba.formats.json_tree import Node, as_text, is_json, parse_json
 from knapnumba.formats.numbers import spell, spell_all, whole_number
 from knapnumba.formats.remarks import with_remarked_capacity
@@ -23,7 +25,12 @@ def read(source: Source) -> list[Draft]:
     root = parse_json(source.text)
     kind = as_text(root.value.get("format")) if isinstance(root.value, dict) else ""
     if kind not in _VERSIONS:
-        drafts = find_instances(root, source.columns)
+        try:
+            drafts = find_instances(root, source.columns)
+        except MalformedError:
+            if draft := subset_sum(root, needs_target=source.capacity is None):
+                return [draft]
+            raise
         may_guess = source.capacity is None and any(one.has_letter_key for one in drafts)
         if not may_guess or has_capacity(with_remarked_capacity(drafts, source.text)):
             return drafts

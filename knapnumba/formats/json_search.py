@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from knapnumba.formats import json_capacity, names
-from knapnumba.formats.columns import Columns, assign_roles, loose_name_notes
+from knapnumba.formats.columns import Columns, assign_roles, loose_name_notes, unused_columns_notes
 from knapnumba.formats.errors import quote, unclear_capacity
 from knapnumba.formats.json_tree import Node, as_text, is_numeric
 from knapnumba.formats.names import CAPACITY, PROFIT, WEIGHT, ignored_notes, role_of, words_of
@@ -221,7 +221,3 @@ def _flat(node: Node) -> Cells:
 def name_of(node: Node) -> str:
     name = next((value for key, value in node.value.items() if words_of(key) == ("name",)), "")
     return name if isinstance(name, str) else ""
-
-
-def unused_columns_notes(given: Columns | None) -> list[str]:
-    return ["--columns is not used: the file names its lists"] if given else []

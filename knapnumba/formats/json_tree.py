@@ -11,8 +11,14 @@ from typing import Any
 import numpy as np
 
 from knapnumba.formats.decoding import COMMENT_START
-from knapnumba.formats.errors import MalformedError, line_at, quote
-from knapnumba.formats.names import candidates
+from knapnumba.formats.errors import (
+    TOO_MANY_ITEMS,
+    MalformedError,
+    TooManyItemsError,
+    line_at,
+    quote,
+)
+from knapnumba.formats.names import candidates, role_of
 from knapnumba.formats.numbers import Cells, is_number
 from knapnumba.limits import MAX_ITEMS
 
@@ -23,10 +29,14 @@ MAX_JSON_VALUES = 8 * MAX_ITEMS
 # A JSON string cannot span lines, so a line that begins like a comment is one.
 _COMMENT_LINE = re.compile(rf"^[ \t]*+(?:{COMMENT_START}).*", re.MULTILINE)
 _OPENING = re.compile(
-    rf"(?:\s*+(?:{COMMENT_START}).*+)*+\s*+(?:\{{(?!\s*+['A-Za-z])|\[(?![A-Za-z]))"
+    rf"(?:\s*+(?:{COMMENT_START}).*+)*+\s*+(?:\{{(?!\s*+['A-Za-z])|\[(?![ \t]*+[^\W\d]|#\]))"
 )
 _STRING = re.compile(r'"(?:[^"\\\n]++|\\.)*+"?')
 _NEXT_OBJECT = re.compile(r"\}(?=\s*+(?<=\n)\{)")
+_LIST_START = re.compile(r'(?:"(\w++)"\s*+:|\A)\s*+\[(?=\s*+([\[{]?))')
+_LIST_END = re.compile(r"\](?!\s*+,\s*+\[)")
+# What stands between the members of a list, by the bracket that the first opens with.
+_COMMA_AFTER = {"": re.compile(","), "[": re.compile(r"\],\s*\["), "{": re.compile(r"\},\s*\{")}
 _PUNCTUATION = re.compile(r"[\s,:]*")
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b"[]{}\n"))
 
@@ -113,6 +123,7 @@ def parse_json(text: str) -> Node:
     if sum(map(text.count, ",[{")) > MAX_JSON_VALUES:
         raise MalformedError(None, f"more than the limit of {MAX_JSON_VALUES:,} JSON values")
     text = _COMMENT_LINE.sub("", text)
+    _check_lengths(text)
     if text.lstrip().startswith("{") and _NEXT_OBJECT.search(text):  # JSON Lines
         text = f"[{_NEXT_OBJECT.sub('},', text)}]"
     _check_depth(text)
@@ -146,6 +157,19 @@ def _line_of(text: str, path: Steps) -> int:
                 position = after(after(position))
             position = after(position)
     return line_at(text, position)
+
+
+def _check_lengths(text: str) -> None:
+    """Refuse too long a list of items, weights or profits before paying for its values."""
+    for start in _LIST_START.finditer(text) if text.count(",") >= MAX_ITEMS else ():
+        key = start[1] or "items"
+        if role_of(key) or key.lower() == "items":
+            if not (end := _LIST_END.search(text, start.end())):
+                return
+            span = start.end(), end.start()
+            comma = _COMMA_AFTER[start[2]].search(text, *span)
+            if comma and text.count(comma[0], *span) >= MAX_ITEMS:
+                raise TooManyItemsError(line_at(text, start.end()), TOO_MANY_ITEMS)
 
 
 def _check_depth(text: str) -> None:

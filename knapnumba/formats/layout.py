@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
 
-from knapnumba.formats.errors import MalformedError, quote
+from knapnumba.formats.errors import MalformedError, TooManyItemsError, quote
 from knapnumba.formats.numbers import Cells, is_number, spell, spell_all, whole_number
 from knapnumba.formats.source import Draft
 from knapnumba.instances.instance import Instance
@@ -171,8 +171,11 @@ def comma_rows(instance: Instance, letters: str) -> list[str]:
 
 def item_count(cell: Cells, name: str = "item count") -> int:
     count = whole_number(cell.texts[0])
-    if count is None or count > MAX_ITEMS:
+    if count is None:
         raise cell.fault(0, name, f"is not a whole number from 0 to {MAX_ITEMS:,}")
+    if count > MAX_ITEMS:
+        cause = f"the {name} {quote(cell.texts[0])} is above the limit of {MAX_ITEMS:,}"
+        raise TooManyItemsError(cell.line_of(0), cause)
     return count
 
 

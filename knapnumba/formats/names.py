@@ -40,7 +40,8 @@ _LONGEST_NAME = 80
 @functools.lru_cache(maxsize=1024)
 def words_of(name: str) -> tuple[str, ...]:
     """The lower-case words of a name, less anything in brackets. A slash or a % is a word."""
-    name = _BRACKETED.sub(" ", unicodedata.normalize("NFKC", name[:_LONGEST_NAME]))
+    name = unicodedata.normalize("NFKC", name[:_LONGEST_NAME])
+    name = _BRACKETED.sub(" ", re.sub(r"^\[([^\]]*)\]$", r"\1", name))  # as SQL quotes a name
     name = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", name)
     return tuple(re.findall(r"[^\W_]+|[/%]", name.casefold()))
 

@@ -1,18 +1,21 @@
 """Files of bare numbers: as the user's layout describes them, or as a named one does."""
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 
 from knapnumba.formats.columns import item_letters
 from knapnumba.formats.errors import MalformedError
-from knapnumba.formats.grid import SPACES, Grid
+from knapnumba.formats.grid import HEAD_ROWS, SPACES, Grid
 from knapnumba.formats.layout import Layout, item_count
 from knapnumba.formats.names import CAPACITY, role_of
 from knapnumba.formats.numbers import Cells, is_number, whole_number
 from knapnumba.formats.source import Draft, Source
 from knapnumba.instances.instance import Instance
+from knapnumba.limits import MAX_ITEMS
 
 _BLANKS = (SPACES, "\t")
+_ROW_OF_NUMBERS = re.compile(r"\n(?=[^\w\n#/%]*+\d)")
 
 
 def bare_numbers(grid: Grid) -> tuple[Cells, list[str]]:
@@ -57,7 +60,7 @@ class NamedLayout:
             is_even = all(grid.width(index) == 2 for index in range(opening, len(grid.rows)))
             advice = f"read as '{self.text.lstrip('/ ')}'; --layout describes others"
             advice += f"; {if_table}" if is_even else ""
-            raise MalformedError(error.line, f"{error} ({advice})") from None
+            raise type(error)(error.line, f"{error} ({advice})") from None
 
         notes = grid.skipped_notes(range(opening))
         is_like_table = grid.width(opening) == 2 and grid.separator not in _BLANKS
@@ -149,6 +152,14 @@ def check_items(grid: Grid, start: int, count: int, width: int) -> None:
                 f"expected {width} numbers for item {index - start + 1:,} of {count:,}, "
                 f"found {grid.shown(index)}",
             )
+
+
+def may_count_rows(head: Grid, text: str) -> bool:
+    """Whether the text may begin `c n`: its second number is about its number of rows."""
+    start = head.opening or 0
+    second = head.cells(range(start, min(start + 2, len(head.rows)))).texts[1:2]
+    count, rows = whole_number("".join(second)) or 0, len(_ROW_OF_NUMBERS.findall(text))
+    return count <= MAX_ITEMS and 0 <= rows - count <= HEAD_ROWS
 
 
 def _check_ids(ids: Cells) -> None:

@@ -2,23 +2,26 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 
-from knapnumba.formats import burkardt, json_layout, pasted
+from knapnumba.formats import blocks, burkardt, json_layout, pasted, thief
 from knapnumba.formats.columns import parse_columns
 from knapnumba.formats.decoding import decode, load
-from knapnumba.formats.errors import MalformedError, quote
+from knapnumba.formats.errors import MalformedError, TooManyItemsError, quote
 from knapnumba.formats.layout import Layout, parse_layout
 from knapnumba.formats.models import find_constraints, find_model
 from knapnumba.formats.numbers import parse
-from knapnumba.formats.positional import bare_numbers
-from knapnumba.formats.registry import FORMATS
+from knapnumba.formats.positional import bare_numbers, may_count_rows
+from knapnumba.formats.registry import FORMATS, Reader
 from knapnumba.formats.remarks import with_remarked_capacity
 from knapnumba.formats.source import Draft, Source, finish
 from knapnumba.instances.instance import Instance
 from knapnumba.public import public
 from knapnumba.records import file_named
+
+_HEAD = 20_000  # characters
 
 
 @public
@@ -65,21 +68,43 @@ def read_instances(
 def _instances(
     source: Source, layout: Layout | None, name: str, notes: list[str]
 ) -> list[Instance]:
-    code = None if layout else pasted.parse(source)
-    try:
-        drafts = pasted.read(code, source) if code else _drafts(source, layout)
-        if source.capacity is None and not code:
+    def finished(drafts: list[Draft], *, has_read_remarks: bool = False) -> list[Instance]:
+        if source.capacity is None and not has_read_remarks:
             drafts = with_remarked_capacity(drafts, source.text)
         return [
             finish(draft, source.capacity, f"{name}#{number}" if len(drafts) > 1 else name, notes)
             for number, draft in enumerate(drafts, 1)
         ]
+
+    code = None if layout else pasted.parse(source)
+    try:
+        if code:
+            return finished(pasted.read(code, source), has_read_remarks=True)
+        _check_stated_count(source, layout)
+        return finished(_drafts(source, layout))
+    except TooManyItemsError:
+        raise
     except MalformedError as error:
-        # A model is looked for only now, so that no title can get a good file refused.
+        # Blocks and models are looked for only now, so that no title can spoil a good file.
+        if not layout and (drafts := blocks.read(source)):
+            return finished(drafts)
         if code:
             raise
         constraints = None if layout or source.columns else find_constraints(source.text)
         raise find_model(source.text) or constraints or error from None
+
+
+def _check_stated_count(source: Source, layout: Layout | None) -> None:
+    """Refuse a large file by its head, if that states too many items."""
+    head = replace(source, text=source.text[:_HEAD])
+    try:
+        if len(source.text) > _HEAD and not burkardt.recognises(head):
+            _drafts(head, layout)
+    except TooManyItemsError:
+        if layout or not may_count_rows(head.grid, source.text):
+            raise
+    except MalformedError:
+        pass  # the whole file may have no such fault
 
 
 def _drafts(source: Source, layout: Layout | None) -> list[Draft]:
@@ -90,9 +115,7 @@ def _drafts(source: Source, layout: Layout | None) -> list[Draft]:
     if layout:
         numbers, notes = bare_numbers(source.grid)
         return layout.read(numbers, source.grid.separator, notes)
-    if burkardt.recognises(source):
-        return burkardt.read(source)
-    codecs = (entry.codec for entry in FORMATS.values())
+    codecs: list[Reader] = [thief, burkardt, *(entry.codec for entry in FORMATS.values())]
     return next(codec for codec in codecs if codec.recognises(source)).read(source)
 
 

@@ -9,11 +9,14 @@ from knapnumba.formats.source import Draft, Source
 from knapnumba.instances.instance import Instance
 
 
-class Codec(Protocol):
-    """A format's module, or a `NamedLayout`. `order` is pw or wp."""
-
+class Reader(Protocol):
     def recognises(self, source: Source) -> bool: ...
     def read(self, source: Source) -> list[Draft]: ...
+
+
+class Codec(Reader, Protocol):
+    """A format's module, or a `NamedLayout`. `order` is pw or wp."""
+
     def write(self, instances: Sequence[Instance], order: str) -> str: ...
 
 

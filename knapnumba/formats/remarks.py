@@ -1,6 +1,7 @@
-"""A capacity that is stated only in a comment or a title."""
+"""A capacity that is stated only in a comment, a title or a closing sentence."""
 
 import re
+from collections.abc import Container
 from dataclasses import replace
 
 from knapnumba.formats import names
@@ -18,23 +19,33 @@ _LABELLED_NUMBER = re.compile(
 )
 
 
-def with_remarked_capacity(drafts: list[Draft], text: str) -> list[Draft]:
-    """The drafts, with the capacity from the file's remarks if none has one of its own."""
+def with_remarked_capacity(
+    drafts: list[Draft], text: str, sentences: Container[int] = ()
+) -> list[Draft]:
+    """The drafts, with the capacity from the file's remarks if none has one of its own.
+
+    The remarks are the comments, the titles, and the lines in `sentences`.
+    """
     if has_capacity(drafts):
         return drafts
     first = drafts[0]
     titles = first.weights.line_of(0) - 1 if first.separator and first.weights.texts else 0
     texts, lines, notes, unread = [], [], [], []
     for line, content in enumerate(text.split("\n"), 1):
-        remark = (content if line <= titles else "".join(_COMMENT.findall(content)))[:1000]
-        for match in filter(_states_capacity, _LABELLED_NUMBER.finditer(remark)):
+        is_prose = line <= titles or line in sentences
+        remark = (content if is_prose else "".join(_COMMENT.findall(content)))[:1000]
+        for match in capacities_in(remark):
             texts.append(match["number"])
             lines.append(line)
             notes.append(f"{quote(match[0])} on line {line} is read as the capacity")
-        if "capacity" in remark.lower():
+        if "capacit" in remark.lower():
             unread.append(f"line {line} mentions a capacity, but states none clearly")
     stated = Cells(texts, lines.__getitem__)
     return [replace(one, capacities=stated).noted(*(notes or unread)[:3]) for one in drafts]
+
+
+def capacities_in(remark: str) -> list[re.Match[str]]:
+    return list(filter(_states_capacity, _LABELLED_NUMBER.finditer(remark)))
 
 
 def _states_capacity(match: re.Match[str]) -> bool:

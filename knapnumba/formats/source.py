@@ -1,12 +1,13 @@
 """What every reader is given, and what it hands back."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
 from knapnumba.formats.columns import Columns
-from knapnumba.formats.errors import MalformedError
+from knapnumba.formats.errors import SEVERAL_KNAPSACKS, TOO_MANY_ITEMS, MalformedError
 from knapnumba.formats.grid import Grid, split_text
 from knapnumba.formats.numbers import (
     NO_CELLS,
@@ -19,6 +20,9 @@ from knapnumba.formats.numbers import (
 from knapnumba.formats.scaling import scale
 from knapnumba.instances.instance import Instance
 from knapnumba.limits import MAX_CAPACITY, MAX_ITEMS
+
+# No member begins with two figures of which the first is 0, as the end of `1,000` does.
+_LIST = re.compile(r"[\[{(]?\d[\d.]*+(?:[,;]?\s++(?!0\d)\d[\d.]*+)++[\]})]?")
 
 
 @dataclass(frozen=True)
@@ -65,8 +69,7 @@ def has_capacity(drafts: Sequence[Draft]) -> bool:
 def finish(draft: Draft, capacity: str | None, name: str, file_notes: Sequence[str]) -> Instance:
     """Check and scale the numbers of a draft. `capacity` replaces the draft's own."""
     if len(draft.weights.texts) > MAX_ITEMS:
-        line = draft.weights.line_of(MAX_ITEMS)
-        raise MalformedError(line, f"more than the limit of {MAX_ITEMS:,} items")
+        raise MalformedError(draft.weights.line_of(MAX_ITEMS), TOO_MANY_ITEMS)
     if len(draft.weights.texts) != len(draft.profits.texts):
         cause = f"{len(draft.weights.texts):,} weights but {len(draft.profits.texts):,} profits"
         line = (draft.profits if draft.profits.texts else draft.weights).line_of(0)
@@ -132,5 +135,8 @@ def _agreed_capacity(stated: Cells) -> tuple[int, int]:
             if len(numbers) > 1:
                 raise ValueError(f"differs from the one on line {stated.line_of(0)}")
         except ValueError as error:
-            raise stated.fault(stated.texts.index(text), "capacity", str(error)) from None
+            cause = str(error)
+            if _LIST.fullmatch(text):
+                cause = f"is a list: {SEVERAL_KNAPSACKS}; --capacity picks one"
+            raise stated.fault(stated.texts.index(text), "capacity", cause) from None
     return numbers.pop()

@@ -4,18 +4,29 @@ import re
 from collections.abc import Sequence
 
 from knapnumba.formats.columns import assign_roles
-from knapnumba.formats.errors import list_some
-from knapnumba.formats.grid import HEAD_ROWS, MAX_COLUMNS, SPACES, Grid, Row, split_line
+from knapnumba.formats.errors import MalformedError, list_some
+from knapnumba.formats.grid import (
+    HEAD_ROWS,
+    MAX_COLUMNS,
+    SPACES,
+    Grid,
+    Row,
+    split_at_gaps,
+    split_line,
+)
 from knapnumba.formats.layout import comma_rows
 from knapnumba.formats.names import CAPACITY, UNITS, WEIGHT, is_plain_name, role_of, words_of
 from knapnumba.formats.numbers import Cells, count_numbers, is_number, spell, whole_number
+from knapnumba.formats.remarks import capacities_in, with_remarked_capacity
 from knapnumba.formats.rows import read_rows
-from knapnumba.formats.source import Draft, Source
+from knapnumba.formats.source import Draft, Source, has_capacity
 from knapnumba.instances.instance import Instance
 
 _TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt|totale|totaal):?", re.IGNORECASE)
+_AMOUNT = re.compile(r"\W*\d")
+_SENTENCE = re.compile(r"[^\W\d] \S+ \S.*[.?!]$")
 _OTHERWISE = "; for numbers that are not a table, use --layout"
-_LABELLED_NUMBER = re.compile(r"(\D{1,80}?)[\s:=]+(\d.*)")
+_LABELLED_NUMBER = re.compile(r"(\D{1,80}?)[\s:=]+(\d.*|\[[\d.]+ .*)")
 
 
 def recognises(source: Source) -> bool:
@@ -24,7 +35,16 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source) -> list[Draft]:
-    grid = source.grid
+    try:
+        return _read(source, source.grid)
+    except MalformedError:
+        is_spaced = source.grid.separator == SPACES and source.columns is None
+        if not (aligned := is_spaced and split_at_gaps(source.text)):
+            raise
+        return _read(source, aligned)
+
+
+def _read(source: Source, grid: Grid) -> list[Draft]:
     for index, row in enumerate(grid.rows[:HEAD_ROWS]):
         if len(row) > MAX_COLUMNS:
             raise grid.fault(index, f"more than the limit of {MAX_COLUMNS:,} columns")
@@ -65,6 +85,7 @@ def read(source: Source) -> list[Draft]:
         lambda at: grid.column(body, at),
         _capacity_rows(grid, body, roles.get(CAPACITY)),
     )
+    drafts = _with_closing_capacity(drafts, source, grid, end)
     return [draft.noted(*_item_notes(draft)) for draft in drafts]
 
 
@@ -121,15 +142,38 @@ def _opens_with_sizes(source: Source, body: range) -> bool:
 
 
 def _find_end(grid: Grid, start: int) -> int:
-    """The row after the last item: a total and the capacity may follow, in either order."""
+    """The row after the last item: a total, the capacity and sentences may follow, in any order."""
     end, has_total = len(grid.rows), False
     while end > start:
         if not has_total and any(map(_TOTAL.fullmatch, grid.rows[end - 1])):
             has_total = True
-        elif not _stated_capacity(grid, end - 1):
+        elif not (_stated_capacity(grid, end - 1) or _is_sentence(grid, end - 1)):
             break
         end -= 1
     return end
+
+
+def _is_sentence(grid: Grid, index: int) -> bool:
+    """Whether a row below the items is prose. Cut at spaces, its capacity is a cell too."""
+    row = grid.filled(index)
+    amounts = sum(_AMOUNT.match(cell) is not None for cell in row)
+    if grid.header in (None, index - 1) or amounts > (grid.separator == SPACES):
+        return False
+    text = " ".join(row)[:1000]
+    return bool(_SENTENCE.search(text) or capacities_in(text))
+
+
+def _with_closing_capacity(
+    drafts: list[Draft], source: Source, grid: Grid, end: int
+) -> list[Draft]:
+    """A sentence below the table may state the capacity, so half the weight is no safe guess."""
+    sentences = [index for index in range(end, len(grid.rows)) if _is_sentence(grid, index)]
+    if sentences and source.capacity is None:
+        drafts = with_remarked_capacity(drafts, source.text, {grid.lines[at] for at in sentences})
+        if not has_capacity(drafts):
+            cause = f"{grid.shown(sentences[0])} is no item, and states no clear capacity"
+            raise grid.fault(sentences[0], f"{cause}: give --capacity")
+    return drafts
 
 
 def _check_widths(grid: Grid, body: range, width: int, *, has_capacity_last: bool) -> None:
@@ -155,7 +199,7 @@ def _used_width(row: Row) -> int:
 def _stated_capacity(grid: Grid, index: int) -> str | None:
     """The number in a row like `Capacity: 50`."""
     match = _LABELLED_NUMBER.fullmatch(" ".join(grid.filled(index))[:200])
-    if not match or count_numbers(grid.rows[index]) > 1:
+    if not match or (count_numbers(grid.rows[index]) > 1 and "capacities" not in match[1].lower()):
         return None
     has_weights = WEIGHT in map(role_of, grid.rows[grid.header or 0])
     is_budget = words_of(match[1])[-1:] == ("budget",) and not has_weights
@@ -164,7 +208,8 @@ def _stated_capacity(grid: Grid, index: int) -> str | None:
 
 def _is_units(row: Row) -> bool:
     """Whether a row is like `kg,$` or `(tonnes),(euros)`."""
-    return all(UNITS.issuperset(words_of(cell)) and not re.search(r"\d", cell) for cell in row)
+    words = (word for cell in row if not cell.startswith("[") for word in words_of(cell))
+    return UNITS.issuperset(words) and not re.search(r"\d", "".join(row))
 
 
 def _comment_notes(grid: Grid, width: int) -> list[str]:

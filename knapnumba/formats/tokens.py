@@ -9,7 +9,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from knapnumba.formats.errors import MalformedError
+from knapnumba.formats.errors import TOO_MANY_ITEMS, MalformedError
 from knapnumba.formats.json_tree import MAX_DEPTH, TOO_DEEP
 from knapnumba.formats.names import UNITS, is_plain_name, names_capacity, role_of
 from knapnumba.limits import MAX_ITEMS
@@ -108,4 +108,4 @@ def _check_length(text: str) -> None:
         numbers = longest.translate(str.maketrans(",;|-", "    ")).split(maxsplit=MAX_ITEMS)
         openings = max(map(text.count, ("(", "[", "{", "- ")))
         if len(numbers) > MAX_ITEMS or openings > MAX_ITEMS + MAX_DEPTH:
-            raise MalformedError(None, f"a list has more than the limit of {MAX_ITEMS:,} items")
+            raise MalformedError(None, f"a list has {TOO_MANY_ITEMS}")

@@ -172,7 +172,7 @@ def test_a_whole_instance_with_a_parts_name_is_read_alone(parts, numbers):
         ({"w": "4\n3", "c": "8"}, "p01_p.txt is missing"),
         ({"w": "4\n3", "p": "9\n-5", "c": "8"}, "p01_p.txt, line 2: the profit of item 2"),
         ({"w": "4\n3", "p": "9", "c": "8"}, "2 weights but 1 profits"),
-        ({"w": "4", "p": "9", "c": "8\n8"}, "p01_c.txt, line 2: .* only one knapsack"),
+        ({"w": "4", "p": "9", "c": "8\n8"}, "p01_c.txt, line 2: .* several knapsacks"),
     ],
 )
 def test_a_fault_in_a_set_names_its_part(parts, texts, cause):
@@ -190,7 +190,10 @@ def test_a_fault_in_a_set_names_its_part(parts, texts, cause):
         ("set I := a b;\nparam: weight value :=\na 4 9\nb 3 5;", "AMPL format"),
         ("# capacity: 8\n# capacity: 9\n" + TABLE, "differs from the one on line 1"),
         (json.dumps({"a": {"capacity": 8}, "b": {"capacity": 9}, **LISTS}), "differs from"),
-        (json.dumps({"capacities": [8, 8], **LISTS}), "capacity '8, 8' is not a number"),
+        (
+            json.dumps({"capacities": [8, 8], **LISTS}),
+            "'8, 8' is a list: there are several knapsacks",
+        ),
         (json.dumps({"bag": {"capacity": "n/a"}, **LISTS}), "capacity 'n/a' is not a number"),
         ('{"a": [[4, 9]], "b": [[3, 5]]}', "both 'a' and 'b' could be the items"),
     ],

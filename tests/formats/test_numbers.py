@@ -119,7 +119,7 @@ def test_one_decimal_mark_holds_for_an_instance(read, numbers, rows, weight, not
         ("1 5\n1 1e999999999", "too large"),
         ("1 5\n1 1e-999999999", "too small"),
         ("1 1e30\n1 1", "above the limit"),
-        ("4000001 5\n1 1", "from 0 to 4,000,000"),
+        ("4000001 5\n1 1", "above the limit of 4,000,000"),
         pytest.param("1 5\n1 " + "9" * 5000, "longer than 100", id="long"),
         pytest.param(f'{{"w": [{"9" * 5000}], "p": [1]}}', "longer than 100", id="long in JSON"),
         pytest.param("[\n" * 100_000, "line 65: nested deeper", id="deep"),
@@ -150,3 +150,41 @@ def test_size_limits_are_enforced(read, monkeypatch, module, limit, text):
     monkeypatch.setattr(module, limit, 2)
     with pytest.raises(ValueError, match=r"sample.*limit"):
         read(text)
+
+
+@pytest.mark.parametrize(
+    ("head", "row", "options"),
+    [
+        ("4000001 8\n", "9 4\n", {}),
+        ("4000001\n", "1 9 4\n", {}),
+        ("big\nn 4000001\nc 8\n", "1,9,4,0\n", {}),
+        ("8 4000001 ", "9 4 ", {"layout": "c n {p w}"}),
+    ],
+)
+def test_a_count_above_the_limit_is_refused_before_the_rest_is_split(
+    read, monkeypatch, head, row, options
+):
+    lengths = []
+    monkeypatch.setattr(
+        source, "split_text", lambda text: lengths.append(len(text)) or grid.split_text(text)
+    )
+    with pytest.raises(ValueError, match="'4000001' is above the limit of 4,000,000"):
+        read(head + row * 50_000, **options)
+    assert max(lengths) < 50_000
+
+
+@pytest.mark.parametrize("head", ["4000001 6000\n", "4000001\n6000\n"])
+def test_a_large_capacity_that_comes_first_is_no_count(read, head):
+    instance = read(head + "9 4\n" * 6000)
+    assert (len(instance.weights), instance.capacity) == (6000, 4_000_001)
+
+
+@pytest.mark.parametrize(
+    ("opening", "member"),
+    [('{"weights": [', "1"), ('{"items": [', '{"w": 1, "p": {"a": 1}}'), ("[", "[1, 1]")],
+)
+def test_too_long_a_json_list_is_refused_before_it_is_parsed(read, monkeypatch, opening, member):
+    monkeypatch.setattr(json_tree, "MAX_ITEMS", 3)
+    for count, cause in ((3, "not valid JSON"), (4, "more than the limit")):
+        with pytest.raises(ValueError, match=cause):
+            read(opening + ",\n ".join([member] * count) + "] damaged")

@@ -142,7 +142,7 @@ def test_lists_in_a_title_are_not_the_items(read, numbers, title):
         ("v = [9, 5]\nw = [[4, 3], [1, 2]]", 2, "holds 2 lists, not one"),
         ("v = [9, 5]\nw = [4, 3", 2, "'w' is not written out"),
         ("const w = load(4,3), v = load(9,5), cap = 8;", 1, "no items found"),
-        (LISTS + "data['bin_capacities'] = [8, 8]", 3, "'8, 8' is not a number"),
+        (LISTS + "data['bin_capacities'] = [8, 8]", 3, "several knapsacks"),
         ("v = [9, 5]\nw = [4]", 1, "1 weights but 2 profits"),
         ("costs = [9, 5]\nweights = [4, 3]", 2, "no list of profits"),
     ],
