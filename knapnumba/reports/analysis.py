@@ -84,7 +84,9 @@ def analyse(
     comparisons = {name: Comparison(*own) for name, own in side_by_side(solvers, jobs_of).items()}
     found = [(solution.profit, solution.optimal) for solution, _ in comparisons.values()]
     if not any(is_proved for _, is_proved in found):
-        best = optimum(weights, profits, instance.capacity, Budget(max_work, max_memory))
+        # As a job it shows progress, and holds up no Ctrl-C.
+        job = partial(optimum, weights, profits, instance.capacity, Budget(max_work, max_memory))
+        (best,) = side_by_side(["optimum"], lambda _: [job])["optimum"]
         found.append((best.profit, best.is_optimal))
 
     varies = len(weights) > 1 and np.ptp(weights) > 0 and np.ptp(profits) > 0
