@@ -84,7 +84,7 @@ def generate(
     items, jooken = len(instances[0].weights), Jooken(**shape)
     if recipe is None and family == "jooken" and not families.heavy_group_size(jooken, items):
         note(
-            f"Too few items for jooken's {jooken.groups} groups: all {items:,} are tiny, so the "
+            f"Too few items for jooken's {jooken.groups} groups: every item is tiny, so the "
             "instance is trivial. Raise --items, or lower --groups or --fraction.",
             "yellow",
         )
