@@ -6,7 +6,7 @@ from knapnumba.formats.columns import loose_name_notes
 from knapnumba.formats.errors import quote
 from knapnumba.formats.json_capacity import capacity_cells, capacity_key
 from knapnumba.formats.json_tree import Node, is_numeric
-from knapnumba.formats.names import CAPACITY, ignored_notes, role_of
+from knapnumba.formats.names import CAPACITY, PROFIT, ignored_notes, role_of
 from knapnumba.formats.source import Draft
 
 _NUMBERS = re.compile(r"(?i)items|num(ber)?s|set|weights|sizes|values")
@@ -27,7 +27,8 @@ def subset_sum(root: Node, *, needs_target: bool) -> Draft | None:
     # A size that is the length of the list is no target.
     targets = [key for key in targets if (key, members[key]) != ("size", str(len(numbers.texts)))]
     if needs_target and len(targets) != 1:
-        cause = f"{quote(lists[0])} is the only list, and has no clear target"
+        missing = "weights" if role_of(lists[0]) == PROFIT else "profits"
+        cause = f"{quote(lists[0])} has no list of {missing} beside it, and no clear target"
         raise root[lists[0]].fault(f"{cause}; for a subset sum, give the target as --capacity")
     notes = [f"{quote(lists[0])} is read as a subset sum: each profit equals its weight"]
     notes += loose_name_notes({CAPACITY: targets[0]}) if needs_target else []
