@@ -8,7 +8,9 @@ from collections.abc import Sequence
 from knapnumba.formats.errors import list_some, quote
 
 WEIGHT, PROFIT, CAPACITY, INSTANCE = "weight", "profit", "capacity", "instance"
-UNITS = frozenset({"g", "kg", "kgs", "lb", "lbs", "oz", "usd", "eur", "gbp"})
+_MASSES, _CURRENCIES = ("g", "kg", "kgs", "lb", "lbs", "oz"), ("usd", "eur", "gbp")
+UNITS = frozenset(_MASSES + _CURRENCIES)
+_UNIT = re.compile(rf"(?i)(?:\d ?|[(\[_])({'|'.join(UNITS)})\b")
 
 # By role and whether they are plain. The rest count only if no name is plain, and earn a note.
 _NAMES = {
@@ -102,6 +104,13 @@ def candidates(names: Sequence[str], role: str) -> list[int]:
 
 def changes_problem(name: str) -> bool:
     return bool(_QUANTITY.search(name.lower()) or CLASSES.search(name) or "conflict" in name)
+
+
+def mixed_units_notes(text: str) -> list[str]:
+    """Units are dropped, so `400 g` would outweigh `2 kg`."""
+    found = {unit.lower().rstrip("s") for unit in _UNIT.findall(text)}
+    mixed = [[unit for unit in kind if unit in found] for kind in (_MASSES, _CURRENCIES)]
+    return [f"units are not converted: it has {' and '.join(one)}" for one in mixed if one[1:]]
 
 
 def ignored_notes(what: str, names: Sequence[str]) -> list[str]:

@@ -12,6 +12,7 @@ from knapnumba.formats.decoding import decode, load
 from knapnumba.formats.errors import MalformedError, TooManyItemsError, quote
 from knapnumba.formats.layout import Layout, parse_layout
 from knapnumba.formats.models import find_constraints, find_model
+from knapnumba.formats.names import mixed_units_notes
 from knapnumba.formats.numbers import parse
 from knapnumba.formats.positional import bare_numbers, may_count_rows
 from knapnumba.formats.registry import FORMATS, Reader
@@ -59,6 +60,7 @@ def read_instances(
     name = file.name if file else "stdin"
     try:
         text, notes = decode(load(file))
+        notes += mixed_units_notes(text[:_HEAD] + text[-_HEAD:])
         return _instances(Source(text, roles, room, Path(path)), described, name, notes)
     except MalformedError as error:
         line = f", line {error.line}" if error.line else ""

@@ -155,3 +155,16 @@ def test_a_block_unlike_the_others_is_not_read_in_silence(read):
 def test_blocks_under_several_capacities_are_not_joined(read):
     with pytest.raises(ValueError, match=r"line 11: .*several knapsacks"):
         read(f"capacity: 8\n{BLOCKS}" * 2)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "items:\n  - weight: 400 {0}\n    value: 3\n  - weight: 2 kg\n    value: 5\ncapacity: 3 kg",
+        "Capacity (kg): 3\nWeight ({0}),Value (USD)\n400,3\n2,5",
+        '{{"capacity_kg": 3, "weights_{0}": [400, 2], "values": [3, 5]}}',
+    ],
+)
+def test_mixed_units_get_a_note(read, text):
+    assert "units are not converted: it has g and kg" in read(text.format("g")).notes
+    assert not any("units" in note for note in read(text.format("KG")).notes)
