@@ -205,7 +205,8 @@ def _race(ranking: Ranking) -> str:
         return ""
     runs = [len(cell.runs) for cell in ranking.dropped]
     after = [f"{runs.count(made):,} after {made:,} runs" for made in sorted(set(runs))]
-    text = f"The race dropped {counted(len(runs), 'setting')}: {listed(after, len(after))}."
+    when = f": {listed(after, len(after))}" if after[1:] else f" after {runs[0]:,} runs"
+    text = f"The race dropped {counted(len(runs), 'setting')}{when}."
     if unproved := sum(cell.was_dropped for cell in ranking.tied):
         text += f" For {unproved:,} of them, the runs so far show no clear difference."
     return text

@@ -31,7 +31,8 @@ def draw_distributions(
     for row, (cell, colour) in enumerate(zip(cells, colours, strict=False)):
         draw_runs(axes, row, cell, colour)
     axes.set_yticks(range(len(cells)), [_values_text(cell, settings) for cell in cells], fontsize=8)
-    axes.set(title="Each run, and the median", xlabel=measure(ranking), ylabel=_names(settings))
+    axes.set(title="Each run, and the median", xlabel=measure(ranking))
+    axes.set_ylabel(_names(settings), fontsize=8)
     finish_strips(axes, len(cells))
     axes.locator_params(axis="x", **{"numticks" if axes.get_xscale() == "log" else "nbins": 3})
 

@@ -72,4 +72,4 @@ def test_the_command_races_and_ends_with_the_answer(cli):
     done = cli(f"sweep {grid} --evaluations 2000 --runs 30 --race")
     assert "The race took 35 of the 60 runs" in done.stderr
     assert done.stdout.startswith("hardknap on uncorrelated: mutation_rate=0.9 is best")
-    assert "The race dropped 1 setting: 1 after 5 runs." in done.stdout
+    assert "The race dropped 1 setting after 5 runs." in done.stdout
