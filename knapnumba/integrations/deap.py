@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Callable, Iterable, MutableSequence
+from copy import deepcopy
 from functools import partial
 from typing import Any
 
@@ -25,9 +26,11 @@ class _Individual(list[int]):
         self.fitness = _Fitness()
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "_Individual":
-        """DEAP clones every child, and the generic copy would cost more than evaluating it."""
-        twin = _Individual(self)
-        twin.fitness.wvalues = self.fitness.wvalues
+        """DEAP clones every child, and copying gene by gene would cost more than evaluating it."""
+        twin = memo[id(self)] = list.__new__(type(self))
+        twin.extend(self)
+        for name, value in vars(self).items():
+            setattr(twin, name, deepcopy(value, memo))
         return twin
 
 

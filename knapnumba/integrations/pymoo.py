@@ -28,23 +28,41 @@ class PymooProblem(BaseProblem):
         out["F"] = -self.problem(genomes)
 
 
-class PaperCrossover(Crossover):
-    def __init__(self, crossover_rate: float = 1.0) -> None:
-        super().__init__(n_parents=2, n_offsprings=2, prob=crossover_rate)
+class _PaperOperator:
+    problem: Problem | None = None  # older pickles have none
 
-    def _do(self, problem: PymooProblem, parents: Any, *args: Any, **kwargs: Any) -> Any:
+    def _ours(self, solved: BaseProblem) -> Problem:
+        problem: Any = self.problem or getattr(solved, "problem", None)
+        if not hasattr(problem, "mutate"):
+            raise TypeError(
+                f"{type(solved).__name__} is no PymooProblem, so say whose genomes it has: "
+                f"{type(self).__name__}(problem=kn.Problem(...))"
+            )
+        return problem
+
+
+class PaperCrossover(_PaperOperator, Crossover):
+    """With a pymoo problem of your own, give the `Problem` whose genomes it has."""
+
+    def __init__(self, crossover_rate: float = 1.0, *, problem: Problem | None = None) -> None:
+        super().__init__(n_parents=2, n_offsprings=2, prob=crossover_rate)
+        self.problem = problem
+
+    def _do(self, problem: BaseProblem, parents: Any, *args: Any, **kwargs: Any) -> Any:
         pairs = parents.swapaxes(0, 1)  # pymoo has (parent, mating, gene)
-        children = problem.problem.crossover(pairs.reshape(-1, problem.n_var), _rng(kwargs))
+        children = self._ours(problem).crossover(pairs.reshape(-1, problem.n_var), _rng(kwargs))
         return children.reshape(pairs.shape).swapaxes(0, 1)
 
 
-class PaperMutation(Mutation):
-    def __init__(self, mutation_rate: float = 0.1) -> None:
-        super().__init__(prob=1.0)
-        self.mutation_rate = mutation_rate
+class PaperMutation(_PaperOperator, Mutation):
+    """With a pymoo problem of your own, give the `Problem` whose genomes it has."""
 
-    def _do(self, problem: PymooProblem, genomes: Any, *args: Any, **kwargs: Any) -> Any:
-        return problem.problem.mutate(genomes, _rng(kwargs), mutation_rate=self.mutation_rate)
+    def __init__(self, mutation_rate: float = 0.1, *, problem: Problem | None = None) -> None:
+        super().__init__(prob=1.0)
+        self.mutation_rate, self.problem = mutation_rate, problem
+
+    def _do(self, problem: BaseProblem, genomes: Any, *args: Any, **kwargs: Any) -> Any:
+        return self._ours(problem).mutate(genomes, _rng(kwargs), mutation_rate=self.mutation_rate)
 
 
 def _rng(arguments: dict[str, Any]) -> np.random.Generator:

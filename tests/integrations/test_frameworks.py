@@ -74,6 +74,49 @@ def test_deap_evaluates_a_generation_in_one_call(monkeypatch):
     assert (box.map(box.evaluate, []), box.map(len, population[:1]), sizes) == ([], [8], [7, 0])
 
 
+def test_deaps_clones_keep_a_users_attributes_and_so_their_parents():
+    from deap import base, tools
+
+    from knapnumba.integrations.deap import toolbox
+
+    class Two(base.Fitness):
+        weights = (1.0, -1.0)
+
+    box, history = toolbox(kn.Problem(items=4)), tools.History()
+    box.decorate("mate", history.decorator)
+    parents = box.population(2)
+    history.update(parents)
+    parents[0].fitness, parents[0].steps = Two((3, 4)), [0.5]
+    first, _ = box.mate(*map(box.clone, parents))
+    assert history.genealogy_tree[first.history_index] == (1, 2)
+    assert (first.fitness.values, first.steps) == ((3, 4), [0.5])
+    assert first.steps is not parents[0].steps
+
+
+def test_the_pymoo_operators_serve_a_users_own_problem_with_two_objectives():
+    from pymoo.algorithms.moo.nsga2 import NSGA2
+    from pymoo.core.problem import Problem
+    from pymoo.optimize import minimize
+
+    from knapnumba.integrations.pymoo import PaperCrossover, PaperMutation
+
+    ours = kn.Problem("expknap", "uncorrelated", items=8)
+
+    class HardAndLight(Problem):
+        def _evaluate(self, genomes, out):
+            out["F"] = np.column_stack([-ours(genomes), genomes.sum(axis=1)])
+
+    def front(generations, **given):
+        operators = {"crossover": PaperCrossover(**given), "mutation": PaperMutation(**given)}
+        algorithm = NSGA2(20, sampling=ours.sample(20, np.random.default_rng(1)), **operators)
+        problem = HardAndLight(n_var=16, n_obj=2, xl=ours.bounds[:, 0], xu=ours.bounds[:, 1])
+        return minimize(problem, algorithm, ("n_gen", generations), seed=1).F
+
+    assert (front(15, problem=ours).min(axis=0) < front(1).min(axis=0)).all()
+    with pytest.raises(TypeError, match=r"PaperCrossover\(problem="):
+        front(2)
+
+
 @pytest.mark.parametrize(("population", "seed"), [(2, 1), (4, 1), (7, 2**48 - 1)])
 def test_pygad_evolves_small_populations_from_any_seed(population, seed):
     import pygad
