@@ -82,6 +82,14 @@ def test_a_results_instance_can_be_saved_and_searched_from(tmp_path):
         kn.evolve(start=[kn.Instance([5, 6], [5, 6], room) for room in (7, 8)], evaluations=2)
 
 
+@pytest.mark.parametrize(("kind", "difference"), [(None, 0), ("strong", 5)])
+def test_starting_instances_do_not_cap_a_larger_max_weight(kind, difference):
+    start = [kn.Instance([20_000, 7], [20_000 + difference, 7 + difference], 10_003)]
+    for max_weight, heaviest in [(10**6, 10**6 - difference), (20_000, 20_000)]:
+        result = kn.evolve("expknap", kind, start=start, max_weight=max_weight, evaluations=1)
+        assert result.settings.space.rule.heaviest == heaviest
+
+
 def test_an_unknown_record_is_named():
     for read in (kn.read_instances, kn.Recipe.load):
         with pytest.raises(ValueError, match="did you mean combo/50"):

@@ -6,7 +6,7 @@ from typing import Any
 from knapnumba.arrays import PROFIT, WEIGHT, Population
 from knapnumba.instances.instance import Instance
 from knapnumba.instances.population import PopulationLike, as_population
-from knapnumba.instances.space import Space
+from knapnumba.instances.space import Space, default_max_profit
 from knapnumba.instances.types import PAPER_TYPES
 from knapnumba.search.settings import DEFAULTS
 
@@ -29,7 +29,10 @@ def fitted_settings(instances: Sequence[Instance], given: Mapping[str, Any]) -> 
     }
     if given.get("instance_type", "subset") in PAPER_TYPES:  # R shapes the rule of any other class
         fitted["max_weight"] = max(int(weights.max()), DEFAULTS["max_weight"])
-        fitted["max_profit"] = max(int(profits.max()), DEFAULTS["max_profit"])
+        instance_type = given.get("instance_type", fitted["instance_type"])
+        usual = default_max_profit(instance_type, given.get("max_weight", DEFAULTS["max_weight"]))
+        if profits.max() > usual:  # a lower limit would cap the weights that were asked for
+            fitted["max_profit"] = int(profits.max())
     if not _have_half_the_weight(instances) and not loses_capacities(instances, given):
         fitted["capacity"] = instances[0].capacity
     return {
