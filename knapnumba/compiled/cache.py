@@ -9,6 +9,7 @@ import hashlib
 import os
 import pickle
 import sys
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -23,6 +24,8 @@ from knapnumba.digests import PACKAGE, is_unedited, kernel_digest
 
 _SETTINGS = ("BOUNDSCHECK", "DEBUGINFO_DEFAULT", "LOOP_VECTORIZE", "OPT", "SLP_VECTORIZE")
 _SEAL_BYTES = 32
+_OWN_FOLDER = PACKAGE / "__pycache__"
+_SECONDS_KEPT_UNUSED = 30 * 24 * 3600
 
 
 class KernelCache:
@@ -61,7 +64,7 @@ class KernelCache:
                 return
             path = folder / self._file_name(signature, compiled.target_context)
             for entry in filter(self._is_outdated, folder.glob("*.*.*.*.kernel")):
-                entry.unlink(missing_ok=True)
+                _discard(entry)
             content = dumps(compiled._reduce())
             write_atomically(path, _seal(path, content) + content)
 
@@ -97,13 +100,24 @@ def cache_folder() -> Path | None:
 def _folders() -> list[Path]:
     """NUMBA_CACHE_DIR, the package's own folder and the user's. Kernels are read from each
     in turn, as far as the first that can be written."""
-    install = f"knapnumba-{_short_hash(str(PACKAGE))}"
+    # Not "knapnumba-HASH", in which 0.3 deletes the kernels of every other version.
+    install = f"knapnumba-kernels-{_short_hash(str(PACKAGE))}"
     personal = os.getenv("LOCALAPPDATA") or os.getenv("XDG_CACHE_HOME") or "~/.cache"
     folders = [Path(numba.config.CACHE_DIR, install)] if numba.config.CACHE_DIR else []
-    folders.append(PACKAGE / "__pycache__")
+    folders.append(_OWN_FOLDER)
     with suppress(RuntimeError):  # a user may have no home
         folders.append(Path(personal, install).expanduser())
     return [folder.absolute() for folder in folders]
+
+
+def _discard(entry: Path) -> None:
+    """Outside the package, it may belong to another version that is installed at the same path,
+    as in two containers with one home. So there it stays for as long as it is read."""
+    with suppress(OSError):
+        times = entry.stat()
+        unused = time.time() - max(times.st_atime, times.st_mtime)
+        if entry.parent == _OWN_FOLDER or unused > _SECONDS_KEPT_UNUSED:
+            entry.unlink()
 
 
 def _seal(path: Path, content: bytes) -> bytes:

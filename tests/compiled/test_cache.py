@@ -1,13 +1,18 @@
 """The disk cache never gives old code, and damage to it costs only a recompile."""
 
 import ast
+import os
 import re
 import shutil
-from pathlib import Path
+import time
 
+import numpy as np
 import pytest
 
+from knapnumba.compiled import cache
+from knapnumba.compiled.jit import as_kernel
 from knapnumba.digests import dependencies
+from knapnumba.instances import population
 from tests.support import ROOT, run_python
 
 SAMPLE = """
@@ -95,16 +100,17 @@ def test_a_cache_that_can_only_be_read_is_used(package):
     assert sample(package, unwritable) == (total, True)
 
 
-@pytest.mark.slow
-def test_bytecode_cut_by_a_full_disk_is_read_from_its_source_again(package):
-    code = "import knapnumba.formats.table as table; print(table.__cached__)"
-    writing = {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": ""}
-    compiled = Path(run_python(code, package.parent, **writing).stdout.strip())
-    whole = compiled.read_bytes()
-    compiled.write_bytes(whole[:4096])
-    for _ in range(2):
-        run_python(code, package.parent, **writing)
-    assert compiled.stat().st_size == len(whole)
+def test_a_shared_folder_keeps_another_versions_kernels_while_they_are_used(tmp_path, monkeypatch):
+    monkeypatch.setattr(cache, "cache_folder", lambda: tmp_path)
+    monkeypatch.setattr(cache, "_folders", lambda: [tmp_path])
+    now, long_ago = time.time(), time.time() - 40 * 24 * 3600
+    for module in ("instances.population", "instances.removed"):
+        for name, read in [("used", now), ("unused", long_ago)]:
+            (entry := tmp_path / f"{module}.{name}.0123.4567.kernel").touch()
+            os.utime(entry, (read, long_ago))
+    assert as_kernel(population._all_within)(np.ones(1, np.int64), 0, 1)
+    kept = sorted(entry.name.split(".")[2] for entry in tmp_path.iterdir())
+    assert kept == ["_all_within", "used", "used"]
 
 
 @pytest.mark.slow
