@@ -1,6 +1,7 @@
 """What several test modules need."""
 
 import csv
+import io
 import os
 import subprocess
 import sys
@@ -14,6 +15,11 @@ EXAMPLES = ROOT / "scripts" / "examples"
 COMMAND = [sys.executable, "-m", "knapnumba"]
 # A process with a full disk would leave half a .pyc file in the environment that all tests share.
 ENVIRONMENT = {**os.environ, "PYTHONPATH": str(ROOT), "PYTHONDONTWRITEBYTECODE": "1"}
+
+
+class Screen(io.StringIO):
+    def isatty(self):
+        return True
 
 
 def data_rows(name):

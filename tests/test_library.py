@@ -15,8 +15,9 @@ import pytest
 
 import knapnumba as kn
 from knapnumba.display.terminal import errors
+from knapnumba.external.loading import function_digest
 from knapnumba.search.settings import Settings
-from tests.support import EXAMPLES, ROOT, hopeless
+from tests.support import EXAMPLES, ROOT, Screen, hopeless
 
 PICKLES = ROOT / "tests" / "data" / "pickles"
 
@@ -147,7 +148,7 @@ def test_a_users_text_stays_text_in_a_notebook():
     ],
 )
 def test_progress_true_draws_a_bar_and_nothing_else_prints(work, text, monkeypatch):
-    monkeypatch.setattr(errors, "_file", io.StringIO())
+    monkeypatch.setattr(errors, "_file", Screen())
     monkeypatch.setattr(errors, "_force_terminal", True)
     monkeypatch.setattr(errors, "is_interactive", True)
     monkeypatch.setattr(errors, "_environ", {"TERM": "xterm"})

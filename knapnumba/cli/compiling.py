@@ -39,12 +39,14 @@ def load_kernels(use_them: Callable[[], Returned], steps: Iterable[Step] = ()) -
         if compiled.buffer and not show:
             work.begin_compiling(stack)
             show = stack.enter_context(progress_display("parts compiled", is_steady=False))
-        if show and work.done < work.total:
+        if show and work.total:
             show(work.done, work.total)
         return False
 
     with event.install_listener("numba:compile", compiled), ExitStack() as stack:
         run_watched(take_steps_then_use, look, stop=lambda: None)
+        if show:
+            look()
     return returned[0]
 
 

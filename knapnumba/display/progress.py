@@ -8,7 +8,7 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from importlib import import_module
 from typing import Any, Self
 
-from knapnumba.display.terminal import errors, note, plain
+from knapnumba.display.terminal import errors, is_on_screen, note, plain
 from knapnumba.display.text import duration
 
 Callback = Callable[..., object]
@@ -33,30 +33,37 @@ def progress_display(
 ) -> Iterator[Callable[..., None]]:
     """Gives a function to call with the numbers done and wanted, and a remark. Work that is not
     steady has no rate to show."""
-    is_live = errors.is_terminal or errors.is_jupyter
+    is_live = errors.is_jupyter or (is_on_screen(errors) and errors.is_interactive)
     pause = _REDRAW_SECONDS if is_live else _LINE_SECONDS
     due = time.monotonic() + (0 if is_live else pause)
     first: tuple[float, int] | None = None  # so that compiling and earlier work are in no rate
+    shown: int | None = None
+    latest = 0, 0
 
     def update(done: int, total: int, remark: str = "") -> None:
-        nonlocal due, first
+        nonlocal due, first, shown, latest
         now = time.monotonic()
-        first = first or (now, done)
+        first, latest = first or (now, done), (done, total)
         if now < due:
             return
-        due, elapsed = now + pause, max(now - first[0], 1e-6)
+        due, shown, elapsed = now + pause, done, max(now - first[0], 1e-6)
         rate = (done - first[1]) / elapsed if is_steady else 0
         left = min((total - done) / rate if rate else math.inf, (time_limit or math.inf) - elapsed)
         parts = [
-            f"{done:,}/{total:,} {noun}",
+            share(done, total),
             remark,
             f"{rate:,.{0 if rate > 99 else 2}f}/s" if rate else "",
             f"{duration(max(left, 0))} left" if left < math.inf else "",
         ]
         draw(done, total, "  ".join(filter(None, parts)))
 
+    def share(done: int, total: int) -> str:
+        return f"{done:,}/{total:,} {noun}"
+
     with _bar() if is_live else nullcontext(lambda done, total, text: note(text)) as draw:
         yield update
+    if not is_live and shown not in (None, latest[0]):  # a log must not seem to stop halfway
+        note(share(*latest))
 
 
 @contextmanager

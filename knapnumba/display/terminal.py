@@ -47,10 +47,15 @@ def note(text: str, style: str = "dim") -> None:
     print_wrapped(errors, plain(text, style, sys.stderr))
 
 
+def is_on_screen(console: Console) -> bool:
+    """FORCE_COLOR makes rich call a pipe a terminal, but it asks only for colour."""
+    return console.is_terminal and console.file.isatty()
+
+
 def print_wrapped(console: Console, text: Text) -> None:
     """A terminal would break a long line anywhere, even in a number. A log gets whole lines, and
     so does other piped text, unless COLUMNS asks for a width."""
-    if console.is_terminal or (console is not errors and os.environ.get("COLUMNS", "").isdigit()):
+    if is_on_screen(console) or (console is not errors and os.environ.get("COLUMNS", "").isdigit()):
         text.plain = "\n".join(_broken(line, console.width) for line in text.plain.split("\n"))
     console.print(text, soft_wrap=True)
 
