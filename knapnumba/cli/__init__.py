@@ -3,7 +3,6 @@
 import atexit
 import gc
 import io
-import os
 import signal
 import sys
 from contextlib import suppress
@@ -17,6 +16,7 @@ from typer.main import get_command
 import knapnumba
 from knapnumba.cli.errors import INTERRUPTED, reporting_errors
 from knapnumba.cli.help import with_help
+from knapnumba.exiting import exit_now
 
 # Each command is the function of that name in the module of that name. After the options that its
 # help opens with come its examples.
@@ -116,5 +116,5 @@ def main() -> None:
         if ending.code == INTERRUPTED:  # do not wait for a thread that is compiling or counting
             with suppress(OSError):
                 sys.stdout.flush()
-            os._exit(INTERRUPTED)
+            exit_now(INTERRUPTED)
         raise

@@ -14,6 +14,7 @@ import time
 from contextlib import suppress
 from typing import BinaryIO
 
+from knapnumba.exiting import exit_now
 from knapnumba.origin import sendable
 
 GRACE_SECONDS = 0.4  # for a run to end the programs that it has started
@@ -31,7 +32,7 @@ def serve() -> None:
             answers.write(_answer(call))
             answers.flush()
     sys.stdout.flush()
-    os._exit(0)
+    exit_now(0)
 
 
 def _listen(requests: BinaryIO, calls: "queue.SimpleQueue[bytes | None]") -> None:
@@ -42,7 +43,7 @@ def _listen(requests: BinaryIO, calls: "queue.SimpleQueue[bytes | None]") -> Non
     _thread.interrupt_main()
     calls.put(None)
     time.sleep(GRACE_SECONDS)
-    os._exit(0)
+    exit_now(0)
 
 
 def _answer(call: bytes) -> bytes:
