@@ -41,6 +41,7 @@ NEXT_ROW, WORK, INEXACT, ROWS, SIGNALS = 16, 17, 18, 19, 32
 _WEIGHTS, _PROFITS, _ORIGINS, _CHOSEN, ITEM_ROWS = range(5)
 
 WORDS_PER_MIB = 2**17
+FIRST_WORDS = 3 * WORDS_PER_MIB  # an arena that is enough at the paper's sizes
 
 _WORK_PER_ITEM = 8  # loading, sorting and hashing
 _WORK_WORTH_CACHING = 400

@@ -30,6 +30,9 @@ _BAD_TOTAL = f"an instance's weights, like its profits, must add up to at most {
 _BAD_CAPACITIES = "capacity must be None, one number, or an array with one for each individual"
 _BAD_CAPACITY = "a capacity must be a whole number that is not negative and fits 64 bits"
 
+# They would inherit the caller's fastmath, under which a test for NaN is compiled away.
+_checks_floats = register_jitable(fastmath=False)
+
 
 class EvaluatorType(types.Type):
     """Its name has our code's digest, so that a user's cache from another version is not used."""
@@ -81,7 +84,7 @@ def _holds_numbers(kind: Any, dimensions: int) -> bool:
     return is_array and isinstance(kind.dtype, types.Integer | types.Float)
 
 
-@register_jitable
+@_checks_floats
 def _as_population(values: Any) -> Population:
     individuals, items, columns = values.shape
     if columns != 2:
@@ -138,7 +141,7 @@ def _refuse_capacities(values: Any, population: Population) -> Integers:
     return _one_each(np.empty(len(population) + 1, np.int64), population)
 
 
-@register_jitable
+@_checks_floats
 def _as_capacity(value: float) -> int:
     if not (0 <= value <= MAX_COUNT and np.int64(value) >= 0 and np.int64(value) == value):
         raise ValueError(_BAD_CAPACITY)

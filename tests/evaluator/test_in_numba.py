@@ -1,18 +1,22 @@
 """An evaluator as an argument of a user's compiled function."""
 
 import pickle
+import threading
+import time
 
+import numba
 import numpy as np
 import pytest
 from numba import njit, prange
 
 import knapnumba as kn
+from knapnumba.engine import driver, inline
 from tests.support import awkward_batch, hopeless, run_python
 
 ONE = np.array([[(4, 9), (3, 5), (5, 8)]])
 
 
-@njit
+@njit(nogil=True)
 def measure(evaluator, population, capacity):
     return evaluator.measure(population, capacity)
 
@@ -52,6 +56,69 @@ def test_the_iterations_of_a_prange_do_not_disturb_each_other():
     evaluator = kn.Evaluator()
     population = kn.Space("subset").sample(2000, np.random.default_rng(1))[np.arange(4000) % 2000]
     assert np.array_equal(in_prange(evaluator, population), evaluator(population))
+
+
+@pytest.fixture
+def one_large_arena(monkeypatch):
+    """An evaluator on a system that grants its budget only once."""
+    allocate = driver.on_a_cache_line
+
+    def sparing(rows, columns, kind):
+        if rows * columns > 100 * driver.WORDS_PER_MIB:
+            raise MemoryError
+        return allocate(rows, columns, kind)
+
+    evaluator = kn.Evaluator("hardknap", max_work=10**7, max_memory=64)
+    evaluator(ONE)  # Numba would not compile with another number of threads
+    with monkeypatch.context() as patch:
+        patch.setattr(driver, "on_a_cache_line", sparing)
+        patch.setattr(numba.config, "NUMBA_NUM_THREADS", 3)
+        granted = inline._granted_memory(64 * driver.WORDS_PER_MIB)
+    monkeypatch.setattr(inline, "_granted_memory", lambda words: granted)
+    return evaluator
+
+
+LARGE = np.array([hopeless(34) // shrink * 2 for shrink in (10**4, 10**8, 2 * 10**4, 3 * 10**4)])
+
+
+@pytest.mark.slow
+def test_callers_take_turns_with_a_large_arena_and_get_the_same_counts(one_large_arena):
+    expected = one_large_arena.measure(LARGE).counts
+    assert np.array_equal(in_prange(one_large_arena, LARGE), expected)
+    assert one_large_arena._slots.callers == 3
+
+
+@pytest.mark.slow
+def test_a_caller_that_waits_for_the_large_arena_sleeps_and_holds_up_no_other(one_large_arena):
+    slots, capacity, spent = one_large_arena._slots, np.array([8]), []
+    expected = one_large_arena(ONE, capacity)
+    measure(one_large_arena, ONE, capacity)
+    lock = slots.callers * slots.slot_words + inline._IS_TAKEN
+    slots.memory[lock] = 1
+
+    def wait():
+        measure(one_large_arena, LARGE[:1], LARGE[:1, :, 0].sum(axis=1) // 2)
+        spent.append(time.thread_time())
+
+    (waiting := threading.Thread(target=wait, daemon=True)).start()
+    waiting.join(0.6)
+    assert measure(one_large_arena, ONE, capacity).counts == expected
+    assert waiting.is_alive()
+    slots.memory[lock] = 0
+    waiting.join()
+    assert spent[0] < 0.3  # of CPU time
+
+
+@pytest.mark.slow
+def test_the_callers_fastmath_lets_no_nan_through():
+    hasty = njit(fastmath=True)(measure.py_func)
+    for population, capacity in [
+        (ONE * [1, np.nan], 8.0),
+        (ONE * 1.0, np.nan),
+        (ONE * np.inf, 8.0),
+    ]:
+        with pytest.raises(ValueError, match="whole number"):
+            hasty(kn.Evaluator(), population, capacity)
 
 
 def test_the_cache_is_kept_between_calls():
