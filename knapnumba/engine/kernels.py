@@ -15,6 +15,7 @@ from knapnumba.engine.compiled_evaluator import NO_EVALUATOR, CompiledEvaluator
 from knapnumba.engine.dispatch import built_in_address
 from knapnumba.engine.driver import (
     DEFERRED,
+    FIRST_WORDS,
     INEXACT,
     NEEDS_LARGER_ARENA,
     NEXT_ROW,
@@ -26,13 +27,12 @@ from knapnumba.engine.driver import (
     Plan,
 )
 from knapnumba.engine.thread_tuner import ThreadTuner
-from knapnumba.engine.threads import parallel_lock, run_watched, usable_threads
+from knapnumba.engine.threads import parallel_lock, run_watched, usable_threads, waking_at_most
 from knapnumba.limits import MAX_COUNT
 from knapnumba.solvers import FOR_THE_OPTIMUM, SOLVERS
 from knapnumba.solvers.contract import FAILED
 
 _QUOTA = 5_000_000  # work between looks at the clock and at Ctrl-C: some tens of milliseconds
-_FIRST_WORDS = 3 * WORDS_PER_MIB  # an arena that is enough at the paper's sizes
 
 
 def plan_for(
@@ -75,7 +75,7 @@ class KernelEngine:
     def __init__(self, plan: Plan, threads: int | None) -> None:
         self._plan = plan
         self._threads = usable_threads(threads)
-        self._arena_words = min(_FIRST_WORDS, plan.max_words)
+        self._arena_words = min(FIRST_WORDS, plan.max_words)
         self._items = -1
         self._tuner = ThreadTuner(self._threads)
 
@@ -111,7 +111,8 @@ class KernelEngine:
         try:
             addresses = driver.solve_rows_address(), driver.threads_address() if is_parallel else 0
             workers, began = workers if is_parallel else 1, time.perf_counter()
-            yield CompiledEvaluator(*addresses, workers, _QUOTA, self._plan, self._memory)
+            with waking_at_most(self._threads if is_parallel else 1):
+                yield CompiledEvaluator(*addresses, workers, _QUOTA, self._plan, self._memory)
             seconds = time.perf_counter() - began
             self._tuner.record(max(int(signals[ROWS]), 1), workers, int(signals[WORK]), seconds)
         finally:
@@ -179,7 +180,8 @@ class KernelEngine:
     def _solve_rows(self, workers: int, batch: Batch, quota: int) -> None:
         if workers > 1 and parallel_lock.acquire(blocking=False):
             try:
-                driver.solve_rows_in_parallel(workers, self._plan, batch, self._memory, quota)
+                with waking_at_most(self._threads):
+                    driver.solve_rows_in_parallel(workers, self._plan, batch, self._memory, quota)
             finally:
                 parallel_lock.release()
         else:

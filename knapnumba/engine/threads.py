@@ -1,11 +1,14 @@
 """Using Numba's threads without harming the host program."""
 
+import os
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 
 import numba
 
 from knapnumba.checks import whole_number
+from knapnumba.cores import cpu_quota
 from knapnumba.engine.batch import WATCH_SECONDS, ShouldStop
 from knapnumba.limits import MAX_THREADS
 from knapnumba.public import warn_caller
@@ -21,8 +24,25 @@ def checked_threads(threads: int | None) -> int | None:
 
 
 def usable_threads(threads: int | None) -> int:
-    """None means as many as Numba has."""
+    """None means as many as Numba has, within a container's quota unless the user chose those."""
+    if threads is None and "NUMBA_NUM_THREADS" not in os.environ:
+        threads = cpu_quota()
     return min(threads or MAX_THREADS, numba.config.NUMBA_NUM_THREADS)
+
+
+def waking_at_most(threads: int) -> AbstractContextManager[None]:
+    """A prange wakes all of Numba's threads, however short it is, and the idle ones spin."""
+    return _with_fewer(threads) if 1 < threads < numba.config.NUMBA_NUM_THREADS else nullcontext()
+
+
+@contextmanager
+def _with_fewer(threads: int) -> Iterator[None]:
+    usual = numba.get_num_threads()  # each calling thread has its own
+    numba.set_num_threads(min(threads, usual))
+    try:
+        yield
+    finally:
+        numba.set_num_threads(usual)
 
 
 def run_watched(

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from knapnumba.checks import whole_number
+from knapnumba.cores import on_every_core
 from knapnumba.digests import RUN_DIGEST
 from knapnumba.display.progress import progress_callback, progress_display
 from knapnumba.engine.threads import usable_threads
@@ -106,7 +107,7 @@ def complete(
     has one round."""
     runs = jobs[-1].number + 1
     entered, waiting = list[Job](), jobs
-    with _submitter(workers, executor) as (submit, pace):
+    with on_every_core(), _submitter(workers, executor) as (submit, pace):
         for end in round_ends(runs) if race else [runs]:
             entrants = [job for job in waiting if job.number < end]
             entered, waiting = entered + entrants, waiting[len(entrants) :]

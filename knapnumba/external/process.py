@@ -13,6 +13,7 @@ from functools import partial
 from pathlib import Path
 from typing import IO, NamedTuple
 
+from knapnumba.cores import on_every_core
 from knapnumba.engine.batch import ShouldStop
 from knapnumba.external.outcomes import RunOutcome
 from knapnumba.external.stack import large_stack
@@ -75,7 +76,7 @@ def _run(
     with tempfile.TemporaryFile() as given:
         given.write(text)
         given.seek(0)
-        with large_stack(limits.memory):
+        with large_stack(limits.memory), on_every_core():
             process = subprocess.Popen(
                 arguments,
                 bufsize=0,

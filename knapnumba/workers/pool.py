@@ -13,6 +13,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from typing import IO, Any
 
+from knapnumba.cores import on_every_core, unbound_environment
 from knapnumba.workers.serving import GRACE_SECONDS
 
 # cloudpickle lets a solver be a lambda or a closure. It is not required, since Numba has a copy.
@@ -81,6 +82,7 @@ class WorkerPool:
             return process
 
 
+@on_every_core()
 def start_worker(output: IO[bytes] | None = None) -> Process:
     """What it prints goes at once to `output`, or else to this process's standard error."""
     return subprocess.Popen(
@@ -88,6 +90,7 @@ def start_worker(output: IO[bytes] | None = None) -> Process:
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=output,
+        env=unbound_environment(),
         start_new_session=True,  # a Ctrl-C is for the parent to handle
     )
 
