@@ -8,8 +8,8 @@ import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from knapnumba import damaged_pyc, forked_child  # noqa: F401  # its hook must precede any fork
-from knapnumba.public import ReleasedPaths
+from knapnumba import cores, forked_child  # noqa: F401  # they must precede OpenMP and any fork
+from knapnumba.public import ReleasedPaths, _rebuild  # noqa: F401  # pickles name it here
 
 if TYPE_CHECKING:
     from knapnumba.engine.batch import SolverFailure
@@ -32,7 +32,6 @@ if TYPE_CHECKING:
     from knapnumba.stressing.result import StressResult
     from knapnumba.stressing.run import stress
 
-damaged_pyc.forgive_damage(__path__[0])
 sys.meta_path.append(ReleasedPaths())
 
 __version__ = "0.4.0"

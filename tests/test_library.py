@@ -1,12 +1,17 @@
 """The public names as a user meets them: in help, in a notebook, together, and in a pickle."""
 
+import copy
+import copyreg
 import doctest
+import inspect
 import io
 import pickle
+import re
 import runpy
+import typing
 import warnings
 from dataclasses import fields
-from functools import cache
+from functools import cache, partial
 from html.parser import HTMLParser
 from pathlib import Path
 
@@ -37,6 +42,16 @@ def test_each_docstring_has_an_example_that_runs(name, tmp_path, monkeypatch):
     failed, attempted = doctest.DocTestRunner().run(examples)
     assert attempted
     assert not failed
+
+
+@pytest.mark.parametrize("name", [name for names in kn._HOMES.values() for name in names])
+def test_pythons_tools_find_the_source_and_the_hints(name):
+    named = getattr(kn, name)
+    assert re.search(rf"^(class|def) {name}\b", inspect.getsource(named), re.MULTILINE)
+    assert typing.get_type_hints(named).keys() >= inspect.get_annotations(named).keys()
+    for method in vars(named).values() if name in kn.__all__ else ():
+        if inspect.isfunction(method) and not re.match("_[^_]", method.__name__):
+            assert typing.get_type_hints(method).keys() == method.__annotations__.keys()
 
 
 def test_help_has_the_commands_words_for_every_setting():
@@ -198,14 +213,37 @@ def test_a_releases_pickles_load_and_work(release):
         assert old["stress_result"].tests[0].instance.capacity == 1
 
 
-def test_pickles_name_only_the_package():
-    modules = set()
+@pytest.mark.parametrize("protocol", [2, 5])
+def test_pickles_name_only_the_package(protocol, monkeypatch):
+    # Dask, once imported, has its own way with exceptions, which pickles the bare class.
+    monkeypatch.delitem(copyreg.dispatch_table, kn.SolverFailure, raising=False)
+    modules, objects = set(), [one for one in public_objects().values() if not inspect.isclass(one)]
 
     class Recorder(pickle.Unpickler):
         def find_class(self, module, name):
             modules.add(module)
             return super().find_class(module, name)
 
-    Recorder(io.BytesIO(pickle.dumps(public_objects()))).load()
+    Recorder(io.BytesIO(pickle.dumps(objects, protocol))).load()
     ours = {module for module in modules if module.startswith("knapnumba")}
     assert ours == {"knapnumba", "knapnumba.integrations.deap", "knapnumba.integrations.pymoo"}
+
+
+def test_a_class_itself_is_pickled_by_a_path_that_must_go_on_loading():
+    """After a move, the old path goes into `_RELEASED_PATHS`."""
+    classes = pickle.loads((PICKLES / "classes.pickle").read_bytes())
+    assert len(classes) == 13
+    assert all(one is getattr(kn, name) for name, one in classes.items())
+
+
+def test_a_users_subclass_is_copied_as_itself():
+    class Mine(kn.Problem):
+        pass
+
+    twin = copy.deepcopy(Mine(items=3))
+    assert (type(twin), twin.space.items) == (Mine, 3)
+
+
+def test_a_solver_that_holds_our_objects_keeps_the_hash_that_its_seeds_come_from():
+    held = kn.Evaluator("hardknap"), kn.Space("strong"), kn.Instance, {"solve": [kn.Space]}
+    assert function_digest(partial(max, *held)) == "33cf1ec3f360a2c9"  # as 753e4ab gives

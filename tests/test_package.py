@@ -53,6 +53,33 @@ print("loaded:", sorted({"numpy", "numba", "scipy"} & set(sys.modules)))
     assert run_python(code).stdout.endswith("loaded: []\n")
 
 
+def test_importing_adds_only_the_finder_that_old_pickles_need():
+    code = """
+import sys
+finders, hooks = len(sys.meta_path), list(sys.path_hooks)
+import knapnumba.limits
+print(*(type(one).__name__ for one in sys.meta_path[finders:]), sys.path_hooks == hooks)
+print(type(knapnumba.limits.__loader__).__name__)
+"""
+    assert run_python(code).stdout.split() == ["ReleasedPaths", "True", "SourceFileLoader"]
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(os.name != "posix", reason="has no forkserver")
+def test_a_worker_that_started_numbas_threads_leaks_no_semaphore():
+    code = """
+import multiprocessing, numba
+from knapnumba.workers.pool import WorkerPool
+pool = WorkerPool(1)
+pool.submit(lambda: multiprocessing.set_start_method("forkserver")).result()  # as in Python 3.14
+pool.submit(numba.get_num_threads).result()
+(worker,) = pool._processes.values()
+worker.stdin.close()
+worker.wait()
+"""
+    assert run_python(code).stderr == ""
+
+
 def test_a_missing_extra_names_its_install_command():
     with pytest.raises(ModuleNotFoundError, match=r'pip install ".\[plot\]"'):
         require("not_installed.part", "plot")

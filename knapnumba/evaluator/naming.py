@@ -11,10 +11,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeGuard
 
 from knapnumba.checks import one_of, split_location
-from knapnumba.engine.batch import Engine
 from knapnumba.solvers import SOLVERS
 
 if TYPE_CHECKING:
+    from knapnumba.engine.batch import Engine
     from knapnumba.external.answers import OptimumCheck
 
 

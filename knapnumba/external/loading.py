@@ -2,7 +2,6 @@
 
 import hashlib
 import inspect
-import pickle
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
@@ -16,6 +15,7 @@ import numba
 
 from knapnumba.checks import split_location
 from knapnumba.compiled.cache import cache_folder
+from knapnumba.public import bytes_to_hash
 
 
 def load_function(given: str | Callable[..., Any], role: str = "solver") -> Callable[..., Any]:
@@ -96,7 +96,7 @@ def _content(value: Any, home: str | None, seen: dict[int, Any]) -> list[bytes]:
         return [value.__name__.encode()]
     if (members := _members(value, home)) is None:
         with suppress(Exception):
-            return [pickle.dumps(value, protocol=5)]
+            return [bytes_to_hash(value)]
         members = [getattr(value, "__dict__", None)]
     if id(value) in seen:
         return []

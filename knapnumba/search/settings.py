@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 from knapnumba.checks import real_number, whole_number
 from knapnumba.display.help import setting
+from knapnumba.evaluator.naming import AnySolver, SubprocessSolver, details_of, identify, parts_of
 from knapnumba.instances.types import PAPER_LIMIT, TYPES
 from knapnumba.limits import (
     DEFAULT_MAX_MEMORY,
@@ -29,7 +30,6 @@ from knapnumba.solvers import SOLVERS
 
 if TYPE_CHECKING:
     from knapnumba.evaluator.evaluator import Evaluator
-    from knapnumba.evaluator.naming import AnySolver
     from knapnumba.instances.space import Space
 
 
@@ -107,7 +107,6 @@ class Settings:
     check: bool = setting(False, OWN, "Compare your solver's answers with the optimum.")
 
     def __post_init__(self) -> None:
-        from knapnumba.evaluator.naming import SubprocessSolver, details_of
         from knapnumba.search import operators
 
         values = vars(self)  # the class is frozen, so the checked values are written here
@@ -137,8 +136,6 @@ class Settings:
 
     def as_dict(self) -> dict[str, Any]:
         """Plain values for JSON. A user's function stands as its name and a hash of its content."""
-        from knapnumba.evaluator.naming import details_of
-
         values = {name: getattr(self, name) for name in NAMES}
         # These are present only if set, as in the stores from before they existed.
         del values["versus"]
@@ -196,8 +193,6 @@ class Settings:
         return {role: self.identify(role) for role, is_named in roles.items() if is_named}
 
     def identify(self, role: str) -> tuple[str, str | None]:
-        from knapnumba.evaluator.naming import identify
-
         if role != "optimizer":
             return identify(getattr(self, role))
         from knapnumba.external.loading import function_identity
@@ -207,8 +202,6 @@ class Settings:
     @cached_property
     def solvers(self) -> list[AnySolver]:
         """All that an evaluation runs."""
-        from knapnumba.evaluator.naming import parts_of
-
         return parts_of(self.solver) + parts_of(self.versus)
 
     @cached_property
