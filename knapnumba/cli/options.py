@@ -42,7 +42,8 @@ Plot = Annotated[Path | None, Option(metavar="FILE", help="Save a figure as .png
 Store = Annotated[Path, Option(metavar="FILE", help="The SQLite file that keeps the runs.")]
 Workers = Annotated[int | None, Option(help="Local processes.", show_default="one per core")]
 Scheduler = Annotated[
-    str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler instead.")
+    str | None,
+    Option(metavar="ADDRESS", help="Run on this Dask scheduler instead, or the one in this file."),
 ]
 COMMAND_HELP = "A program that reads an instance on standard input, in --layout or --format."
 Timeout = Annotated[

@@ -1,19 +1,16 @@
 """`knapnumba sweep`: a grid of runs into a store."""
 
-import logging
 import shlex
-import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from knapnumba.checks import require
 from knapnumba.cli import options
 from knapnumba.cli.compiling import load_kernels
 from knapnumba.cli.report import show_answers
+from knapnumba.cli.scheduler import dask_client
 from knapnumba.display.progress import progress_display
 from knapnumba.display.terminal import note
 from knapnumba.display.text import counted
@@ -22,8 +19,6 @@ from knapnumba.search.settings import OWN, ignored_note
 if TYPE_CHECKING:
     from knapnumba.experiments.grid import Job
     from knapnumba.experiments.store import StoredRun
-
-_CONNECT_SECONDS = 10
 
 
 @options.with_settings()
@@ -91,12 +86,15 @@ def run_jobs(
     race: bool = False,
 ) -> list["StoredRun"]:
     """Make the runs that the store lacks, with progress, and give all the jobs' runs."""
+    from knapnumba.experiments.adoption import adopt_older_runs
     from knapnumba.experiments.store import open_store
     from knapnumba.experiments.sweep import checked_workers, complete
     from knapnumba.search.compiling import compile_for, compiling_steps
 
     checked_workers(workers)
-    with _client(scheduler) as client, open_store(path, create=True) as store:
+    with dask_client(scheduler) as client, open_store(path, create=True) as store:
+        if kept_apart := adopt_older_runs(store, jobs):
+            note(kept_apart, "yellow")
         missing = store.missing(jobs)
         stored = len(jobs) - len(missing)
         to_make = f"at most {len(missing):,}" if race and missing else f"{len(missing):,}"
@@ -112,29 +110,3 @@ def run_jobs(
         except KeyboardInterrupt:
             note(f"The finished runs are in {path}; the same command makes the rest.")
             raise
-
-
-@contextmanager
-def _client(address: str | None) -> Iterator[Any]:
-    if address is None:
-        yield None
-        return
-    distributed = require("distributed", "cluster")
-    logging.disable()  # Dask logs a lost link as tracebacks, beside the error that we report
-    try:
-        with _connect(distributed, address) as client:
-            if not client.nthreads():
-                note(f"The scheduler at {address} has no workers yet; waiting for some.")
-            yield client
-    finally:
-        logging.disable(logging.NOTSET)
-
-
-def _connect(distributed: Any, address: str) -> Any:
-    try:
-        with warnings.catch_warnings(action="ignore"):  # we refuse other versions by name
-            return distributed.Client(address, timeout=_CONNECT_SECONDS)
-    except OSError:
-        raise OSError(f"no Dask scheduler answers at {address}") from None
-    except ValueError as error:
-        raise ValueError(f"{address!r} is not a Dask scheduler's address: {error}") from None

@@ -4,9 +4,12 @@ It uses the rollback journal and not WAL, so that the one file holds every commi
 after a crash and on a network drive. Values are numbers and JSON: opening a store runs no code.
 """
 
+import errno
 import json
 import os
 import sqlite3
+import sys
+import tempfile
 import threading
 import time
 from collections.abc import Iterable, Iterator, Sequence
@@ -19,7 +22,6 @@ from knapnumba import __version__
 from knapnumba.atomic_files import check_writable
 from knapnumba.display.text import counted, settings_text, with_unit
 from knapnumba.experiments.grid import Cell, Job
-from knapnumba.external.programs import Program, reached_files
 from knapnumba.public import abridged, public
 from knapnumba.search.settings import changed_settings
 
@@ -139,7 +141,6 @@ class Store:
         """Enter the jobs' cells, in order, and give the jobs that have no run yet."""
         cells = {job.cell.key: job.cell for job in jobs}
         with self._transaction():
-            self._adopt(cells.values())
             self._connection.executemany(
                 "INSERT OR IGNORE INTO cells (key, settings) VALUES (?, ?)",
                 [(key, json.dumps(cell.described)) for key, cell in cells.items()],
@@ -200,21 +201,20 @@ class Store:
                 for statement in (*_UPGRADES[version], f"PRAGMA user_version = {version + 1}"):
                     self._connection.execute(statement, {"last_written": last_written})
 
-    def _adopt(self, cells: Iterable[Cell]) -> None:
-        """Before format 3, a key left out the classes and modules that a program reaches. Such a
-        cell gets today's key only if none of them has changed since its runs were written."""
-        ((last_written,),) = self._execute("SELECT last_written FROM upgrade")
-        keys = {key for (key,) in self._execute("SELECT key FROM cells")}
-        for cell in cells:
-            if cell.key not in keys and cell.seed_key in keys:
-                programs = [part for part in cell.settings.solvers if isinstance(part, Program)]
-                files = [file for program in programs for file in reached_files(program)]
-                # Unlike mtime, ctime also shows an older build that was moved into place.
-                if all(file.stat().st_ctime < last_written for file in files):
-                    self._connection.execute(
-                        "UPDATE cells SET key = ?, settings = ? WHERE key = ?",
-                        (cell.key, json.dumps(cell.described), cell.seed_key),
-                    )
+    def last_written(self) -> float:
+        """The file's modification time before it was upgraded, or 0 if it never was."""
+        return self._execute("SELECT last_written FROM upgrade")[0][0]
+
+    def keys(self) -> set[str]:
+        return {key for (key,) in self._execute("SELECT key FROM cells")}
+
+    def rename(self, old_key: str, cell: Cell) -> None:
+        """Give a cell the runs of an older key, unless another sweep has entered it meanwhile."""
+        with self._transaction():
+            self._connection.execute(
+                "UPDATE OR IGNORE cells SET key = ?, settings = ? WHERE key = ?",
+                (cell.key, json.dumps(cell.described), old_key),
+            )
 
     def _extras(self, job: Job) -> dict[str, Any] | None:
         query = f"SELECT extras FROM runs WHERE {_IS_THE_RUN}"
@@ -256,6 +256,7 @@ def open_store(path: Path | None, *, create: bool) -> Iterator[Store]:
         if create:
             check_writable(path)
         _check_header(path, may_be_new=create)
+        _check_locks(path)
     last_written = path.stat().st_mtime if path and path.exists() else 0.0
     address = path.resolve() if path else ":memory:"  # as a URI, a Windows share is refused
     try:
@@ -296,3 +297,25 @@ def _check_header(path: Path, *, may_be_new: bool) -> None:
             f"{path} has store format {version}, and this knapnumba reads up to {STORE_VERSION}; "
             "upgrade knapnumba"
         )
+
+
+def _check_locks(path: Path) -> None:
+    """SQLite takes a file system without locks for a store that is busy. On macOS it does without
+    them, and on Windows they are of another kind."""
+    if sys.platform != "linux":
+        return
+    import fcntl
+
+    folder = path.resolve().parent
+    with (
+        _file_lock,
+        path.open("rb") if path.exists() else tempfile.TemporaryFile(dir=folder) as file,
+    ):
+        try:
+            fcntl.lockf(file, fcntl.LOCK_SH | fcntl.LOCK_NB, 1)  # a byte that SQLite never locks
+        except OSError as error:
+            if error.errno in (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP):
+                raise OSError(
+                    f"cannot use {path}: its file system gives no locks ({error.strerror}), and "
+                    "a store needs them. Keep the store on another disk, such as a local one."
+                ) from None

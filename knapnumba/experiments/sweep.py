@@ -16,6 +16,7 @@ from knapnumba.cores import on_every_core
 from knapnumba.digests import RUN_DIGEST
 from knapnumba.display.progress import progress_callback, progress_display
 from knapnumba.engine.threads import usable_threads
+from knapnumba.experiments.adoption import adopt_older_runs
 from knapnumba.experiments.batching import BATCH_SECONDS, InBatches, OneByOne
 from knapnumba.experiments.cluster import dask_submitter
 from knapnumba.experiments.grid import Job, axes_of, expand, jobs_for
@@ -80,6 +81,8 @@ def sweep(
         progress_callback(progress, progress_display("runs")) as callback,
         open_store(None if store is None else Path(store), create=True) as opened,
     ):
+        if note := adopt_older_runs(opened, jobs):
+            warn_caller(note)
         return RunList(complete(jobs, opened, workers, executor, callback, race=race))
 
 

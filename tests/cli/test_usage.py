@@ -64,6 +64,26 @@ def test_an_error_keeps_its_origin_on_the_way_from_a_worker():
     assert "in whole_number" in mistake.traceback
 
 
-def test_a_malformed_scheduler_address_is_bad_input(cli):
+@pytest.mark.parametrize(
+    ("scheduler", "cause"),
+    [
+        ("a://b", "not a Dask scheduler's address"),
+        ("absent.json", "cannot read the scheduler file absent.json"),
+        ("other", "other is not a Dask scheduler file"),
+        ("secure.json", "tls://127.0.0.1:0 needs certificates"),
+    ],
+)
+def test_a_malformed_scheduler_is_bad_input(cli, tmp_path, monkeypatch, scheduler, cause):
     pytest.importorskip("distributed")
-    assert "not a Dask scheduler's address" in cli("sweep --scheduler a://b", code=2).output
+    monkeypatch.setattr("knapnumba.cli.scheduler._CONNECT_SECONDS", 0.2)
+    (tmp_path / "other").write_text("[]")
+    (tmp_path / "secure.json").write_text('{"address": "tls://127.0.0.1:0"}')
+    assert cause in cli(f"sweep --scheduler {scheduler}", code=2).output
+
+
+def test_a_missing_certificate_is_not_taken_for_a_missing_scheduler(cli):
+    pytest.importorskip("distributed")
+    files = {f"distributed.comm.tls.{name}": "absent.pem" for name in ("ca-file", "client.cert")}
+    with importlib.import_module("dask").config.set(files):
+        said = cli("sweep --scheduler tls://127.0.0.1:0", code=1).output
+    assert "cannot read a certificate" in said

@@ -27,7 +27,7 @@ class Cluster:
         self.folder, self.processes = folder, []
         (folder / "bare" / "knapnumba").mkdir(parents=True)
         (folder / "bare" / "knapnumba" / "__init__.py").write_text("raise ImportError")
-        file = folder / "scheduler.json"
+        file = self.file = folder / "scheduler.json"
         options += "--port=0", f"--scheduler-file={file}"
         self.scheduler = self._start("scheduler", *options, cwd=folder / "bare")
         wait_until(lambda: file.exists() and file.read_text().endswith("}"))
@@ -39,7 +39,7 @@ class Cluster:
 
     def sweep(self, *options):
         store = self.folder / "runs.db"
-        return start_command("sweep", *options, "--store", store, "--scheduler", self.address)
+        return start_command("sweep", *options, "--store", store, "--scheduler", self.file)
 
     def _start(self, role, *options, cwd):
         words = [sys.executable, "-m", f"distributed.cli.dask_{role}", *options, *LOCAL]

@@ -126,7 +126,15 @@ def released(monkeypatch):
     return seeds
 
 
+def copy_the_store():
+    """As `cp` does, which makes it younger than any edit."""
+    time.sleep(0.02)
+    Path(shutil.copy("runs.db", "copy.db")).replace("runs.db")
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
 def test_an_older_store_resumes_with_its_seeds_until_the_program_changes(released):
+    copy_the_store()
     runs, stored = sweep(3, runs=2)
     assert ([run.seed for run in runs], stored) == (released, 1)
     assert sweep([3, 4])[1] == 2
@@ -138,7 +146,27 @@ def test_an_older_store_resumes_with_its_seeds_until_the_program_changes(release
 def test_an_older_stores_runs_are_not_claimed_for_a_changed_program(released):
     write("pack/inner.py", "COUNT = 2")
     os.utime("pack/inner.py", (0, 0))
-    assert sweep(3)[0][0].fitness == 2
-    Path(shutil.copy("runs.db", "copy.db")).replace("runs.db")  # now younger than the change
-    assert sweep(4)[0][0].fitness == 2
+    with pytest.warns(UserWarning, match="keeps 1 older run apart.* inner.py is newer"):
+        assert sweep(3)[0][0].fitness == 2
+    copy_the_store()
+    with pytest.warns(UserWarning, match="inner.py is newer"):
+        assert sweep(4)[0][0].fitness == 2
     assert sorted(run.fitness for run in kn.read_store("runs.db")) == [1, 1, 2, 2]
+
+
+@pytest.mark.parametrize("edit", ["COUNT = 2", "COUNT = 1 // 0"])
+def test_a_copy_of_an_older_store_does_not_hide_an_edit(released, cli, edit):
+    write("pack/inner.py", edit)
+    copy_the_store()
+    line = f"sweep --command {shlex.quote(MODULE)} --items 3 --evaluations 2 --runs 1 --workers 1"
+    said = cli(line, code=int("//" in edit)).stderr
+    assert "keeps 1 older run apart, in case the program was edited: it now gives other" in said
+    assert "0 already in runs.db" in said
+
+
+def test_older_runs_that_were_timed_cannot_be_checked_and_stay_apart(released):
+    with closing(sqlite3.connect("runs.db")) as database, database:
+        database.execute("UPDATE runs SET unit = 'microseconds'")
+    with pytest.warns(UserWarning, match="keeps 2 older runs apart.* without a counter"):
+        assert sweep([3, 4])[1] == 0
+    assert len(kn.read_store("runs.db")) == 4

@@ -1,7 +1,9 @@
+import errno
 import os
 import signal
 import sqlite3
 import subprocess
+import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
@@ -12,6 +14,7 @@ import pytest
 import knapnumba as kn
 from knapnumba.digests import RUN_DIGEST
 from knapnumba.experiments.batching import InBatches
+from knapnumba.experiments.store import open_store
 from knapnumba.experiments.sweep import run_jobs
 from knapnumba.search.settings import Settings
 from tests.experiments.support import LONG, long_runs, stored, timeless
@@ -161,6 +164,19 @@ def test_sqlite_gets_a_path_because_it_refuses_the_uri_of_a_windows_share(tmp_pa
     for name in ("file:a%41?mode=ro#", ":memory:"):
         kn.sweep(name, runs=1, evaluations=1)
         assert (len(kn.read_store(name)), calls[-1][0]) == (1, tmp_path / name)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="SQLite locks in other ways")
+@pytest.mark.parametrize("number", [errno.ENOLCK, errno.ENOSYS])
+def test_a_file_system_without_locks_is_named(cli, tmp_path, monkeypatch, number):
+    def refuse(*_):
+        raise OSError(number, os.strerror(number))
+
+    with open_store(tmp_path / "old.db", create=True):
+        monkeypatch.setattr("fcntl.lockf", refuse)
+    for line in ("sweep --store old.db", "report old.db", "sweep --store new.db"):
+        assert "its file system gives no locks" in cli(line, code=1).stderr
+    assert [file.name for file in tmp_path.iterdir()] == ["old.db"]
 
 
 def test_other_files_are_refused_untouched(tmp_path):
