@@ -65,7 +65,9 @@ def _connect(distributed: Any, address: str) -> Any:
         if cause or error.errno in _UNREADABLE:
             why = cause or f"cannot read a certificate or key ({error.strerror})"
             raise OSError(f"TLS with {address} failed: {why}. Check {_TLS_SETTINGS}.") from None
-        raise OSError(f"no Dask scheduler answers at {address}") from None
+        # A scheduler that distrusts the client's certificate just closes the connection.
+        doubt = ", or it refuses this client's certificate" if address.startswith("tls:") else ""
+        raise OSError(f"no Dask scheduler answers at {address}{doubt}") from None
     except TypeError as error:
         if "ssl_context" not in str(error):
             raise

@@ -87,3 +87,13 @@ def test_a_missing_certificate_is_not_taken_for_a_missing_scheduler(cli):
     with importlib.import_module("dask").config.set(files):
         said = cli("sweep --scheduler tls://127.0.0.1:0", code=1).output
     assert "cannot read a certificate" in said
+
+
+def test_a_silent_tls_scheduler_may_have_refused_the_certificate(cli, monkeypatch):
+    def hang_up(address, timeout):
+        raise OSError(f"Timed out trying to connect to {address}")
+
+    monkeypatch.setattr(pytest.importorskip("distributed"), "Client", hang_up)
+    for protocol in ("tcp", "tls"):
+        said = cli(f"sweep --scheduler {protocol}://127.0.0.1:0", code=1).output
+        assert ("refuses this client's certificate" in said) == (protocol == "tls")
