@@ -1,5 +1,6 @@
 """These also run on the newest Python (scripts/test-newest), so they compile only one solver."""
 
+import os
 import re
 import warnings
 
