@@ -17,6 +17,11 @@ if TYPE_CHECKING:
     from knapnumba.search.evolve import Search
     from knapnumba.search.result import Result
 
+_ADVICE_ON_TIMES = (
+    "The fitness is CPU time, on which the default optimizer, genetic, often finds nothing. "
+    "--optimizer adaptive gets much further."
+)
+
 
 @options.with_settings()
 def evolve(
@@ -88,11 +93,15 @@ def evolve(
             load_kernels(
                 lambda: compile_for([settings], threads), compiling_steps([settings], threads)
             )
-            _execute(search)
+            _execute(search, needs_advice="optimizer" not in values)
     finally:  # neither Ctrl-C nor an error loses the best so far
         if search.has_result():
+            from knapnumba.cli.summary import noise_warning
+
             result = search.result()
             _deliver(result, destination, file_format, as_json)
+            if warning := noise_warning(result, search.first_times):
+                note(warning, "yellow")
             if draw:
                 from knapnumba.reports.run_figure import run_figure
 
@@ -106,16 +115,14 @@ def _outputs() -> Any:
     return outputs
 
 
-def _execute(search: "Search") -> None:
+def _execute(search: "Search", *, needs_advice: bool) -> None:
     from knapnumba.cli.summary import headline
     from knapnumba.search.evolve import progress_bar
-
-    needs_advice = search.settings.optimizer == "genetic"
 
     def advise_once(unit: str) -> None:
         nonlocal needs_advice
         if needs_advice and unit == "microseconds":
-            note("With only CPU time to go by, --optimizer adaptive gets much further.", "yellow")
+            note(_ADVICE_ON_TIMES, "yellow")
             needs_advice = False
 
     def report(progress: "Progress") -> None:

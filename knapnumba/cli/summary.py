@@ -1,5 +1,6 @@
 """What `evolve` says before and after a run."""
 
+import statistics
 import textwrap
 from dataclasses import replace
 
@@ -25,6 +26,7 @@ _ENDINGS = {
 _MISSED = (None, "budget", "time-limit", "returned")  # the orderly endings short of a target
 _FINDINGS = {"timeout": "Timed out", "crash": "Crashed", "wrong-answer": "Wrong answer"}
 _MOST_LISTED = 60
+_NOISE_FACTOR, _NOISE_MICROSECONDS = 1.5, 500  # two timings of one short run can differ so much
 
 
 def headline(settings: Settings, seed: int) -> str:
@@ -60,6 +62,19 @@ def show_result(result: Result) -> None:
     show(_outcome(result), "bold green" if result.exact or result.finding else "bold yellow")
     for line in _context(result):
         show(line)
+
+
+def noise_warning(result: Result, first_times: list[int]) -> str | None:
+    """For a search on times that ended about where it began."""
+    if not first_times or result.stopped not in _MISSED:
+        return None
+    usual = statistics.median(first_times)
+    if result.fitness > _NOISE_FACTOR * usual + _NOISE_MICROSECONDS:
+        return None
+    return (
+        f"The search gained no more than noise: its first instances took about {usual / 1000:,.1f} "
+        "ms, and it found none that is clearly slower."
+    )
 
 
 def _outcome(result: Result) -> str:
@@ -101,6 +116,10 @@ def _context(result: Result) -> list[str]:
             f"{counted(result.unchecked, 'answer')} went unchecked: no optimum was proved within "
             "--max-work, --max-memory and --time-limit."
         )
+    is_program = "format" in result.settings.as_dict()
+    is_late = result.finding and result.finding.kind == "timeout"
+    if is_program and is_late and result.evaluations == 1:
+        lines.append("That was the first instance. If the program misread it, give its --layout.")
     if result.unit == "microseconds" and not result.finding:
         lines.append(
             "A counter would guide it better. A program prints one last on standard error, and a "

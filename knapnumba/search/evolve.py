@@ -146,6 +146,8 @@ class Search:
         self._returned: tuple[Scored, ...] = ()
         self._finding: Failure | None = None
         self._stopped, self._seconds, self._unchecked = "interrupted", 0.0, 0
+        self._time_for_timing = _SHARE_FOR_TIMING * (settings.time_limit or 0)
+        self.first_times: list[int] = []  # of the first instances, if the fitness is a time
 
     def execute(
         self, progress: Callable[[Progress], object] | None = None, until: ShouldStop = never
@@ -250,19 +252,22 @@ class Search:
     ) -> Run:
         settings, keep = self.settings, self._keep or 1
         if isinstance(settings.solver, SubprocessSolver):
-            from knapnumba.external.timing import ConfirmingEngine
+            from knapnumba.external.timing import TimingEngine
 
-            keep = max(keep, _FINALISTS)
-            if target := target_fitness(settings.target, settings.versus):
-                engine = ConfirmingEngine(engine, self._new_timer, target, self._deadline)
+            keep, target = max(keep, _FINALISTS), target_fitness(settings.target, settings.versus)
+            end = self._deadline + self._time_for_timing
+            timing = TimingEngine(
+                engine, self._new_timer, target, lambda: time.perf_counter() > end
+            )
+            engine, self.first_times = timing, timing.first_times
         return Run(settings, engine, keep, is_late, progress)
 
     def _time_finalists(self, run: Run) -> None:
         from knapnumba.external.timing import retimed
 
-        until = self._deadline + _SHARE_FOR_TIMING * (self.settings.time_limit or 0)
-        run.phase, self._deadline = "timing the finalists", math.inf
-        run.tally = retimed(run.tally, self._new_timer(), run.should_stop, until)
+        run.phase = "timing the finalists"
+        self._deadline += self._time_for_timing
+        run.tally = retimed(run.tally, self._new_timer(), run.should_stop)
 
     def _new_timer(self) -> Engine:
         return new_engine(replace(self._evaluator, check=False))[0]

@@ -6,11 +6,13 @@ import shlex
 import subprocess
 import sys
 import time
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import knapnumba as kn
+from knapnumba.cli.summary import noise_warning
 from knapnumba.external.output import answer_in, answers_in, error_line_in
 from tests.support import COMMAND, ENVIRONMENT, EXAMPLES
 
@@ -157,10 +159,28 @@ def test_a_crash_shows_the_line_that_says_what_happened(output, line):
     assert error_line_in(output) == line
 
 
-@pytest.mark.parametrize(("optimizer", "times"), [("genetic", 1), ("adaptive", 0)])
-def test_genetic_search_on_times_gets_advice(cli, optimizer, times):
-    output = cli(f'evolve --command "{GREEDY}" --optimizer {optimizer} --evaluations 2')
+@pytest.mark.parametrize(("chosen", "times"), [("", 1), ("--optimizer genetic", 0)])
+def test_the_default_search_on_times_gets_advice(cli, chosen, times):
+    output = cli(f"evolve --command true {chosen} --evaluations 2")
     assert (output.stdout + output.stderr).count("--optimizer adaptive") == times
+
+
+@pytest.mark.parametrize(("best", "is_noise"), [(300, True), (14_000, True), (30_000, False)])
+def test_a_best_time_near_the_first_ones_is_called_noise(best, is_noise):
+    result = replace(kn.evolve(evaluations=1), fitness=best)
+    assert bool(noise_warning(result, [90_000, 11_000, 12_000])) == is_noise
+    assert noise_warning(result, []) is None
+
+
+@pytest.mark.slow
+def test_the_time_limit_also_ends_the_timing_of_the_finalists(script, tmp_path):
+    slow_the_second_time = script(f"""
+        import os, time
+        time.sleep(99 * os.path.exists({str(tmp_path / "ran")!r}))
+        open({str(tmp_path / "ran")!r}, "w")
+    """)
+    result = kn.evolve(kn.Program(slow_the_second_time), evaluations=1, time_limit=0.5)
+    assert (result.finding, result.unit) == (None, "microseconds")
 
 
 NATIVE = """
