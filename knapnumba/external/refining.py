@@ -28,8 +28,9 @@ _COMMON = [
 ]
 _WITHOUT_PROFITS = [*(f"{head} {{w}}" for head in _HEADS), "n / {w} / c"]
 
-# Any fair heuristic solves these, and no two layouts give the same answers to both.
-_SIMPLEST = [([2, 4, 13], [9, 7, 3], 8), ([11, 3, 1, 14], [2, 8, 6, 5], 6)]
+# Each item fits, and any fair heuristic finds the optimum. A program that reads one of the usual
+# layouts gets each of them wrong in every other one.
+_SIMPLEST = [([2, 4, 6], [5, 6, 3], 7), ([9, 2, 3, 4], [3, 6, 8, 5], 10), ([3, 7, 4], [6, 2, 8], 8)]
 _PROBE_SECONDS = 2.0
 
 
@@ -43,16 +44,19 @@ def refine(
     *,
     checks_answers: bool = True,
 ) -> Iterator[tuple[Cases, Failure]]:
-    """Yield ever more useful forms of a wrong answer or a crash. For a program that passes the
-    simplest instances only in another layout, the kind becomes "layout"."""
-    if failure.kind not in ("wrong-answer", "crash"):
+    """Yield ever more useful forms of a failure. For a program that passes the simplest instances
+    only in another layout, the kind becomes "layout". A timeout is not shrunk."""
+    if failure.kind == "memory":
         return
+    is_timeout = failure.kind == "timeout"
     if isinstance(solver, Program) and statement.can_probe_layouts:
         check = statement.check if checks_answers else None
-        if diagnosed := _diagnose(failure, solver, statement, check, should_stop):
+        diagnosed = _diagnose(failure, solver, statement, check, should_stop)
+        if diagnosed and (diagnosed.kind == "layout" or not is_timeout):
             yield cases, diagnosed
             return
-    yield from shrink(cases, failure, failure_on, statement, should_stop)
+    if not is_timeout:
+        yield from shrink(cases, failure, failure_on, statement, should_stop)
 
 
 def refine_in_search(
@@ -90,24 +94,32 @@ def _diagnose(
     probes = [(case,) * constraints.cases.low for case in simplest]
     probes = [probe for probe in probes if statement.allows(probe, should_stop)]
 
-    def passes(variant: Program, check: Check | None, probe: Cases) -> bool:
-        judge = Judge(ProgramRunner(variant), check, statement.lock)
-        failed = judge.failure_on(probe, should_stop)
-        judge.runner.clean_up()
-        return not failed
+    def failures(variant: Program, check: Check | None) -> Iterator[str]:
+        """The kind for each probe, or nothing for a pass. A timeout is not waited for twice."""
+        judge, kind = Judge(ProgramRunner(variant), check, statement.lock), ""
+        for probe in probes:
+            if kind != "timeout":
+                failed = judge.failure_on(probe, should_stop)
+                judge.runner.clean_up()
+                kind = failed.kind if failed else ""
+            yield kind
 
-    own = [passes(replace(program, timeout=timeout), own_check, probe) for probe in probes]
-    if all(own):
+    own = list(failures(replace(program, timeout=timeout), own_check))
+    if not any(own):
         return None
+    hung_on = set()  # the first fields of layouts: a program hangs if it misreads the item count
     for layout in _other_layouts(program.layout or "", constraints):
+        if (first_field := layout.rpartition("[")[2][0]) in hung_on:
+            continue
         other = Program(program.command, layout=layout, timeout=timeout)
-        is_the_one = all(passes(other, statement.check, probe) for probe in probes)
+        kind = next(filter(None, failures(other, statement.check)), "")
+        hung_on |= {first_field} if kind == "timeout" else set()
         if should_stop():
             break
-        if is_the_one:
+        if not kind:
             advice = f'{FAILS_THE_SIMPLEST}: it passes them with --layout "{layout}"'
             return replace(failure, kind="layout", detail=f"{failure.detail}. {advice}")
-    return None if any(own) else replace(failure, detail=f"{failure.detail}. {FAILS_THE_SIMPLEST}")
+    return replace(failure, detail=f"{failure.detail}. {FAILS_THE_SIMPLEST}") if all(own) else None
 
 
 def _other_layouts(own: str, constraints: Constraints) -> list[str]:
@@ -122,6 +134,7 @@ def _moved_into(
     lighter, poorer = (
         max(low - 1, 0) for low, _ in (constraints.usable_weight, constraints.profit)
     )
+    room = constraints.capacity.clip(capacity + (len(weights) - 1) * lighter)
     return constraints.fit(
-        np.add(weights, lighter), np.add(profits, poorer), capacity + 2 * lighter
+        np.minimum(np.add(weights, lighter), room), np.add(profits, poorer), room
     )
