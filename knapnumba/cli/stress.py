@@ -69,8 +69,11 @@ def _show(result: "StressResult") -> None:
             role = "slowest on" if one.verdict in ("survived", "unfinished") else "on"
             show(f"  {role} {result.test_name(one)}: {result.tests[one.test].description}")
     ending = "Interrupted after" if result.interrupted else "Done in"
-    show(f"\n{ending} {duration(result.seconds)}, seed {result.seed}", "bold")
+    show()
+    if result.coverage:
+        show_table(result.coverage_table())
+    show(f"{ending} {duration(result.seconds)}, seed {result.seed}", "bold")
     if result.unproved:
         show(f"{counted(result.unproved, 'case')} could not be used, as no optimum was proved.")
     for sentence in result.notes:
-        show(sentence)
+        show(sentence, "yellow" if sentence.startswith("Warning") else "")

@@ -9,7 +9,7 @@ from knapnumba.external.stack import stack_shortfall
 from knapnumba.external.usage import Limits
 from knapnumba.instances.constraints import Cases
 
-_SHELL_SIGNALS = 128  # a shell gives this plus the signal that killed its command
+SHELL_SIGNALS = 128  # a shell gives this plus the signal that killed its command
 
 
 class RunOutcome(NamedTuple):
@@ -75,7 +75,7 @@ def _crash(outcome: RunOutcome, limits: Limits) -> Fault:
         detail = f"was killed by signal {-code} ({signal.strsignal(-code)})"
     if outcome.stderr.strip():
         detail += f", saying {error_line_in(outcome.stderr)!r}"
-    may_be_the_stack = code in (-signal.SIGSEGV, _SHELL_SIGNALS + signal.SIGSEGV)
+    may_be_the_stack = code in (-signal.SIGSEGV, SHELL_SIGNALS + signal.SIGSEGV)
     if may_be_the_stack and (granted := stack_shortfall(limits.memory)):
         detail += (
             f". This system limits its stack to {granted / 2**20:,.0f} MiB, which a judge usually "

@@ -12,6 +12,8 @@ _REMARK_WORD = re.compile(
     r"|memory|items?|weight|capacity)\b",
     re.IGNORECASE,
 )
+_ANY_NUMBER = re.compile(r"(?<![\w.])-?(?:\d{1,300}\.\d+|\d{1,4000})(?!\w)")
+_CASE_LABEL = re.compile(r"case\s*#?\d+", re.IGNORECASE)
 _COUNTER = re.compile(r"(?:[A-Za-z_][\w -]*[:= ] *)?(\d{1,30})")
 _ERROR_LINE = re.compile(
     r"^[\w.$:]*(Error|Exception)\b|^Exception in thread|\([\w:]*Error\)$|panicked at|^panic:"
@@ -70,9 +72,16 @@ def answers_in(stdout: str, cases: int) -> list[int | None]:
     return [*map(answer_in, plain), *[None] * cases][:cases]
 
 
+def span_of(stdout: str) -> tuple[float, float] | None:
+    """The least and the largest number in it, apart from the numbers of the cases."""
+    words = _ANY_NUMBER.findall(_CASE_LABEL.sub("", stdout))
+    numbers = [float(word) if "." in word else int(word) for word in words]
+    return (min(numbers), max(numbers)) if numbers else None
+
+
 def has_more_than_answers(stdout: str, cases: int) -> bool:
     """Whether there are numbers beside the answers and the numbers of the cases."""
-    unlabelled = re.sub(r"(?i)case\s*#?\d+", "", stdout[: _MOST_READ * cases])
+    unlabelled = _CASE_LABEL.sub("", stdout[: _MOST_READ * cases])
     return len(re.findall(r"\d[\d.]*", unlabelled)) > cases
 
 

@@ -69,7 +69,7 @@ def _with_smaller_case(
     cases: Cases,
 ) -> Iterator[Cases]:
     for items, capacity in step(*cases[place]) if place < len(cases) else ():
-        fitted = limits.fit(items[:, WEIGHT], items[:, PROFIT], capacity)
+        fitted = limits.refit(items, capacity)
         if fitted and _size(fitted) < _size(cases[place]):
             yield (*cases[:place], fitted, *cases[place + 1 :])
 

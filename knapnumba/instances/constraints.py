@@ -71,6 +71,7 @@ class Constraints:
     rule: Rule | None = None  # of the type, if it is not uncorrelated
     cases: Range = Range(1, 1)  # in one input
     weights_fit: bool = False  # no weight is above the capacity
+    capacity_is_half: bool = False  # of the total weight, whatever capacity is asked for
 
     @classmethod
     def within(cls, space: Space) -> "Constraints":
@@ -98,6 +99,9 @@ class Constraints:
         ends = (self.weight.clip(end - offset) for end in self.profit)
         return Range(*ends)
 
+    def refit(self, items: Integers, capacity: int) -> Case | None:
+        return self.fit(items[:, WEIGHT], items[:, PROFIT], capacity)
+
     def fit(self, weights: ArrayLike, profits: ArrayLike, capacity: int) -> Case | None:
         """The nearest case that is allowed, if one is found. Missing items are copies."""
         lightest, heaviest = self.usable_weight
@@ -115,6 +119,8 @@ class Constraints:
             items[:, PROFIT] = items[:, WEIGHT]
         elif self.rule and len(items):
             conform_population(self.rule, items[np.newaxis])
+        if self.capacity_is_half:
+            capacity = int(items[:, WEIGHT].sum()) // 2
         ranged = (items[:, WEIGHT], self.weight), (items[:, PROFIT], self.profit)
         for values, allowed in (*ranged, (np.array([capacity]), self.capacity)):
             if ((values < allowed.low) | (values > allowed.high)).any():

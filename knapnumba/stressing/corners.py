@@ -69,6 +69,36 @@ def corners(constraints: Constraints, rng: np.random.Generator) -> Iterator[Name
     yield "every range at its high end", copies(most, heaviest, max_profit, max_capacity)
 
 
+def corners_of_promises(constraints: Constraints) -> Iterator[Named]:
+    """Once repaired, these lie at the two edges of whatever band the validator allows."""
+    (lightest, heaviest), most = constraints.usable_weight, constraints.items.high
+    capacity, profits = constraints.capacity.high, np.full(most, constraints.profit.high)
+    heavy, is_first = min(capacity // max(most, 1), heaviest), np.arange(most) == 0
+    for name, weights in [
+        ("one light item among heavy ones", np.where(is_first, lightest, heavy)),
+        ("one heavy item among light ones", np.where(is_first, heaviest, lightest)),
+    ]:
+        yield name, constraints.fit(weights, profits, capacity)
+
+
+def corners_of_variants(constraints: Constraints) -> Iterator[Named]:
+    """Where a count, a least cost or a number of copies is usually at its largest."""
+    (lightest, heaviest), most = constraints.usable_weight, constraints.items.high
+    room, light, heavy = constraints.capacity.high, max(lightest, 1), max(heaviest, 1)
+    share, short = constraints.usable_weight.clip(room // max(most, 1)), max(room - 1, 1)
+    rising = light + np.arange(most)
+    for name, weights, capacity in [
+        ("half of the lightest items fill it", lightest, most // 2 * lightest),
+        ("the lightest and richest items, largest capacity", light, room),
+        ("consecutive weights, of which half fit", rising, rising.sum() // 2),
+        ("it takes every item to fill it", share, most * share),
+        ("equal items just fail to fill it", short // -(-short // heavy), room),
+        ("the heaviest items just fail to fill it", heavy, short // heavy * heavy + 1),
+    ]:
+        profits = np.full(most, constraints.profit.high)
+        yield name, constraints.fit(np.full(most, weights), profits, int(capacity))
+
+
 def _exact_fill(constraints: Constraints, weights: np.ndarray, profits: np.ndarray) -> Case | None:
     """The first items fill the capacity. They are made to match it if it cannot match them."""
     packed = (len(weights) + 1) // 2

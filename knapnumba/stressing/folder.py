@@ -21,9 +21,11 @@ class SuiteFolder:
 
     def tests(self, layout: str, constraints: Constraints) -> Iterator[tuple[Path, Cases]]:
         """A test has no cases if it is in another layout, or outside the constraints."""
+        is_implied = "c" not in layout and not constraints.capacity_is_half
+        capacity = constraints.capacity.low if is_implied else None
         for file in sorted(self.path.glob("*.in")):
             try:
-                instances = read_instances(file, layout=layout)
+                instances = read_instances(file, layout=layout, capacity=capacity)
             except ValueError:
                 instances = []
             cases = tuple(

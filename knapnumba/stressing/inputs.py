@@ -1,5 +1,6 @@
 """The inputs that the programs share, in one order, each drawn when it is first wanted."""
 
+import re
 import threading
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -8,11 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from knapnumba.engine.batch import ShouldStop
+from knapnumba.external.output import span_of
 from knapnumba.external.statement import Statement
 from knapnumba.instances.constraints import Case, Cases, Constraints, key_of
 from knapnumba.stressing import sources
 from knapnumba.stressing.corners import Named
-from knapnumba.stressing.repair import made_legal
+from knapnumba.stressing.repair import Repairer
 
 Draft = tuple[str, Cases]  # an origin, and an input that may yet be illegal or a repeat
 
@@ -25,6 +27,7 @@ class Input(NamedTuple):
     cases: Cases
     answer: str
     path: Path | None = None  # if it came from the folder
+    span: tuple[float, float] | None = None  # of the numbers in its answer
 
 
 class Inputs:
@@ -32,6 +35,7 @@ class Inputs:
         self._statement, self._should_stop = statement, should_stop
         self._drawing = threading.Lock()
         self._seen: set[object] = set()
+        self.repairer = Repairer(statement, should_stop)
         self.source: Iterator[Draft] = iter(())
         self.drawn: list[Input] = []
         self.unproved = 0
@@ -58,12 +62,13 @@ class Inputs:
     def prepared(self, draft: Draft) -> Input | None:
         """Made legal, and with its answer."""
         origin, cases = draft
-        if not cases or not (legal := made_legal(cases, self._statement, self._should_stop)):
+        if not cases or not (legal := self.repairer.made_legal(cases)):
             return None
         if (answer := self._statement.answer(legal, self._should_stop)) is None:
             self.unproved += not self._should_stop()
             return None
-        return Input(origin if legal is cases else f"{origin}, repaired", legal, answer)
+        origin = origin if legal is cases else f"{origin}, repaired"
+        return Input(origin, legal, answer, span=span_of(answer))
 
 
 def as_files(
@@ -72,7 +77,9 @@ def as_files(
     """Make each case a file, padded with as few small cases as the problem allows. With `mixes`,
     there may be a few more."""
     fewest, most = constraints.cases
-    for origin, case in named:
+    for name, case in named:
+        is_misnamed = constraints.capacity_is_half and re.search("fit|fill|capacity", name)
+        origin = "a corner case" if is_misnamed else name
         count = int(rng.integers(fewest, min(most, fewest + _MOST_MIXED) + 1)) if mixes else fewest
         others = _small_cases(count - 1, constraints, rng)
         index = int(rng.integers(len(others) + 1))

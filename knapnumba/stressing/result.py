@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from knapnumba.display import html
-from knapnumba.display.text import Table, counted
+from knapnumba.display.text import Table, counted, shown
 from knapnumba.instances.instance import Instance
 from knapnumba.public import public
 
@@ -73,7 +73,10 @@ class StressResult:
         seed, seconds, interrupted: Of the search.
         unproved: How many inputs were left out because their optimum was not proved.
         proved: False if the answers are a reference's.
-        notes: Sentences on what was not checked or not used.
+        notes: Warnings, and sentences on what was not checked or not used.
+        coverage: A dict for each range, with its name as `range`, the `allowed` ends, those that
+            the tests `reached`, `has_bottom` and `has_top`.
+        largest_answer: The largest number in the tests' answers, or None if they have none.
 
     Examples:
         >>> found = kn.stress("false", items="1..3", weight="1..9", profit="1..9", capacity="1..9")
@@ -89,12 +92,14 @@ class StressResult:
     interrupted: bool
     proved: bool = True
     notes: tuple[str, ...] = ()
+    coverage: tuple[dict[str, Any], ...] = ()
+    largest_answer: float | None = None
 
     def as_dict(self) -> dict[str, Any]:
         """Plain values for JSON."""
         values = {part.name: getattr(self, part.name) for part in fields(self)}
         values["verdicts"], values["notes"] = list(map(_verdict_dict, self.verdicts)), [*self.notes]
-        values["tests"] = list(map(_test_dict, self.tests))
+        values["tests"], values["coverage"] = list(map(_test_dict, self.tests)), [*self.coverage]
         return {"format": "knapnumba-stress", "version": STRESS_VERSION, **values}
 
     @property
@@ -120,6 +125,19 @@ class StressResult:
         ]
         return Table("", ["program", "verdict", "test"], ["CPU time", "memory"], rows)
 
+    def coverage_table(self) -> Table:
+        rows = [
+            [
+                one["range"],
+                *("{:,}..{:,}".format(*one[ends]) for ends in ("allowed", "reached")),
+                *(shown(one[end]) for end in ("has_bottom", "has_top")),
+            ]
+            for one in self.coverage
+        ]
+        largest = self.largest_answer
+        note = "" if largest is None else f"The largest answer is {largest:,}."
+        return Table("", ["range", "allowed", "in the suite", "bottom", "top"], [], rows, note)
+
     def __repr__(self) -> str:
         totals = Counter(verdict.verdict for verdict in self.verdicts)
         verdicts = ", ".join(f"{count:,} {verdict}" for verdict, count in totals.items())
@@ -127,7 +145,8 @@ class StressResult:
 
     def _repr_html_(self) -> str:
         details = [f"{one.program} {one.detail}" for one in self.all_verdicts]
-        return html.for_notebook(html.table(self.table()), html.bullets([*details, *self.notes]))
+        tables = map(html.table, (self.table(), self.coverage_table()))
+        return html.for_notebook(*tables, html.bullets([*details, *self.notes]))
 
 
 def _verdict_dict(verdict: Verdict) -> dict[str, Any]:

@@ -15,9 +15,9 @@ from knapnumba.display.text import counted
 from knapnumba.public import public
 from knapnumba.stressing import sources
 from knapnumba.stressing.folder import SuiteFolder
+from knapnumba.stressing.replies import SetterError
 from knapnumba.stressing.result import StressResult
 from knapnumba.stressing.scheduler import Scheduler, StressProgress
-from knapnumba.stressing.setters import SetterError
 from knapnumba.stressing.settings import StressSettings
 from knapnumba.stressing.suite import Suite
 
@@ -121,4 +121,6 @@ class StressTest:
             interrupted=is_interrupted,
             proved=not self._settings.reference,
             notes=tuple(suite.notes),
+            coverage=suite.coverage,
+            largest_answer=suite.largest_answer,
         )

@@ -3,14 +3,14 @@
 All get the same inputs in the same order, each at its own pace: the folder's tests, the corners,
 the traps, and then a search without end. The program that has had the least time goes next, so a
 slow one holds up no other. After the traps, about one input in three is a mutation of that
-program's own costliest input.
+program's own costliest input. With a reference, a search on its answers runs among all these.
 """
 
 import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
-from itertools import chain
+from itertools import chain, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -23,9 +23,12 @@ from knapnumba.external.refining import refine
 from knapnumba.instances.constraints import Cases
 from knapnumba.public import public
 from knapnumba.stressing import sources
-from knapnumba.stressing.corners import corners
+from knapnumba.stressing.checker import Answered
+from knapnumba.stressing.corners import Named, corners, corners_of_promises, corners_of_variants
+from knapnumba.stressing.extremes import answer_search
 from knapnumba.stressing.folder import SuiteFolder
 from knapnumba.stressing.inputs import Draft, Input, Inputs, as_files, several_cases
+from knapnumba.stressing.replies import SetterError
 from knapnumba.stressing.setters import SettersStatement
 from knapnumba.stressing.settings import StressSettings
 from knapnumba.stressing.state import Caught, ProgramState
@@ -35,6 +38,7 @@ _SHARE_FOR_REFINING, _LEAST_FOR_REFINING = 0.25, 2.0  # of each program's part o
 _OWN_SEARCH_EVERY = 3
 _GRACE_FOR_CORNERS = 1.0  # seconds past the time limit
 _TRIES_FOR_A_LEGAL_INPUT = 20
+_ANSWER_STEPS = 2  # of the search on a reference's answers, after each other input
 
 
 @public
@@ -82,6 +86,7 @@ class Scheduler:
         pool = ThreadPoolExecutor(self._threads + 1)
         try:
             self._add_folder_and_corners(folder)
+            self._try_the_setters_programs()
             running = {
                 pool.submit(self._make_traps),
                 *(pool.submit(self._work, rng) for rng in own),
@@ -118,34 +123,47 @@ class Scheduler:
             elif not self._should_stop():
                 self.unusable.append(path.name)
         constraints, rng = self._constraints, np.random.default_rng(0)
-        all_large = (
-            self.settings.cases is not None
-        )  # so much work is fair only if --cases allows it
-        single = as_files(corners(constraints, rng), constraints, rng, mixes=False)
-        for draft in chain(single, several_cases(constraints, rng, all_large=all_large)):
+        all_large = self.settings.cases is not None  # so much work is fair only if it is allowed
+        further = chain(
+            corners_of_variants(constraints) if self.settings.reference else (),
+            corners_of_promises(constraints) if self.settings.validator else (),
+        )
+        for draft in chain(
+            as_files(corners(constraints, rng), constraints, rng, mixes=False),
+            several_cases(constraints, rng, all_large=all_large),
+            as_files(further, constraints, rng, mixes=False),
+        ):
             self.inputs.add(draft)
         is_found = any(self.inputs.at(0) for _ in range(_TRIES_FOR_A_LEGAL_INPUT))
         if self._should_stop():
             return
-        if not is_found and (rejection := self.statement.first_rejection):
-            raise ValueError(
-                f"the validator accepts none of our tests. Of the first, it {rejection}"
-            )
-        if not is_found and not self.inputs.unproved:
+        if not (is_found or self.inputs.unproved or self.statement.first_rejection):
             raise ValueError("no instance of this type was found within these ranges")
         self.corners_end = len(self.inputs.drawn)
 
+    def _try_the_setters_programs(self) -> None:
+        statement, has_reference = self.statement, bool(self.settings.reference)
+        if statement.first_rejection and not statement.has_accepted and self.inputs.repairer.lost:
+            reason, text = statement.first_rejection
+            raise SetterError("validator", f"accepts none of our tests. It {reason}", text)
+        tests = [Answered(test.cases, test.answer) for test in self.inputs.drawn]
+        if statement.checker and tests:
+            statement.checker.calibrate(tests, self._should_stop, has_reference=has_reference)
+
     def _source(self, rng: np.random.Generator) -> Iterator[Draft]:
-        constraints = self._constraints
-        yield from as_files(
-            traps(constraints, rng, self._should_stop), constraints, rng, mixes=True
-        )
+        constraints, steps = self._constraints, _ANSWER_STEPS if self.settings.reference else 0
+        search = answer_search(self.inputs.drawn, constraints, rng)
+
+        def with_the_search(named: Iterator[Named]) -> Iterator[Draft]:
+            for draft in as_files(named, constraints, rng, mixes=True):
+                yield draft
+                yield from as_files(islice(search, steps), constraints, rng, mixes=False)
+
+        yield from with_the_search(traps(constraints, rng, self._should_stop))
         if not self._should_stop():
             self.traps_end = len(self.inputs.drawn)
-        searched = chain(
-            sources.classes(constraints, rng), sources.searched(constraints, rng, self._should_stop)
-        )
-        yield from as_files(searched, constraints, rng, mixes=True)
+        yield from with_the_search(sources.classes(constraints, rng))
+        yield from with_the_search(sources.searched(constraints, rng, self._should_stop))
 
     def _make_traps(self) -> None:
         """The suite needs them, however soon the programs break."""
@@ -187,7 +205,8 @@ class Scheduler:
         state.runs += 1
         if judged.failure:
             state.note_failure(test, judged.failure)
-            self._refine(state, test, judged.failure)
+            if state.wrong or state.overruns == 2:  # the second is on a small input, which is odd
+                self._refine(state, test, judged.failure)
         else:
             state.note_pass(test, judged.outcome)
         return True

@@ -3,44 +3,30 @@
 If one of these cannot start, hangs or crashes, that is an error and never a verdict.
 """
 
-import re
 import signal
-import tempfile
-from pathlib import Path
 
 from knapnumba.engine.batch import ShouldStop
 from knapnumba.external.judge import Judge, SharedExclusiveLock
-from knapnumba.external.outcomes import Fault, RunOutcome, fault_in
-from knapnumba.external.output import error_line_in, exception_kind, excerpt
+from knapnumba.external.outcomes import Fault, RunOutcome
+from knapnumba.external.output import excerpt
 from knapnumba.external.programs import ProgramRunner
 from knapnumba.external.statement import Statement
 from knapnumba.external.usage import Limits
 from knapnumba.formats.layout import Layout
 from knapnumba.instances.constraints import Cases, key_of
+from knapnumba.stressing.checker import Answered, Checker
+from knapnumba.stressing.replies import (
+    CANNOT_START,
+    SetterError,
+    accepts,
+    ending_of,
+    reason_in,
+    signal_of,
+)
 from knapnumba.stressing.settings import StressSettings
 
-_ACCEPTS = (0, 42)  # testlib's code, and Kattis's
-_CHECKER_FAILED = 3  # testlib's code for a fault of the checker or of the answer
 _LEAST_TIMEOUT = 5.0  # for a validator or a checker, which need not be as quick as a solution
-_CANNOT_START = re.compile(
-    r"No such file|Could not find or load main|Cannot find module|No module named"
-    r"|Unable to access jarfile|(?:[Cc]an't|cannot) open "
-)
-_TESTLIB_REJECTION = re.compile(r"wrong (answer|output format)", re.IGNORECASE)
-_UNCAUGHT = re.compile(
-    r"Traceback \(most recent|Exception in thread|terminate called|panicked at|^\s+at .*:\d+"
-    r"|^(Syntax|Indentation)Error",
-    re.MULTILINE,
-)
 _MOST_REMEMBERED = 2**26  # characters of the reference's answers
-
-
-class SetterError(ValueError):
-    """`text` is the test on which one of the setter's programs failed."""
-
-    def __init__(self, role: str, detail: str, text: str) -> None:
-        super().__init__(f"the {role} {detail}, on the test {excerpt(text)}")
-        self.role, self.text = role, text
 
 
 class SettersStatement(Statement):
@@ -51,14 +37,16 @@ class SettersStatement(Statement):
         self._layout = Layout.parse(settings.layout)
         patient = Limits(max(settings.timeout, _LEAST_TIMEOUT))
         commands = settings.reference, settings.validator, settings.checker
-        self._reference, self._validator, self._checker = (
+        self._reference, self._validator, self._checking = (
             None if command is None else ProgramRunner(settings.program(command), limits)
             for command, limits in zip(commands, (settings.limits, patient, patient), strict=True)
         )
+        self.checker = self._checking and Checker(self._checking, lock)
         # The reference reads the layout, and its answers may be too few to tell layouts apart.
         self.can_probe_layouts = not self._reference
-        self.checks_only_numbers = not (self._reference or self._checker)
-        self.first_rejection = ""
+        self.checks_only_numbers = not (self._reference or self.checker)
+        self.has_accepted = False
+        self.first_rejection: tuple[str, str] | None = None  # the validator's reason, and the test
         self._answers: dict[object, str] = {}
 
     def text_of(self, cases: Cases) -> str:
@@ -69,9 +57,20 @@ class SettersStatement(Statement):
             return False
         if not self._validator:
             return True
-        rejection = self._rejection("validator", self._validator, cases, [], should_stop)
-        self.first_rejection = self.first_rejection or rejection or ""
-        return rejection is None and not should_stop()
+        text, limits = self.text_of(cases), self._validator.limits
+        with self.lock.shared():
+            outcome = self._validator.run_with(text, [], should_stop)
+        if outcome.cause == "cancelled":
+            return False
+        if accepts(outcome):
+            self.has_accepted = True
+            return True
+        # An exception, a panic or an abort is how many a validator rejects.
+        is_killed = outcome.cause != "exit" or signal_of(outcome) not in (0, signal.SIGABRT)
+        if is_killed or (not self.has_accepted and CANNOT_START.search(outcome.stderr)):
+            raise SetterError("validator", ending_of(outcome, limits), text)
+        self.first_rejection = self.first_rejection or (reason_in(outcome, limits), text)
+        return False
 
     def answer(self, cases: Cases, should_stop: ShouldStop) -> str | None:
         if not self._reference:
@@ -91,8 +90,8 @@ class SettersStatement(Statement):
     def compare(
         self, cases: Cases, outcome: RunOutcome, answer: str, should_stop: ShouldStop
     ) -> Fault | None:
-        if self._checker:
-            rejection = self._checked(self._checker, cases, outcome.stdout, answer, should_stop)
+        if self.checker:
+            rejection = self.checker.rejection(Answered(cases, answer), outcome.stdout, should_stop)
             detail = f"was rejected by the checker, which {rejection}"
             return None if rejection is None else Fault("wrong-answer", detail)
         if self._reference:
@@ -100,50 +99,8 @@ class SettersStatement(Statement):
         return super().compare(cases, outcome, answer, should_stop)
 
     def clean_up(self) -> None:
-        for runner in filter(None, (self._reference, self._validator, self._checker)):
+        for runner in filter(None, (self._reference, self._validator, self._checking)):
             runner.clean_up()
-
-    def _checked(
-        self, checker: ProgramRunner, cases: Cases, output: str, answer: str, stop: ShouldStop
-    ) -> str | None:
-        with tempfile.TemporaryDirectory() as folder:
-            files = [Path(folder, name) for name in ("input", "output", "answer")]
-            for file, text in zip(files, (self.text_of(cases), output, answer), strict=True):
-                file.write_bytes(text.encode())
-            return self._rejection("checker", checker, cases, list(map(str, files)), stop)
-
-    def _rejection(
-        self, role: str, runner: ProgramRunner, cases: Cases, files: list[str], stop: ShouldStop
-    ) -> str | None:
-        """Why it rejects, or None if it accepts or was stopped."""
-        text = self.text_of(cases)
-        with self.lock.shared():
-            outcome = runner.run_with("" if files else text, files, stop)
-        if outcome.cause == "cancelled":
-            return None
-        if outcome.cause == "exit" and outcome.exit_code in _ACCEPTS:
-            return None
-        fault = fault_in(outcome, runner.limits)
-        assert fault
-        if _is_broken(outcome) or (files and outcome.exit_code == _CHECKER_FAILED):
-            raise SetterError(role, fault.detail, text)
-        said = error_line_in(outcome.stderr) or error_line_in(outcome.stdout)
-        return f"said {said!r}" if said else fault.detail
-
-
-def _is_broken(outcome: RunOutcome) -> bool:
-    """An exit code or a failed assertion is a way to reject. Any other abrupt end is not."""
-    if outcome.cause != "exit":
-        return True
-    if outcome.exit_code in (1, -signal.SIGABRT) and "Assertion" in (
-        exception_kind(outcome.stderr) + error_line_in(outcome.stderr)
-    ):
-        return False
-    is_killed = outcome.exit_code < 0 or outcome.exit_code >= 126  # as a shell reports it too
-    if not is_killed and _TESTLIB_REJECTION.match(outcome.stderr):
-        return False
-    cannot_start = outcome.exit_code in (1, 2) and _CANNOT_START.search(outcome.stderr)
-    return is_killed or bool(cannot_start or _UNCAUGHT.search(outcome.stderr))
 
 
 def _difference(given: list[str], wanted: list[str]) -> Fault | None:

@@ -33,7 +33,12 @@ class StressSettings:
     profit: AnyRange | None = setting(
         None, _PROBLEM, "An item's profit, unless the layout has no p.", _RANGE
     )
-    capacity: AnyRange = setting(MISSING, _PROBLEM, "The capacity.", _RANGE)
+    capacity: AnyRange | None = setting(
+        None,
+        _PROBLEM,
+        "The capacity. If the layout has no c, half the weight or one number.",
+        _RANGE,
+    )
     layout: str = setting("n c / {p w /}", _PROBLEM, "The input, by position.", "FIELDS")
     cases: AnyRange | None = setting(
         None,
@@ -56,7 +61,7 @@ class StressSettings:
         None, _SETTER, "It reads a test, and exits with 0 or 42 if that is legal.", "COMMAND"
     )
     checker: str | None = setting(
-        None, _SETTER, "It gets the files INPUT OUTPUT ANSWER, and accepts with 0.", "COMMAND"
+        None, _SETTER, "It judges an output, as a checker for testlib or Kattis does.", "COMMAND"
     )
 
     time_limit: float = setting(60.0, _SEARCH, "Seconds for the whole search.", "SECONDS")
@@ -92,7 +97,10 @@ class StressSettings:
 
         kind = self.instance_type or ("uncorrelated" if "p" in self.layout else "subset")
         items = checked_range("items", self.items, MAX_ITEMS)
-        capacity = checked_range("capacity", self.capacity, MAX_CAPACITY)
+        if self.capacity is None and ("c" in self.layout or _up_to_the_capacity(self.weight, 0)[1]):
+            raise ValueError("give the range of capacity, as in --capacity 1..1e5")
+        given = (0, MAX_CAPACITY) if self.capacity is None else self.capacity
+        capacity = checked_range("capacity", given, MAX_CAPACITY)
         most = largest_value(max(items.high, 1))
         weight_range, weights_fit = _up_to_the_capacity(self.weight, capacity.high)
         weight = checked_range("weight", weight_range, most)
@@ -105,6 +113,9 @@ class StressSettings:
         if space.rule.two_kinds:
             items = items._replace(low=max(items.low, 2))
         rule = None if kind == "uncorrelated" else space.rule
+        if "c" not in self.layout and capacity.low < capacity.high:  # no program could know it
+            halves = capacity._replace(low=0, high=items.high * weight.high // 2)
+            return Constraints(items, weight, profit, halves, rule, self._cases(), False, True)
         return Constraints(items, weight, profit, capacity, rule, self._cases(), weights_fit)
 
     def _cases(self) -> Range:

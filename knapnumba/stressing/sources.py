@@ -143,7 +143,7 @@ def _changed(case: Case, constraints: Constraints, rng: np.random.Generator) -> 
         rule = constraints.rule or Rule(lightest, heaviest, FLAT, min_profit, max_profit, heaviest)
         items = np.maximum(items, 1)
         apply_moves(Rule(*map(int, rule)), items[np.newaxis], 0.8, new_stream(rng))
-    return constraints.fit(items[:, WEIGHT], items[:, PROFIT], capacity)
+    return constraints.refit(items, capacity)
 
 
 def _half_fitting(constraints: Constraints, items: int) -> int:
@@ -253,4 +253,4 @@ def hard_for(
     search = Search(settings, seed=int(rng.integers(2**32)), threads=1)
     search.execute(until=should_stop)
     result = search.result()
-    return name, constraints.fit(result.best[:, WEIGHT], result.best[:, PROFIT], result.capacity)
+    return name, constraints.refit(result.best, result.capacity)

@@ -34,6 +34,8 @@ class ProgramState:
 
     @property
     def caught(self) -> list[Caught]:
+        if self.wrong and self.wrong.failure.kind == "layout":  # it explains an overrun too
+            return [self.wrong]
         return [one for one in (self.overrun, self.wrong) if one]
 
     @property

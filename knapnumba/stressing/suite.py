@@ -1,9 +1,13 @@
 """What a stress test comes to: a verdict on each program, and the tests that are worth keeping."""
 
+from collections import Counter
 from dataclasses import replace
 
 from knapnumba.display.text import counted, listed
+from knapnumba.external.output import span_of
 from knapnumba.instances.constraints import key_of
+from knapnumba.stressing.coverage import coverage
+from knapnumba.stressing.extremes import SEARCH, extremes
 from knapnumba.stressing.folder import SuiteFolder
 from knapnumba.stressing.inputs import Input
 from knapnumba.stressing.result import Test, Verdict
@@ -16,7 +20,8 @@ _MOST_NAMED = 3
 
 class Suite:
     """The folder's tests, the corners and each failure's test. While there is room, the traps and
-    the survivors' slowest tests join them."""
+    the survivors' slowest tests join them. With a reference, so do the tests with the largest and
+    the smallest answer, and a test with a new answer goes before a trap with an old one."""
 
     def __init__(self, scheduler: Scheduler) -> None:
         self._scheduler, drawn = scheduler, scheduler.inputs.drawn
@@ -24,19 +29,28 @@ class Suite:
         programs = scheduler.programs
         failed = [caught.test for state in programs for caught in state.caught]
         slowest = [state.slowest[0] for state in programs if state.slowest and not state.caught]
-        traps = drawn[corners_end : scheduler.traps_end]
-        kept = {key_of(test.cases) for test in (*drawn[:corners_end], *failed)}
-        for test in (*slowest, *traps):
+        needed, others = [*drawn[:corners_end], *failed], drawn[corners_end : scheduler.traps_end]
+        if scheduler.settings.reference:
+            needed += extremes(drawn).values()
+            others = _by_novelty(needed, others, drawn[corners_end + len(others) :])
+        kept = {key_of(test.cases) for test in needed}
+        for test in (*slowest, *others):
             if len(kept) < _MOST_TESTS:
                 kept.add(key_of(test.cases))
         self._inputs: dict[object, Input] = {}
-        for test in (*drawn[:corners_end], *traps, *failed, *slowest):
+        for test in (*drawn[:corners_end], *others, *failed, *slowest):
             if key_of(test.cases) in kept:
                 self._inputs.setdefault(key_of(test.cases), test)
         self._indices = {key: index for index, key in enumerate(self._inputs)}
         self.verdicts = list(map(self._verdict_on, programs))
         self.tests = list(map(self._as_test, self._inputs.values()))
-        self.notes = self._notes()
+        settings, inputs = scheduler.settings, self._inputs.values()
+        self.coverage = coverage(
+            [one.cases for one in inputs], settings.constraints, settings.layout
+        )
+        spans = filter(None, (span_of(one.answer) for one in inputs))
+        self.largest_answer = max((largest for _, largest in spans), default=None)
+        self.notes = [*self._warnings(), *self._notes()]
 
     def save(self, folder: SuiteFolder) -> None:
         """Write the new tests with their answers, and the output of each program that crashed."""
@@ -99,10 +113,36 @@ class Suite:
         answer = int(test.answer) if is_one_optimum else test.answer
         return Test(test.origin, first, answer, test.path, tuple(others))
 
+    def _warnings(self) -> list[str]:
+        repairer = self._scheduler.inputs.repairer
+        warnings = [
+            f"Warning: no test reaches the top of --{one['range']}, which is "
+            f"{one['allowed'][1]:,}. The most is {one['reached'][1]:,}."
+            for one in self.coverage
+            if not one["has_top"]
+        ]
+        rejection, rejected = self._scheduler.statement.first_rejection, repairer.rejected
+        if rejection and 2 * rejected > repairer.given:
+            promises = repairer.promises
+            wants = f" It seems to want {listed(promises, len(promises))}." if promises else ""
+            warnings.append(
+                f"Warning: the validator rejected {rejected:,} of {repairer.given:,} tests, and "
+                f"{rejected - repairer.lost:,} of those were repaired. The first time, it "
+                f"{rejection[0]}.{wants}"
+            )
+        return warnings
+
     def _notes(self) -> list[str]:
         scheduler, notes = self._scheduler, []
         if scheduler.settings.reference:
             notes.append("The answers are the reference's output, and are not proved by us.")
+        if (checker := scheduler.statement.checker) and checker.note:
+            notes.append(checker.note)
+        if scheduler.settings.constraints.capacity_is_half and not scheduler.settings.reference:
+            notes.append(
+                "The layout has no c, so the capacity is half the total weight. "
+                "For a fixed capacity, give --capacity one number."
+            )
         wordy = [state.program.command for state in scheduler.programs if state.prints_more]
         if wordy and scheduler.statement.checks_only_numbers:
             notes.append(
@@ -122,3 +162,17 @@ class Suite:
         if scheduler.traps_end is None:
             notes.append("The suite is not complete, as the search ended before it was made.")
         return notes
+
+
+def _by_novelty(kept: list[Input], early: list[Input], later: list[Input]) -> list[Input]:
+    """Each answer once, then each again, and so on. Traps go first, and then larger tests."""
+    traps = [test for test in early if not test.origin.startswith(SEARCH)]
+    others = [test for test in early if test.origin.startswith(SEARCH)] + later
+    others.sort(key=lambda test: -sum(len(case.items) for case in test.cases))
+    seen = Counter(test.answer for test in kept)
+
+    def repeats(test: Input) -> int:
+        seen[test.answer] += 1
+        return seen[test.answer]
+
+    return sorted([*traps, *others], key=repeats)

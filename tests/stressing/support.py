@@ -42,11 +42,21 @@ def stressed(programs, *, broken=0, output=None, suffix=None, traps=True, **sett
     test = StressTest(programs, settings, output, suffix)
     scheduler = test._scheduler
 
+    turns, take_turn = [], scheduler._take_turn
+
+    def noted_turn(state, rng):
+        turns.append(state)
+        take_turn(state, rng)
+        turns.remove(state)
+
+    scheduler._take_turn = noted_turn
+
     def end_when_enough(progress):
         wanted = scheduler.traps_end if traps else scheduler.corners_end
         ongoing = [state for state in scheduler.programs if not state.is_done]
         has_passed = wanted and all(not one.caught and one.passed >= wanted for one in ongoing)
-        if has_passed and progress.broken >= broken:
+        is_shrinking = any(state.wrong for state in turns)
+        if has_passed and progress.broken >= broken and not is_shrinking:
             raise _Enough
 
     compile_sources()

@@ -81,7 +81,8 @@ def test_a_setters_broken_program_is_an_error_and_no_verdict(
     cause = {**BROKEN, "missing": "missing.py", "hangs": "more than 0.3 s"}[source]
     assert (f"Error: the {role} " in done.stderr, cause in done.stderr) == (True, True)
     assert not done.stdout
-    assert (tmp_path / "stress-tests" / f"{role}-failed.txt").read_text() == "1 1\n1 1\n"
+    saved = (tmp_path / "stress-tests" / f"{role}-failed.txt").read_text()
+    assert f"on the test {saved!r}" in " ".join(done.stderr.split())
 
 
 @pytest.mark.parametrize("source", ["assert False, 'n is odd'", "print('n is odd'); sys.exit(3)"])

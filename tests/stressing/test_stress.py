@@ -34,8 +34,9 @@ def submission(name):
 
 
 def flags(ranges):
-    texts = (text if isinstance(text, str) else "{}..{}".format(*text) for text in ranges.values())
-    return [word for name, text in zip(ranges, texts, strict=True) for word in (f"--{name}", text)]
+    given = {name: ends for name, ends in ranges.items() if ends}
+    texts = (text if isinstance(text, str) else "{}..{}".format(*text) for text in given.values())
+    return [word for name, text in zip(given, texts, strict=True) for word in (f"--{name}", text)]
 
 
 @pytest.mark.slow
@@ -207,6 +208,7 @@ def test_the_corners_are_what_they_are_called():
         ({"weight": "1e6..c"}, "lower end first"),
         ({"answer-suffix": "txt"}, "ans or out"),
         ({"reference": "./absent"}, "no such program"),
+        ({"capacity": None}, "give the range of capacity"),
         ({"type": "similar-weights"}, "no instance"),
         ({"output": "missing/tests"}, "cannot write"),
     ],
