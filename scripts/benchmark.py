@@ -24,12 +24,12 @@ from knapnumba.engine.optimum import compile_optimum
 from knapnumba.engine.optimum import optimum as find_optimum
 from knapnumba.external.judge import Judge, SharedExclusiveLock
 from knapnumba.external.programs import ProgramRunner
-from knapnumba.external.statement import Statement
 from knapnumba.instances.constraints import Case
 from knapnumba.instances.families import generate
 from knapnumba.instances.population import items_of
 from knapnumba.instances.types import FAMILIES, Jooken
 from knapnumba.solvers import PAPER_SOLVERS, SOLVERS
+from knapnumba.stressing.setters import SettersStatement
 from knapnumba.stressing.settings import StressSettings
 
 Rows = Iterator[list[Any]]  # the first row is the header
@@ -43,6 +43,7 @@ JOOKEN_SHAPES = [
     )
 ]
 SUBMISSIONS = runpy.run_path(str(Path(__file__).with_name("examples") / "submissions.py"))
+VARIANTS = runpy.run_path(str(Path(__file__).with_name("examples") / "variants.py"))
 CONTEST = {"items": "1..100", "weight": "1..1e5", "profit": "1..1e9", "capacity": "1..1e5"}
 CONTEST |= {"layout": "c n / {w p /}", "memory_limit": 256}
 
@@ -227,7 +228,24 @@ def stress(seconds: float = 120) -> Rows:
         yield [name, one.verdict, found.tests[one.test].origin, one.runs]
 
 
-def suite(seeds: int = 10) -> Rows:
+def suite(seeds: int = 5) -> Rows:
+    """Suites made in 20 s from a variant's reference alone: how many catch its faulty twin."""
+    yield ["statement", "fault", "caught", "fewest tests that catch it", "largest answer"]
+    for name, (solve, is_legal, options) in VARIANTS["STATEMENTS"].items():
+        right, faulty, validator = (
+            shlex.join([sys.executable, "-S", VARIANTS["__file__"], name, role])
+            for role in ("reference", "faulty", "validator")
+        )
+        make = partial(kn.stress, right, reference=right, validator=is_legal and validator)
+        suites = [make(**options, time_limit=20, seed=seed) for seed in range(1, seeds + 1)]
+        settings = StressSettings(**options, reference=right)
+        catching = [sum(_failures(faulty, settings, one.tests)) for one in suites]
+        largest = min(one.largest_answer or 0 for one in suites)
+        caught = f"{np.count_nonzero(catching)} of {seeds}"
+        yield [name, solve.__doc__, caught, str(min(catching)), f"{largest:,}"]
+
+
+def unseen(seeds: int = 10) -> Rows:
     """Suites made from one correct solution in 30 s: the faulty submissions that each misses."""
     yield ["seed", "tests", "caught", "missed", "greedy, with profits to 1,000"]
     faulty = [function.__name__ for function in SUBMISSIONS["FAULTY"]]
@@ -250,12 +268,17 @@ def _submission(name: str) -> str:
 
 
 def _is_caught(name: str, tests: list[Any]) -> bool:
-    """As at a judge with the statement's limits."""
-    settings, lock = StressSettings(**CONTEST), SharedExclusiveLock()
-    runner = ProgramRunner(settings.program(_submission(name)), settings.limits)
-    judge = Judge(runner, Statement(settings.constraints, lock).check, lock)
-    cases = (Case(items_of(test.instance), test.instance.capacity) for test in tests)
-    return any(judge.failure_on((case,), never) for case in cases)
+    return any(_failures(_submission(name), StressSettings(**CONTEST), tests))
+
+
+def _failures(command: str, settings: StressSettings, tests: list[Any]) -> Iterator[bool]:
+    """Whether it fails each test, as at a judge with the statement's limits."""
+    runner, lock = ProgramRunner(settings.program(command), settings.limits), SharedExclusiveLock()
+    judge = Judge(runner, SettersStatement(settings, lock).check, lock)
+    for test in tests:
+        yield bool(
+            judge.failure_on((Case(items_of(test.instance), test.instance.capacity),), never)
+        )
 
 
 def threads() -> Rows:
@@ -447,6 +470,7 @@ SECTIONS: dict[str, Callable[[], Rows]] = {
         larger,
         stress,
         suite,
+        unseen,
         threads,
         items,
         scaling,
