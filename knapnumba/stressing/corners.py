@@ -91,6 +91,7 @@ def corners_of_variants(constraints: Constraints) -> Iterator[Named]:
         ("half of the lightest items fill it", lightest, most // 2 * lightest),
         ("the lightest and richest items, largest capacity", light, room),
         ("consecutive weights, of which half fit", rising, rising.sum() // 2),
+        ("consecutive weights, which just fit", rising, rising.sum()),
         ("it takes every item to fill it", share, most * share),
         ("equal items just fail to fill it", short // -(-short // heavy), room),
         ("the heaviest items just fail to fill it", heavy, short // heavy * heavy + 1),

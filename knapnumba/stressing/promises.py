@@ -29,8 +29,15 @@ def _distinct(column: int, case: Case, constraints: Constraints) -> Case:
     order, steps = np.argsort(items[:, column], kind="stable"), np.arange(len(items))
     floors = np.maximum.accumulate(items[order, column] - steps)
     items[order, column] = np.minimum(floors, high + 1 - len(items)) + steps
+    capacity = _following(case.capacity, case.items[:, WEIGHT], items[:, WEIGHT])
     heaviest = int(items[:, WEIGHT].max(initial=0))
-    return Case(items, max(case.capacity, heaviest) if all_fit else case.capacity)
+    return Case(items, max(capacity, heaviest) if all_fit else capacity)
+
+
+def _following(capacity: int, old: Integers, new: Integers) -> int:
+    """If the first two or more items filled the capacity, they still do with their new weights."""
+    filling = np.flatnonzero(np.cumsum(old[: len(new)])[1:] == capacity)
+    return int(new[: filling[0] + 2].sum()) if len(filling) else capacity
 
 
 def _lightest_first(case: Case, _: Constraints) -> Case:
@@ -101,8 +108,10 @@ def _limited(case: Case, limits: Limits, constraints: Constraints) -> Case | Non
     if "band" in limits and most["band"] < _band(weights):  # around the mean, so as many fit
         above = np.rint((weights - weights.min()) / _band(weights) * most["band"]).astype(np.int64)
         base = int(weights.sum() - above.sum()) // len(weights)
-        weights = above + max(min(base, heaviest - most["band"]), lightest)
-    capacity = min(capacity, max(most["capacity"], int(weights.max(initial=0))))  # items still fit
+        narrow = above + max(min(base, heaviest - most["band"]), lightest)
+        weights, capacity = narrow, _following(capacity, weights, narrow)
+    if "capacity" in limits:  # but no lower than the heaviest item, so that each still fits
+        capacity = min(capacity, max(most["capacity"], int(weights.max(initial=0))))
     profits = _with_total(profits, most["profit"], constraints.profit.low)
     return constraints.fit(weights, profits, capacity)
 

@@ -101,6 +101,15 @@ def test_a_limit_is_learnt_and_reached_exactly(size, limit, order):
     assert questions < 8
 
 
+@pytest.mark.parametrize(("promises", "limits"), [(["distinct weights"], {}), ([], {"band": 3})])
+@pytest.mark.parametrize("packed", [3, 6])
+def test_a_repair_keeps_an_exact_fill(promises, limits, packed):
+    weights = np.array([50, 50, 70, 50, 91, 91])
+    case = Case(np.column_stack([weights, weights]), int(weights[:packed].sum()))
+    new, _, capacity = lists(*keeping(promises, limits, (case,), LARGE.constraints))
+    assert (new != weights.tolist(), capacity) == (True, sum(new[:packed]))
+
+
 def test_two_limits_at_once_cost_no_items():
     legal, _, _ = repaired(lambda w, p, c: max(w) - min(w) <= 10 and sum(p) <= 5000)
     assert {(max(w) - min(w), sum(p), min(w) > 10**4) for w, p, _ in legal} == {(10, 5000, True)}
