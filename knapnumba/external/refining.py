@@ -1,6 +1,8 @@
 """Making a failure more useful: by naming the layout that the program reads, or by shrinking it."""
 
+import math
 import re
+import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
@@ -43,6 +45,7 @@ def refine(
     should_stop: ShouldStop,
     *,
     checks_answers: bool = True,
+    seconds_to_shrink: float = math.inf,
 ) -> Iterator[tuple[Cases, Failure]]:
     """Yield ever more useful forms of a failure. For a program that passes the simplest instances
     only in another layout, the kind becomes "layout". A timeout is not shrunk."""
@@ -56,7 +59,14 @@ def refine(
             yield cases, diagnosed
             return
     if not is_timeout:
-        yield from shrink(cases, failure, failure_on, statement, should_stop)
+        end = time.perf_counter() + seconds_to_shrink
+        yield from shrink(
+            cases,
+            failure,
+            failure_on,
+            statement,
+            lambda: should_stop() or time.perf_counter() > end,
+        )
 
 
 def refine_in_search(

@@ -34,7 +34,7 @@ from knapnumba.stressing.settings import StressSettings
 from knapnumba.stressing.state import Caught, ProgramState
 from knapnumba.stressing.traps import traps
 
-_SHARE_FOR_REFINING, _LEAST_FOR_REFINING = 0.25, 2.0  # of each program's part of the time; seconds
+_SHARE_TO_SHRINK, _LEAST_TO_SHRINK = 0.25, 2.0  # of each program's part of the time; seconds
 _OWN_SEARCH_EVERY = 3
 _GRACE_FOR_CORNERS = 1.0  # seconds past the time limit
 _TRIES_FOR_A_LEGAL_INPUT = 20
@@ -213,18 +213,15 @@ class Scheduler:
 
     def _refine(self, state: ProgramState, test: Input, failure: Failure) -> None:
         share = self.settings.time_limit * self._threads / len(self.programs)
-        deadline = time.perf_counter() + max(_SHARE_FOR_REFINING * share, _LEAST_FOR_REFINING)
-
-        def is_over() -> bool:
-            return self._should_stop() or time.perf_counter() > deadline
+        seconds, stop = max(_SHARE_TO_SHRINK * share, _LEAST_TO_SHRINK), self._should_stop
 
         def failure_on(cases: Cases) -> Failure | None:
             state.runs += 1
-            return state.judge.failure_on(cases, is_over)
+            return state.judge.failure_on(cases, stop)
 
-        given = test.cases, failure, state.program, failure_on, self.statement, is_over
-        for cases, better in refine(*given):
+        given = test.cases, failure, state.program, failure_on, self.statement, stop
+        for cases, better in refine(*given, seconds_to_shrink=seconds):
             if cases is test.cases:
                 state.wrong = Caught(test, better)
-            elif answer := self.statement.answer(cases, is_over):
+            elif answer := self.statement.answer(cases, stop):
                 state.wrong = Caught(Input(f"{test.origin}, shrunk", cases, answer), better)

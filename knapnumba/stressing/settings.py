@@ -115,7 +115,9 @@ class StressSettings:
         rule = None if kind == "uncorrelated" else space.rule
         if "c" not in self.layout and capacity.low < capacity.high:  # no program could know it
             halves = capacity._replace(low=0, high=items.high * weight.high // 2)
-            return Constraints(items, weight, profit, halves, rule, self._cases(), False, True)
+            return Constraints(
+                items, weight, profit, halves, rule, self._cases(), capacity_is_half=True
+            )
         return Constraints(items, weight, profit, capacity, rule, self._cases(), weights_fit)
 
     def _cases(self) -> Range:

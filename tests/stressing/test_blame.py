@@ -149,7 +149,9 @@ def test_a_crash_on_a_heavy_item_is_shrunk_and_not_blamed_on_the_layout():
     assert result.tests[verdict.test].instance.weights.tolist() == [2]
 
 
-def test_a_program_that_reads_the_capacity_last_is_told_its_layout():
+def test_a_program_that_reads_the_capacity_last_is_told_its_layout(monkeypatch):
+    for name in ("_SHARE_TO_SHRINK", "_LEAST_TO_SHRINK"):  # the verdict must not depend on these
+        monkeypatch.setattr(f"knapnumba.stressing.scheduler.{name}", 0)
     moved = "{ for (i = 1; i <= NF; i++) x[++k] = $i } END { print x[1], x[k]; "
     moved += "for (i = 2; i < k; i++) print x[i] }"
     (verdict,) = judged(shell(f"awk '{moved}' | {variant('right')}"), broken=1).verdicts
