@@ -5,20 +5,22 @@ import secrets
 import shutil
 from pathlib import Path
 
+from knapnumba.errors import InputError
+
 
 def check_writable(path: Path) -> None:
     """Raise ValueError unless `write_atomically` can be expected to succeed on `path`."""
     try:
         if path.is_dir():
-            raise ValueError(f"cannot write {path}: it is a folder")
+            raise InputError(f"cannot write {path}: it is a folder")
         if path.exists() and not os.access(path, os.W_OK):
-            raise ValueError(f"cannot write {path}: it is read-only")
+            raise InputError(f"cannot write {path}: it is read-only")
         if not is_stream(path):
             probe = _temporary_beside(path.resolve())
             probe.touch(exist_ok=False)
             probe.unlink()
     except OSError as error:
-        raise ValueError(f"cannot write {path}: {error.strerror}") from None
+        raise InputError(f"cannot write {path}: {error.strerror}") from None
 
 
 def check_distinct(*paths: Path | None) -> None:
@@ -26,7 +28,7 @@ def check_distinct(*paths: Path | None) -> None:
     files = [path.resolve() for path in paths if path and not is_stream(path)]
     for path in files:
         if files.count(path) > 1:
-            raise ValueError(f"cannot use {path} for two purposes at once")
+            raise InputError(f"cannot use {path} for two purposes at once")
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:

@@ -10,19 +10,20 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from knapnumba.errors import InputError, InputTypeError
 from knapnumba.limits import MAX_SEED
 
 
 def whole_number(name: str, value: object, least: int, most: int) -> int:
     if isinstance(value, bool) or not isinstance(value, Real):
-        raise TypeError(f"{name} must be a whole number, not {value!r}")
+        raise InputTypeError(f"{name} must be a whole number, not {value!r}")
     if not isinstance(value, Integral) and not float(value).is_integer():
-        raise ValueError(f"{name} must be a whole number, not {value}")
+        raise InputError(f"{name} must be a whole number, not {value}")
     number = int(value)  # type: ignore[call-overload]
     if number < least:
-        raise ValueError(f"{name} must be at least {least:,}, not {number:,}")
+        raise InputError(f"{name} must be at least {least:,}, not {number:,}")
     if number > most:
-        raise ValueError(f"{name} must be at most {most:,}, not {number:,}")
+        raise InputError(f"{name} must be at most {most:,}, not {number:,}")
     return number
 
 
@@ -32,23 +33,23 @@ def parse_number(name: str, text: str) -> int | float:
             return parse(text)
         except (ValueError, TypeError, ArithmeticError):
             continue
-    raise ValueError(f"{name} takes a number, not {text!r}")
+    raise InputError(f"{name} takes a number, not {text!r}")
 
 
 def real_number(name: str, value: object, least: float, most: float) -> float:
     if isinstance(value, bool) or not isinstance(value, Real):
-        raise TypeError(f"{name} must be a number, not {value!r}")
+        raise InputTypeError(f"{name} must be a number, not {value!r}")
     if not least <= float(value) <= most:
-        raise ValueError(f"{name} must be between {least:g} and {most:g}, not {value}")
+        raise InputError(f"{name} must be between {least:g} and {most:g}, not {value}")
     return float(value)
 
 
 def one_of(name: str, value: object, choices: Collection[str]) -> str:
     if not isinstance(value, str):
-        raise TypeError(f"{name} must be a name, not {value!r}")
+        raise InputTypeError(f"{name} must be a name, not {value!r}")
     if value not in choices:
         hint = "".join(f" (did you mean {near}?)" for near in get_close_matches(value, choices, 1))
-        raise ValueError(f"unknown {name} {value!r}{hint}; choose from {', '.join(choices)}")
+        raise InputError(f"unknown {name} {value!r}{hint}; choose from {', '.join(choices)}")
     return value
 
 
@@ -58,16 +59,16 @@ def known_names(names: Iterable[str], settings: Collection[str]) -> None:
         try:
             one_of("setting", name, settings)
         except ValueError as error:
-            raise TypeError(error) from None
+            raise InputTypeError(error) from None
 
 
 def split_location(location: str, role: str = "solver") -> tuple[Path, str]:
     """The two parts of "file.py:function"."""
     file, _, name = location.rpartition(":")
     if not file or not name.isidentifier():
-        raise ValueError(f"name the {role} in a file as file.py:function, not {location!r}")
+        raise InputError(f"name the {role} in a file as file.py:function, not {location!r}")
     if not Path(file).is_file():
-        raise ValueError(f"the {role}'s file {file} does not exist")
+        raise InputError(f"the {role}'s file {file} does not exist")
     return Path(file), name
 
 

@@ -10,7 +10,8 @@ from typing import Any
 import typer
 
 from knapnumba.display.terminal import note
-from knapnumba.origin import origin_of
+from knapnumba.errors import InputError, InputTypeError
+from knapnumba.origin import traceback_of
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
@@ -27,7 +28,7 @@ def reporting_errors(command: Callable[..., None]) -> Callable[..., None]:
             raise typer.Exit(INTERRUPTED) from None
         except Exception as error:
             if os.environ.get("KNAPNUMBA_TRACEBACK", "0") not in ("", "0"):
-                print(origin_of(error).traceback, end="", file=sys.stderr)
+                print(traceback_of(error), end="", file=sys.stderr)
             message, code = _explain(error)
             note(f"Error: {message}", style="red")
             raise typer.Exit(code) from None
@@ -41,8 +42,7 @@ def _explain(error: Exception) -> tuple[str, int]:
     if hasattr(error, "__notes__"):  # raised inside a user's solver or optimizer
         frames = getattr(error, "own_traceback", None)
         return f"your optimizer failed.\n{frames}" if frames else described, FAILED
-    # Python and NumPy raise these too, but then it is our code that made the mistake.
-    if isinstance(error, ValueError | TypeError) and origin_of(error).is_deliberate:
+    if isinstance(error, InputError | InputTypeError):
         return str(error), BAD_INPUT
     if isinstance(error, MemoryError):
         return "out of memory", FAILED

@@ -9,6 +9,7 @@ from knapnumba.cli import options
 from knapnumba.cli.compiling import load_kernels
 from knapnumba.cli.console import printing_to_stderr, show_json
 from knapnumba.display.terminal import note
+from knapnumba.errors import InputError
 from knapnumba.search.settings import OWN, Settings, ignored_note
 
 if TYPE_CHECKING:
@@ -57,14 +58,14 @@ def evolve(
 
     values = options.parse_settings(given)
     if command is not None and "solver" in values:
-        raise ValueError("give --solver or --command, not both")
+        raise InputError("give --solver or --command, not both")
     commands, timeouts = ([] if text is None else [text] for text in (command, timeout))
     file_format = options.FileFormat(format, columns, layout)
     functions = [values.get("solver")] if isolate else []
     for outside in options.subprocess_solvers(commands, functions, timeouts, file_format):
         values["solver"] = outside
     if not output and ((keep != 1 and not as_json) or (format and not command)):
-        raise ValueError("--keep and --format say what to save: add --output PATH")
+        raise InputError("--keep and --format say what to save: add --output PATH")
     if start is None and any(file_format):
         _outputs().check_file_format(file_format)
     destination = None

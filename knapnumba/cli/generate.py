@@ -10,6 +10,7 @@ from knapnumba.checks import checked_seed, one_of
 from knapnumba.cli import options
 from knapnumba.cli.compiling import load_kernels
 from knapnumba.display.terminal import note
+from knapnumba.errors import InputError
 from knapnumba.instances.types import FAMILIES, Jooken
 from knapnumba.search.settings import flag
 
@@ -71,7 +72,7 @@ def generate(
     given_shape = zip(Jooken._fields, (groups, fraction, epsilon, noise), strict=True)
     shape: dict[str, Any] = {name: value for name, value in given_shape if value is not None}
     if shape and family != "jooken":
-        raise ValueError(f"--{next(iter(shape))} is for --type jooken")
+        raise InputError(f"--{next(iter(shape))} is for --type jooken")
     if recipe is None:
         family = one_of("type", family or "uncorrelated", FAMILIES)
         make = partial(families.generate, family, jooken=Jooken(**shape))

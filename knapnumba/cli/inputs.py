@@ -4,6 +4,7 @@ from typing import Any
 
 from knapnumba.cli.options import FileFormat
 from knapnumba.display.terminal import note
+from knapnumba.errors import InputError
 from knapnumba.formats import read_instances
 from knapnumba.instances.instance import Instance
 from knapnumba.search.settings import flag
@@ -28,7 +29,7 @@ def starting_instances(
     try:
         fitted = fitted_settings(instances, settings)
     except ValueError as error:
-        raise ValueError(f"{file}: {error}") from None
+        raise InputError(f"{file}: {error}") from None
     if any(one.weight_decimals or one.profit_decimals for one in instances):
         note(
             f"{file}: a search needs whole numbers, so its results have the decimal points removed"

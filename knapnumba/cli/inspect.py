@@ -13,6 +13,7 @@ from knapnumba.cli.console import show, show_json, show_table
 from knapnumba.cli.solve import FILE_HELP, SOLVER_HELP, describe, solvers_named
 from knapnumba.display.terminal import note
 from knapnumba.display.text import Table, counted, fitness_text, kinds_of
+from knapnumba.errors import InputError
 from knapnumba.limits import MAX_SEED
 from knapnumba.solvers import FOR_THE_OPTIMUM
 
@@ -54,7 +55,7 @@ def inspect(
     solvers, budget = solvers_named(solver), options.parse_settings(given)
     if csv:
         if plot or as_json or instance_type or instance != 1:
-            raise ValueError(
+            raise InputError(
                 "--csv takes all the instances, so not --plot, --json, --type or --instance"
             )
         for file in files:
@@ -64,7 +65,7 @@ def inspect(
         _write_table(csv, instances, solvers, budget)
         return
     if len(files) > 1:
-        raise ValueError("inspect shows one file; with --csv FILE it takes many")
+        raise InputError("inspect shows one file; with --csv FILE it takes many")
     file, draw = files[0], planned_plot(plot)
     instances = read(file, columns, layout, capacity)
     chosen = instances[whole_number("--instance", instance, 1, len(instances)) - 1]

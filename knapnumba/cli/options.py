@@ -11,6 +11,7 @@ from typing import Annotated, Any, NamedTuple
 from typer import Option
 
 from knapnumba.checks import parse_number
+from knapnumba.errors import InputError
 from knapnumba.limits import DEFAULT_TIMEOUT
 from knapnumba.search.settings import OWN, Settings, flag
 
@@ -124,9 +125,9 @@ def _assignments(texts: list[str]) -> dict[str, str]:
     for text in texts:
         name, _, value = (part.strip() for part in text.partition("="))
         if not (name and value):
-            raise ValueError(f"--param takes NAME=VALUE, as in sigma=0.3, not {text!r}")
+            raise InputError(f"--param takes NAME=VALUE, as in sigma=0.3, not {text!r}")
         if name in found:
-            raise ValueError(
+            raise InputError(
                 f"--param {name} is given twice; in a sweep, write {name}={found[name]},{value}"
             )
         found[name] = value
@@ -146,7 +147,7 @@ def subprocess_solvers(
     """A solver for each --timeout, and each --command or function to --isolate."""
     if not (commands or functions):
         if timeouts:
-            raise ValueError(
+            raise InputError(
                 "--timeout is for --command or --isolate; --time-limit limits a whole run"
             )
         return []
@@ -154,9 +155,9 @@ def subprocess_solvers(
     from knapnumba.external.programs import Program
 
     if any(":" not in (function or "") for function in functions):
-        raise ValueError("--isolate is for --solver file.py:function")
+        raise InputError("--isolate is for --solver file.py:function")
     if commands and file_format.format and file_format.layout is not None:
-        raise ValueError("give --layout or --format, not both")
+        raise InputError("give --layout or --format, not both")
     seconds = [parse_number("--timeout", timeout) for timeout in timeouts] or [DEFAULT_TIMEOUT]
     input_options = file_format._replace(format=file_format.format or "plain")._asdict()
     makers: list[Callable[..., Any]] = [partial(Isolated, function) for function in functions]

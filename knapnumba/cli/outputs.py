@@ -14,6 +14,7 @@ from knapnumba.display import canvas
 from knapnumba.display.terminal import note
 from knapnumba.display.text import counted
 from knapnumba.engine.optimum import DEFAULT_BUDGET, Budget, Packing, optimum
+from knapnumba.errors import InputError
 from knapnumba.external.suite import add_tests, answer_suffix, check_folder
 from knapnumba.formats import check_format, format_for, format_instances
 from knapnumba.instances.instance import Instance
@@ -136,7 +137,7 @@ def planned_output(name: str, file_format: FileFormat, count: int, otherwise: st
     Without a format or a layout, the suffix decides, and if it says nothing, `otherwise`.
     """
     if name == "-":
-        raise ValueError("--output takes a file or a folder; --json prints the result")
+        raise InputError("--output takes a file or a folder; --json prints the result")
     path = Path(name)
     is_folder = path.is_dir() or name.endswith(("/", os.sep))
     is_folder |= count > 1 and not path.suffix and not path.exists()

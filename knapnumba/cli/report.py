@@ -11,6 +11,7 @@ from knapnumba.cli import options
 from knapnumba.cli.console import show, show_json, show_table
 from knapnumba.display.terminal import note
 from knapnumba.display.text import Code, first_rows, settings_text
+from knapnumba.errors import InputError
 from knapnumba.limits import MAX_COUNT
 
 if TYPE_CHECKING:
@@ -61,9 +62,9 @@ def report(
     file_format = options.FileFormat(format, columns, layout)
     whole_number("keep", keep, 1, MAX_COUNT)
     if not output and (keep != 1 or any(file_format)):
-        raise ValueError("--keep, --format, --columns and --layout need --output PATH")
+        raise InputError("--keep, --format, --columns and --layout need --output PATH")
     if html and html.suffix.lower() in _NOT_PAGES:
-        raise ValueError(f"--html writes a web page, not {html}; for a figure, use --plot")
+        raise InputError(f"--html writes a web page, not {html}; for a figure, use --plot")
     runs = read_store(store)
     check_distinct(store, csv, html, plot, Path(output) if output else None)
     for path in filter(None, (csv, html)):

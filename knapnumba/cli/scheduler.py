@@ -13,6 +13,7 @@ from typing import Any
 
 from knapnumba.checks import require
 from knapnumba.display.terminal import note
+from knapnumba.errors import InputError
 
 _CONNECT_SECONDS = 10
 _UNREADABLE = errno.ENOENT, errno.EACCES, errno.EISDIR
@@ -49,9 +50,9 @@ def _address_in(file: Path) -> str:
     try:
         return str(json.loads(file.read_bytes())["address"])
     except OSError as error:
-        raise ValueError(f"cannot read the scheduler file {file}: {error.strerror}") from None
+        raise InputError(f"cannot read the scheduler file {file}: {error.strerror}") from None
     except (ValueError, LookupError, TypeError):
-        raise ValueError(f"{file} is not a Dask scheduler file: it has no address") from None
+        raise InputError(f"{file} is not a Dask scheduler file: it has no address") from None
 
 
 def _connect(distributed: Any, address: str) -> Any:
@@ -71,8 +72,8 @@ def _connect(distributed: Any, address: str) -> Any:
     except TypeError as error:
         if "ssl_context" not in str(error):
             raise
-        raise ValueError(f"{address} needs certificates: set {_TLS_SETTINGS}") from None
+        raise InputError(f"{address} needs certificates: set {_TLS_SETTINGS}") from None
     except ValueError as error:
-        raise ValueError(
+        raise InputError(
             f"{address!r} is not a Dask scheduler's address, or Dask is set up wrongly: {error}"
         ) from None

@@ -14,6 +14,7 @@ from knapnumba.cli.scheduler import dask_client
 from knapnumba.display.progress import progress_display
 from knapnumba.display.terminal import note
 from knapnumba.display.text import counted
+from knapnumba.errors import InputError
 from knapnumba.search.settings import OWN, ignored_note
 
 if TYPE_CHECKING:
@@ -62,7 +63,7 @@ def sweep(
     if outside := options.subprocess_solvers(command or [], functions, timeouts, file_format):
         grid["solver"] = grid.get("solver", []) + outside
     if any(file_format) and not command:
-        raise ValueError(
+        raise InputError(
             "in a sweep, --format, --columns and --layout describe a --command's input"
         )
     axes = axes_of(grid)

@@ -11,6 +11,7 @@ import numpy as np
 from knapnumba.arrays import Integers
 from knapnumba.compiled.jit import helper, inlined
 from knapnumba.compiled.machine import fold_bits, scale_bits, wrapping_product
+from knapnumba.errors import InputTypeError
 
 _INCREMENT = 0x9E3779B97F4A7C15 - 2**64
 _FIRST_FACTOR = 0xBF58476D1CE4E5B9 - 2**64
@@ -25,7 +26,7 @@ def new_stream(rng: np.random.Generator) -> Integers:
 def new_seeds(rng: np.random.Generator, shape: tuple[int, ...]) -> Integers:
     """The states of several streams, in the order in which `new_stream` would give them."""
     if not isinstance(rng, np.random.Generator):
-        raise TypeError(f"rng must be a numpy.random.Generator, not {type(rng).__name__}")
+        raise InputTypeError(f"rng must be a numpy.random.Generator, not {type(rng).__name__}")
     return (rng.bit_generator.random_raw(shape) >> np.uint64(1)).view(np.int64)
 
 

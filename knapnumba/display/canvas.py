@@ -13,6 +13,7 @@ import numpy as np
 
 from knapnumba.checks import require
 from knapnumba.display.text import printable
+from knapnumba.errors import InputError
 from knapnumba.limits import RATIO_SCALE
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers, with a darker yellow.
@@ -72,7 +73,7 @@ def image_format(path: Path) -> str:
     """The format that the suffix names. Also fails, before any work, if matplotlib is missing."""
     require("matplotlib", "plot")
     if (suffix := path.suffix.lower().removeprefix(".")) not in _FORMATS:
-        raise ValueError(f"cannot draw {path}: its name must end in .{', .'.join(_FORMATS)}")
+        raise InputError(f"cannot draw {path}: its name must end in .{', .'.join(_FORMATS)}")
     return suffix
 
 

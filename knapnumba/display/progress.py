@@ -10,6 +10,7 @@ from typing import Any, Self
 
 from knapnumba.display.terminal import errors, is_on_screen, note, plain
 from knapnumba.display.text import duration
+from knapnumba.errors import InputTypeError
 
 Callback = Callable[..., object]
 
@@ -23,7 +24,7 @@ def progress_callback(
     if progress is True:
         return bar
     if progress and not callable(progress):
-        raise TypeError(f"progress must be True, False or a function, not {progress!r}")
+        raise InputTypeError(f"progress must be True, False or a function, not {progress!r}")
     return nullcontext(progress or None)
 
 

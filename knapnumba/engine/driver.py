@@ -16,6 +16,7 @@ from knapnumba.compiled.machine import atomic_add, atomic_read, publish
 from knapnumba.engine.batch import Batch, new_batch
 from knapnumba.engine.dispatch import address_of, call_procedure, call_solver
 from knapnumba.engine.repeats import allocate_repeats, hash_instance, look_up, note
+from knapnumba.errors import InputError
 from knapnumba.limits import MAX_COUNT
 from knapnumba.solvers.contract import (
     ABOVE_CEILING,
@@ -89,8 +90,8 @@ def on_a_cache_line(rows: int, columns: int, kind: type) -> np.ndarray:
     )
 
 
-def memory_refused(arena_words: int) -> ValueError:
-    return ValueError(
+def memory_refused(arena_words: int) -> InputError:
+    return InputError(
         f"cannot get {arena_words // WORDS_PER_MIB:,} MiB of memory for one evaluation; "
         "lower max_memory"
     )

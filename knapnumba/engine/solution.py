@@ -10,6 +10,7 @@ from knapnumba.arrays import Integers
 from knapnumba.checks import one_of, whole_number
 from knapnumba.engine.kernels import KernelEngine, plan_for
 from knapnumba.engine.optimum import Budget, Packing, better, optimum, pack
+from knapnumba.errors import InputError
 from knapnumba.instances.instance import check_totals
 from knapnumba.instances.population import as_integers
 from knapnumba.limits import (
@@ -92,7 +93,7 @@ def solve(
     weights = as_integers(weights, "weights", 0, MAX_TOTAL)
     profits = as_integers(profits, "profits", 0, MAX_TOTAL)
     if weights.ndim != 1 or weights.shape != profits.shape:
-        raise ValueError(
+        raise InputError(
             "weights and profits must be flat and of the same length, "
             f"not of shapes {weights.shape} and {profits.shape}"
         )

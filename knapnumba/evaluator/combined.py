@@ -4,6 +4,7 @@ import numpy as np
 
 from knapnumba.arrays import Integers
 from knapnumba.engine.batch import Batch, Engine, ShouldStop, new_batch
+from knapnumba.errors import InputError
 from knapnumba.limits import MAX_COUNT, RATIO_SCALE
 from knapnumba.solvers.contract import EXACT, FAILED, PENDING, SATURATED, STOPPED, TIMED
 
@@ -39,7 +40,7 @@ def _evaluate_in_turn(engines: list[Engine], parts: list[Batch], should_stop: Sh
             part = part._replace(ceilings=np.min([done.counts for done in parts[:place]], axis=0))
         engine.evaluate(part, should_stop)
         if TIMED in part.statuses:
-            raise ValueError("a program needs a counter to be set against other solvers")
+            raise InputError("a program needs a counter to be set against other solvers")
         if PENDING in part.statuses or STOPPED in part.statuses:
             return False
     return True

@@ -16,6 +16,7 @@ from knapnumba.engine.batch import Batch, Counts, Engine, never, new_batch
 from knapnumba.engine.inline import Slots, new_slots
 from knapnumba.engine.kernels import KernelEngine, plan_for
 from knapnumba.engine.threads import checked_threads
+from knapnumba.errors import InputTypeError
 from knapnumba.evaluator.combined import CombinedEngine
 from knapnumba.evaluator.in_numba import EvaluatorType
 from knapnumba.evaluator.naming import AnySolver, check_solvers, is_built_in, parts_of, user_engine
@@ -125,7 +126,7 @@ class Evaluator:
     def _slots(self) -> Slots:
         """Its memory for calls from compiled code."""
         if not is_built_in(self.solver) or self.versus is not None:
-            raise TypeError(
+            raise InputTypeError(
                 f"compiled code can use an Evaluator of one built-in solver, but not {self}. "
                 "Call your own njit solver directly, and pass one Evaluator for each built-in one."
             )
@@ -165,7 +166,9 @@ class Evaluator:
 @typeof_impl.register(Evaluator)
 def _numba_type(evaluator: Evaluator, context: Any) -> EvaluatorType:
     if context.purpose.name == "constant":
-        raise TypeError("pass the Evaluator to your njit function as an argument, not as a global")
+        raise InputTypeError(
+            "pass the Evaluator to your njit function as an argument, not as a global"
+        )
     return EvaluatorType(evaluator._slots)
 
 

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeGuard
 
 from knapnumba.checks import one_of, split_location
+from knapnumba.errors import InputError, InputTypeError
 from knapnumba.solvers import SOLVERS
 
 if TYPE_CHECKING:
@@ -53,20 +54,22 @@ def parts_of(solver: AnySolver | None) -> list[AnySolver]:
 def check_solvers(solver: AnySolver, versus: AnySolver | None, *, check: bool) -> None:
     """Refuse what cannot be a solver, without running any of it."""
     if not isinstance(check, bool):
-        raise TypeError(f"check must be True or False, not {check!r}")
+        raise InputTypeError(f"check must be True or False, not {check!r}")
     parts = (parts_of(solver) or [solver]) + parts_of(versus)
     for part in parts:
         if not isinstance(part, str):
             if not (callable(part) or isinstance(part, SubprocessSolver)):
-                raise TypeError(f"solver must be a name, a function or a Program, not {part!r}")
+                raise InputTypeError(
+                    f"solver must be a name, a function or a Program, not {part!r}"
+                )
         elif ":" in part or part.endswith(".py"):
             split_location(part)
         elif "," in part:
-            raise ValueError(f"for the least count of several, write {part.replace(',', '+')}")
+            raise InputError(f"for the least count of several, write {part.replace(',', '+')}")
         else:
             one_of("solver", part, SOLVERS)
     if check and all(map(is_built_in, parts)):
-        raise ValueError(f"check is for your own solver, not the built-in {solver}")
+        raise InputError(f"check is for your own solver, not the built-in {solver}")
 
 
 def identify(solver: AnySolver) -> tuple[str, str | None]:

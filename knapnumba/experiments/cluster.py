@@ -81,9 +81,10 @@ def _run(python: str, digest: str, call: bytes) -> object:
         function, *arguments = pickle.loads(call)
         return function(*arguments)
     except Exception as error:
+        from knapnumba.errors import InputError
         from knapnumba.origin import sendable
 
-        if type(error) in (ValueError, RuntimeError) and not hasattr(error, "__notes__"):
+        if type(error) in (InputError, RuntimeError) and not hasattr(error, "__notes__"):
             error.args = (f"{name}: {error}",)
         else:
             error.add_note(f"on {name}")

@@ -9,6 +9,7 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from knapnumba.checks import known_names, whole_number
+from knapnumba.errors import InputError, InputTypeError
 from knapnumba.experiments.samples import Range, draw, parse_range
 from knapnumba.limits import MAX_SEED
 from knapnumba.search.optimizers import AnyOptimizer, check_taken, default_params, is_own, takes
@@ -113,14 +114,14 @@ def _ranges_in(axes: dict[str, list[Any]], samples: int | None) -> dict[str, Ran
         # A range of capacities is one value, within which the recipe optimizer chooses.
         if name != "capacity" and (found := parse_range(name, values, defaults.get(name))):
             if not is_search_setting(name):
-                raise ValueError(f"{name} states the problem, so it takes a list and not a range")
+                raise InputError(f"{name} states the problem, so it takes a list and not a range")
             if samples is None:
-                raise ValueError(f"{name} is a range: say how many cells to draw, with --samples")
+                raise InputError(f"{name} is a range: say how many cells to draw, with --samples")
             ranges[name] = found
         elif name in GENETIC_ONLY and (texts := [one for one in values if isinstance(one, str)]):
-            raise TypeError(f"{name} must be a number or a range LOW..HIGH, not {texts[0]!r}")
+            raise InputTypeError(f"{name} must be a number or a range LOW..HIGH, not {texts[0]!r}")
     if samples is not None and not ranges:
-        raise ValueError("--samples needs a range to draw from, as in --mutation-rate 0.02..0.9")
+        raise InputError("--samples needs a range to draw from, as in --mutation-rate 0.02..0.9")
     return ranges
 
 
@@ -137,7 +138,7 @@ def _settings(values: dict[str, Any]) -> Settings:
 
 def _product(axes: dict[str, list[Any]], points: int, other_cells: int) -> Iterator[dict[str, Any]]:
     if (size := math.prod(map(len, axes.values())) * points + other_cells) > MAX_CELLS:
-        raise ValueError(f"the grid has {size:,} cells; a sweep can have {MAX_CELLS:,}")
+        raise InputError(f"the grid has {size:,} cells; a sweep can have {MAX_CELLS:,}")
     return (dict(zip(axes, values, strict=True)) for values in product(*axes.values()))
 
 
@@ -146,7 +147,7 @@ def jobs_for(runs_of: list[tuple[Cell, int]], base_seed: int) -> list[Job]:
     base_seed = whole_number("seed", base_seed, 0, MAX_SEED)
     runs_of = [(cell, whole_number("runs", runs, 1, MAX_RUNS)) for cell, runs in runs_of]
     if (size := sum(runs for _, runs in runs_of)) > MAX_RUNS:
-        raise ValueError(f"the sweep has {size:,} runs; it can have {MAX_RUNS:,}")
+        raise InputError(f"the sweep has {size:,} runs; it can have {MAX_RUNS:,}")
     jobs = [Job(cell, base_seed, number) for cell, runs in runs_of for number in range(runs)]
     return sorted(jobs, key=lambda job: job.number)
 
@@ -156,5 +157,5 @@ def _values(name: str, values: Any) -> list[Any]:
         return [values]
     listed = [value for value, _ in zip(values, range(MAX_CELLS + 1), strict=False)]
     if not 0 < len(listed) <= MAX_CELLS:
-        raise ValueError(f"{name} must have 1 to {MAX_CELLS:,} values")
+        raise InputError(f"{name} must have 1 to {MAX_CELLS:,} values")
     return listed

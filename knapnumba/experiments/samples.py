@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from knapnumba.checks import parse_number
+from knapnumba.errors import InputError
 
 _LOG_FROM = 10  # a range whose top is this many times its bottom is sampled on a log scale
 _BITS = 30  # of a coordinate of a Sobol' point
@@ -47,9 +48,9 @@ def parse_range(name: str, values: list[Any], default: Any) -> Range | None:
         return None
     low, high = ends = found[0]
     if len(values) > 1:
-        raise ValueError(f"{name} takes a list or one range, and not both")
+        raise InputError(f"{name} takes a list or one range, and not both")
     if not -math.inf < low < high < math.inf:
-        raise ValueError(f"the range of {name} must go from low to high, not {values[0]}")
+        raise InputError(f"the range of {name} must go from low to high, not {values[0]}")
     is_whole = all(isinstance(end, int) for end in ends) and not isinstance(default, float)
     kind = "power of two" if name == "tournament_size" else "whole" if is_whole else "real"
     return Range(low, high, kind)

@@ -21,6 +21,7 @@ from typing import Any
 from knapnumba import __version__
 from knapnumba.atomic_files import check_writable
 from knapnumba.display.text import counted, settings_text, with_unit
+from knapnumba.errors import InputError
 from knapnumba.experiments.grid import Cell, Job
 from knapnumba.public import abridged, public
 from knapnumba.search.settings import changed_settings
@@ -127,7 +128,7 @@ def read_store(path: str | os.PathLike[str]) -> list[StoredRun]:
         [(0, 668), (1, 682)]
     """
     if not Path(path).exists():
-        raise ValueError(f"{path} does not exist")
+        raise InputError(f"{path} does not exist")
     with open_store(Path(path), create=False) as store:
         return RunList(store.runs().values())
 
@@ -269,7 +270,7 @@ def open_store(path: Path | None, *, create: bool) -> Iterator[Store]:
     except sqlite3.OperationalError as error:
         raise OSError(f"cannot use {path}: {error}. The runs already in it are safe.") from None
     except (sqlite3.DatabaseError, json.JSONDecodeError) as error:
-        raise ValueError(f"{path} is damaged: {error}") from None
+        raise InputError(f"{path} is damaged: {error}") from None
 
 
 def _identity(job: Job) -> tuple[str, int, int]:
@@ -281,19 +282,19 @@ def _check_header(path: Path, *, may_be_new: bool) -> None:
     header = b""
     if path.exists():
         if not path.is_file():
-            raise ValueError(f"{path} is not a file")
+            raise InputError(f"{path} is not a file")
         try:
             with _file_lock, path.open("rb") as file:
                 header = file.read(100)
         except OSError as error:
-            raise ValueError(f"cannot read {path}: {error.strerror}") from None
+            raise InputError(f"cannot read {path}: {error.strerror}") from None
     if may_be_new and not header:
         return
     version, application = int.from_bytes(header[60:64]), int.from_bytes(header[68:72])
     if not header.startswith(b"SQLite format 3\0") or application != _APPLICATION_ID:
-        raise ValueError(f"{path} is not a knapnumba store")
+        raise InputError(f"{path} is not a knapnumba store")
     if version > STORE_VERSION:
-        raise ValueError(
+        raise InputError(
             f"{path} has store format {version}, and this knapnumba reads up to {STORE_VERSION}; "
             "upgrade knapnumba"
         )

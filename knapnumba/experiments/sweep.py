@@ -16,6 +16,7 @@ from knapnumba.cores import on_every_core
 from knapnumba.digests import RUN_DIGEST
 from knapnumba.display.progress import progress_callback, progress_display
 from knapnumba.engine.threads import usable_threads
+from knapnumba.errors import InputError, InputTypeError
 from knapnumba.experiments.adoption import adopt_older_runs
 from knapnumba.experiments.batching import BATCH_SECONDS, InBatches, OneByOne
 from knapnumba.experiments.cluster import dask_submitter
@@ -222,14 +223,14 @@ def _submitter(workers: int | None, executor: Any) -> Iterator[tuple[Submit, One
         finally:
             pool.close()
     elif workers is not None:
-        raise ValueError("workers is for local runs: it cannot be combined with a scheduler")
+        raise InputError("workers is for local runs: it cannot be combined with a scheduler")
     elif hasattr(executor, "get_executor"):  # a Dask client
         with dask_submitter(executor) as submit:
             yield submit, InBatches(lambda: sum(executor.nthreads().values()))
     elif hasattr(executor, "submit"):
         yield executor.submit, OneByOne()
     else:
-        raise TypeError(f"executor must be a Dask client or an Executor, not {executor!r}")
+        raise InputTypeError(f"executor must be a Dask client or an Executor, not {executor!r}")
 
 
 def _take_all(ended: "queue.SimpleQueue[Future[Any]]") -> list[Future[Any]]:

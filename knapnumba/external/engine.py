@@ -9,6 +9,7 @@ import numpy as np
 from knapnumba.checks import whole_number
 from knapnumba.engine.batch import WATCH_SECONDS, Batch, ShouldStop, SolverFailure
 from knapnumba.engine.threads import usable_threads
+from knapnumba.errors import InputError
 from knapnumba.external.answers import CountCache, OptimumCheck
 from knapnumba.external.judge import Judge, SharedExclusiveLock
 from knapnumba.external.outcomes import Fault, Runner, RunOutcome, missing_answer, missing_counter
@@ -102,7 +103,7 @@ class ExternalEngine:
             batch.counts[row], batch.statuses[row] = self._fitness(outcome)
             return self._optimum_check.fault_in(outcome.answer, cases[0], should_stop)
         if self._status is None:
-            raise ValueError(
+            raise InputError(
                 f"cannot check the answer: the solver {missing_answer(outcome).detail}"
             )
         return missing_answer(outcome)

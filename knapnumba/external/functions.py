@@ -14,6 +14,7 @@ from knapnumba.engine.batch import Batch, Engine, Failure, ShouldStop, SolverFai
 from knapnumba.engine.dispatch import solver_address
 from knapnumba.engine.driver import Plan
 from knapnumba.engine.kernels import KernelEngine
+from knapnumba.errors import InputError, InputTypeError
 from knapnumba.external.answers import CountCache, OptimumCheck
 from knapnumba.external.loading import function_name, load_function
 from knapnumba.instances.constraints import Case
@@ -116,7 +117,7 @@ def call(function: Callable[..., Any], instance: Integers, capacity: int) -> tup
 
 def _required(profit: Any) -> int:
     if profit is None:
-        raise ValueError("check needs the solver to return (count, profit), not only a count")
+        raise InputError("check needs the solver to return (count, profit), not only a count")
     return whole_number("the profit that the solver returns", profit, -MAX_COUNT, MAX_COUNT)
 
 
@@ -128,20 +129,20 @@ def _as_kernel(function: Any) -> Any:
         returned = function.typingctx.resolve_function_type(types.Dispatcher(function), given, {})
         result = returned.return_type
     except Exception as error:
-        raise TypeError(
+        raise InputTypeError(
             f"Numba cannot compile {function_name(function)}(weights, profits, capacity) "
             f"for two int64 arrays and an integer: {error}"
         ) from error
     is_pair = isinstance(result, types.BaseTuple) and len(result) == 2
     if not isinstance(result[0] if is_pair else result, types.Integer | types.Float):
-        raise TypeError(f"{function_name(function)} must return a count, not {result}")
+        raise InputTypeError(f"{function_name(function)} must return a count, not {result}")
     count_of = njit(lambda value: value[0]) if is_pair else njit(lambda value: value)
 
     def solver(task: Task, workspace: Workspace) -> Outcome:
         weights, profits = workspace.weights[: task.items], workspace.profits[: task.items]
         count = count_of(function(weights.copy(), profits.copy(), task.capacity))
         if not (count >= 0 and np.int64(count) >= 0 and np.int64(count) == count):
-            raise ValueError("not a count")
+            raise InputError("not a count")
         return Outcome(np.int64(count), _ASSUMED_WORK, EXACT)  # type: ignore[arg-type]
 
     return njit(solver, nogil=True)

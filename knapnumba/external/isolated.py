@@ -18,6 +18,7 @@ from typing import Any
 from knapnumba.arrays import PROFIT, WEIGHT
 from knapnumba.checks import real_number, split_location, whole_number
 from knapnumba.engine.batch import Engine, ShouldStop
+from knapnumba.errors import InputError, InputTypeError
 from knapnumba.evaluator.naming import SubprocessSolver
 from knapnumba.external.answers import OptimumCheck
 from knapnumba.external.engine import ExternalEngine
@@ -59,11 +60,13 @@ class Isolated(SubprocessSolver):
 
     def __post_init__(self) -> None:
         if os.name != "posix":
-            raise ValueError("isolating a function needs Linux, macOS or WSL")
+            raise InputError("isolating a function needs Linux, macOS or WSL")
         if isinstance(self.function, str):
             split_location(self.function)
         elif not callable(self.function):
-            raise TypeError(f"function must be callable or file.py:function, not {self.function!r}")
+            raise InputTypeError(
+                f"function must be callable or file.py:function, not {self.function!r}"
+            )
         object.__setattr__(self, "timeout", real_number("timeout", self.timeout, 0.001, 1e6))
 
     def _identity(self) -> tuple[str, str | None]:

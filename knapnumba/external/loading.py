@@ -15,6 +15,7 @@ import numba
 
 from knapnumba.checks import split_location
 from knapnumba.compiled.cache import cache_folder
+from knapnumba.errors import InputError
 from knapnumba.public import bytes_to_hash
 
 
@@ -25,7 +26,7 @@ def load_function(given: str | Callable[..., Any], role: str = "solver") -> Call
     path, name = split_location(given, role)
     function = getattr(_load_module(path.resolve(), source_digest(path)), name, None)
     if not callable(function):
-        raise ValueError(f"{path} defines no function named {name}")
+        raise InputError(f"{path} defines no function named {name}")
     return function
 
 
@@ -47,7 +48,7 @@ def _load_module(path: Path, digest: str) -> ModuleType:
         with _separate_cache():
             exec(compile(path.read_bytes(), path, "exec"), vars(module))
     except (Exception, SystemExit) as error:
-        raise ValueError(f"cannot load {path}: {type(error).__name__}: {error}") from error
+        raise InputError(f"cannot load {path}: {type(error).__name__}: {error}") from error
     return module
 
 
@@ -72,7 +73,7 @@ def source_digest(path: Path) -> str:
         with path.open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()[:16]
     except OSError as error:
-        raise ValueError(f"cannot read {path}: {error.strerror}") from None
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
 
 
 def function_name(function: Callable[..., Any]) -> str:

@@ -11,6 +11,7 @@ from typing import Any
 
 from knapnumba.checks import real_number
 from knapnumba.engine.batch import Engine, ShouldStop
+from knapnumba.errors import InputError, InputTypeError
 from knapnumba.evaluator.naming import SubprocessSolver
 from knapnumba.external.answers import OptimumCheck
 from knapnumba.external.dependencies import code_files
@@ -57,20 +58,20 @@ class Program(SubprocessSolver):
 
     def __post_init__(self) -> None:
         if os.name != "posix":
-            raise ValueError("running a program as the solver needs Linux, macOS or WSL")
+            raise InputError("running a program as the solver needs Linux, macOS or WSL")
         if not isinstance(self.command, str):
-            raise TypeError(f"command must be a string, not {self.command!r}")
+            raise InputTypeError(f"command must be a string, not {self.command!r}")
         object.__setattr__(self, "timeout", real_number("timeout", self.timeout, 0.001, 1e6))
         writer_for(self)
         name = _arguments(self)[0]
         if shutil.which(name) is None:
             if not Path(name).is_file():
-                raise ValueError(f"cannot run {name}: there is no such program")
+                raise InputError(f"cannot run {name}: there is no such program")
             if os.access(name, os.X_OK):
-                raise ValueError(
+                raise InputError(
                     f"cannot run {name}; to run the file in this folder, write ./{name}"
                 )
-            raise ValueError(
+            raise InputError(
                 f"cannot run {name}: it is not executable; compile it, or name its interpreter"
             )
 
@@ -112,9 +113,9 @@ def _arguments(program: Program) -> list[str]:
     try:
         arguments = shlex.split(program.command)
     except ValueError as error:
-        raise ValueError(f"cannot read the command {program.command!r}: {error}") from None
+        raise InputError(f"cannot read the command {program.command!r}: {error}") from None
     if not arguments:
-        raise ValueError("the command is empty")
+        raise InputError("the command is empty")
     return arguments
 
 
@@ -137,7 +138,7 @@ class ProgramRunner:
         try:
             outcome = run_once(words, text.encode(), self.limits, self._mark, should_stop)
         except OSError as error:
-            raise ValueError(f"cannot run {self._program.command}: {error.strerror}") from None
+            raise InputError(f"cannot run {self._program.command}: {error.strerror}") from None
         return outcome._replace(
             answer=answer_in(outcome.stdout), counter=counter_in(outcome.stderr)
         )

@@ -3,12 +3,13 @@
 from pathlib import Path
 
 from knapnumba.atomic_files import check_writable, write_atomically
+from knapnumba.errors import InputError
 
 
 def check_folder(folder: Path) -> None:
     """Raise ValueError unless tests can be expected to be saved there."""
     if folder.exists() and not folder.is_dir():
-        raise ValueError(f"cannot write into {folder}: it is not a folder")
+        raise InputError(f"cannot write into {folder}: it is not a folder")
     check_writable(folder / "00.probe" if folder.exists() else folder)
 
 

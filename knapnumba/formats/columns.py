@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from knapnumba.errors import InputError
 from knapnumba.formats import names
 from knapnumba.formats.errors import MalformedError, list_some, quote
 from knapnumba.formats.names import CAPACITY, INSTANCE, PROFIT, WEIGHT, role_of
@@ -18,7 +19,7 @@ def parse_columns(columns: str | Sequence[str] | None) -> Columns | None:
     words = columns.split(",") if isinstance(columns, str) else list(columns)
     roles = tuple(INSTANCE if names.names_instance(word) else role_of(word) for word in words)
     if roles.count(WEIGHT) != 1 or roles.count(PROFIT) != 1 or roles.count(CAPACITY) > 1:
-        raise ValueError(
+        raise InputError(
             "--columns must name weight and profit once each, as in weight,profit or "
             f"id,profit,weight; got {quote(','.join(words))}"
         )
@@ -65,7 +66,7 @@ def assign_roles(
             for role, found in claims.items()
             if len(found) > 1
         ]
-        raise ValueError(
+        raise InputError(
             f"cannot tell the columns apart ({list_some(rivals or labels)}): {_advice(numeric)}"
         )
     ignored = [
@@ -97,7 +98,7 @@ def _place(given: Columns, numeric: Sequence[bool], capacity_at: int | None) -> 
             if capacity_at is not None and capacity_at not in positions:
                 roles.setdefault(CAPACITY, capacity_at)
             return roles
-    raise ValueError(
+    raise InputError(
         f"--columns names {len(given)} columns but there are {len(numeric)}: " + _advice(numeric)
     )
 

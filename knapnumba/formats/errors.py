@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from knapnumba.errors import InputError
 from knapnumba.limits import MAX_ITEMS
 
 TOO_MANY_ITEMS = f"more than the limit of {MAX_ITEMS:,} items"
 SEVERAL_KNAPSACKS = "there are several knapsacks, and only problems with one are solved"
 
 
-class MalformedError(ValueError):
+class MalformedError(InputError):
     """A fault in a file's content. `read_instances` adds its name, unless it is another `file`."""
 
     def __init__(self, line: int | None, cause: str, file: Path | None = None) -> None:

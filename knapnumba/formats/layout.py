@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
 
+from knapnumba.errors import InputError
 from knapnumba.formats.errors import MalformedError, TooManyItemsError, quote
 from knapnumba.formats.numbers import Cells, is_number, spell, spell_all, whole_number
 from knapnumba.formats.source import Draft
@@ -49,7 +50,7 @@ class Layout:
         example = "t / [n c / {p w /}]" if has_cases else "n c / {p w /}"
         for pattern, cause in (_FAULTS | _FAULTS_WITH_CASES if has_cases else _FAULTS).items():
             if re.search(pattern, shape):
-                raise ValueError(f"--layout {quote(str(text))} {cause}, as in '{example}'")
+                raise InputError(f"--layout {quote(str(text))} {cause}, as in '{example}'")
         if not has_cases:
             return cls(tuple(fields))
         first, last = fields.index("["), fields.index("]")
@@ -95,7 +96,7 @@ class Layout:
     def write(self, instances: Sequence[Instance]) -> str:
         """Items are numbered from 0, and each `_` is the number of its instance, from 1."""
         if any(map(self.would_end_the_file, instances)):
-            raise ValueError(
+            raise InputError(
                 "an instance starts as --layout's terminator does, so it would be lost"
             )
         texts = [self._text(instance, number) for number, instance in enumerate(instances, 1)]
@@ -143,7 +144,7 @@ class Layout:
             "p": spell_all(instance.profits.tolist(), instance.profit_decimals),
         }
         if "p" not in self.fields and columns["p"] != columns["w"]:
-            raise ValueError("--layout has no p, so each profit must equal its weight")
+            raise InputError("--layout has no p, so each profit must equal its weight")
         if "i" in self.fields:
             columns["i"] = list(map(str, range(count)))
         capacity = spell(instance.capacity, instance.weight_decimals)
@@ -160,7 +161,7 @@ class Layout:
 
 def parse_layout(layout: str | None, columns: object) -> Layout | None:
     if layout is not None and columns is not None:
-        raise ValueError("give --layout or --columns, not both: a layout orders w and p itself")
+        raise InputError("give --layout or --columns, not both: a layout orders w and p itself")
     return None if layout is None else Layout.parse(layout)
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import chain
 from pathlib import Path
 
+from knapnumba.errors import InputError
 from knapnumba.formats.errors import MalformedError, quote
 
 MAX_NUMBER_LENGTH = 100
@@ -73,18 +74,18 @@ def parse(text: str) -> tuple[int, int]:
     The ValueError's message is the end of a sentence that begins with the number.
     """
     if len(text) > MAX_NUMBER_LENGTH:
-        raise ValueError(f"is longer than {MAX_NUMBER_LENGTH} characters")
+        raise InputError(f"is longer than {MAX_NUMBER_LENGTH} characters")
     match = _DECIMAL.fullmatch(without_noise(text))
     if not match:
-        raise ValueError("is not a number")
+        raise InputError("is not a number")
     sign, whole, fraction, exponent = match.groups()
     digits, decimals = int(whole + fraction), len(fraction) - int(exponent or 0)
     if digits == 0:
         return 0, 0
     if sign not in ("", "+"):
-        raise ValueError("is negative")
+        raise InputError("is negative")
     if abs(decimals) > MAX_NUMBER_LENGTH:
-        raise ValueError("is too large" if decimals < 0 else "is too small")
+        raise InputError("is too large" if decimals < 0 else "is too small")
     while decimals > 0 and digits % 10 == 0:
         digits, decimals = digits // 10, decimals - 1
     return (digits, decimals) if decimals >= 0 else (digits * 10**-decimals, 0)

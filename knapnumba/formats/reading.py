@@ -6,6 +6,7 @@ from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 
+from knapnumba.errors import InputError
 from knapnumba.formats import blocks, burkardt, json_layout, pasted, thief
 from knapnumba.formats.columns import parse_columns
 from knapnumba.formats.decoding import decode, load
@@ -64,7 +65,7 @@ def read_instances(
         return _instances(Source(text, roles, room, Path(path)), described, name, notes)
     except MalformedError as error:
         line = f", line {error.line}" if error.line else ""
-        raise ValueError(f"{error.file or file or 'standard input'}{line}: {error}") from None
+        raise InputError(f"{error.file or file or 'standard input'}{line}: {error}") from None
 
 
 def _instances(
@@ -128,5 +129,5 @@ def _capacity_text(capacity: object) -> str | None:
     try:
         parse(text)
     except ValueError as error:
-        raise ValueError(f"--capacity {quote(text)} {error}") from None
+        raise InputError(f"--capacity {quote(text)} {error}") from None
     return text

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
+from knapnumba.errors import InputError
 from knapnumba.formats.columns import Columns
 from knapnumba.formats.errors import SEVERAL_KNAPSACKS, TOO_MANY_ITEMS, MalformedError
 from knapnumba.formats.grid import Grid, split_text
@@ -133,7 +134,7 @@ def _agreed_capacity(stated: Cells) -> tuple[int, int]:
         try:
             numbers.add(parse(text))
             if len(numbers) > 1:
-                raise ValueError(f"differs from the one on line {stated.line_of(0)}")
+                raise InputError(f"differs from the one on line {stated.line_of(0)}")
         except ValueError as error:
             cause = str(error)
             if _LIST.fullmatch(text):

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence, Sized
 from pathlib import Path
 
 from knapnumba.atomic_files import check_writable, write_atomically
+from knapnumba.errors import InputError, InputTypeError
 from knapnumba.formats.columns import DEFAULT_ORDER, parse_columns
 from knapnumba.formats.layout import parse_layout
 from knapnumba.formats.registry import FORMATS
@@ -34,24 +35,24 @@ def check_format(
 ) -> Callable[[Sequence[Instance]], str]:
     """Refuse options that cannot write `count` instances, and give the function that does."""
     if not count:
-        raise ValueError("there are no instances to write")
+        raise InputError("there are no instances to write")
     if described := parse_layout(layout, columns):
         if format is not None:
-            raise ValueError("give --layout or --format, not both")
+            raise InputError("give --layout or --format, not both")
         if count > 1 and not described.holds_many:
-            raise ValueError(
+            raise InputError(
                 f"--layout holds one instance, not {count}, unless n precedes the items"
             )
         return described.write
     format = "plain" if format is None else format
     if format not in FORMATS:
-        raise ValueError(f"unknown format {format!r}; choose from {', '.join(sorted(FORMATS))}")
+        raise InputError(f"unknown format {format!r}; choose from {', '.join(sorted(FORMATS))}")
     order = parse_columns(columns) or DEFAULT_ORDER
     if len(order) != 2:
-        raise ValueError("for writing, --columns must be profit,weight or weight,profit")
+        raise InputError("for writing, --columns must be profit,weight or weight,profit")
     if count > 1 and not FORMATS[format].holds_many:
         roomy = " or ".join(name for name, entry in FORMATS.items() if entry.holds_many)
-        raise ValueError(
+        raise InputError(
             f"the {format} format holds one instance, not {count}: use {roomy}, or a file for each"
         )
     letters = "pw" if order == DEFAULT_ORDER else "wp"
@@ -85,7 +86,7 @@ def write_instances(
         ['8 2', '4 9', '3 5']
     """
     if not isinstance(instances, Sized) or not all(isinstance(one, Instance) for one in instances):
-        raise TypeError(
+        raise InputTypeError(
             "write_instances takes a list of Instances, such as [result.instance] or "
             "[Instance(weights, profits, capacity)]; an array of items has no capacity"
         )

@@ -4,6 +4,7 @@ from fractions import Fraction
 from numbers import Integral, Real
 
 from knapnumba.checks import range_ends, whole_number
+from knapnumba.errors import InputError
 from knapnumba.limits import MAX_CAPACITY
 
 Capacity = int | float | str  # a range is "LOW..HIGH"
@@ -15,11 +16,11 @@ def checked_capacity(capacity: object) -> Capacity:
         return _checked_end(capacity)
     low, high = ends_of(capacity)
     if type(low) is not type(high):
-        raise ValueError(
+        raise InputError(
             f"capacity {capacity} must have two whole numbers, or two fractions below 1"
         )
     if low > high:
-        raise ValueError(f"capacity {capacity} must have its lower end first")
+        raise InputError(f"capacity {capacity} must have its lower end first")
     return low if low == high else f"{low}..{high}"
 
 
@@ -31,7 +32,7 @@ def ends_of(capacity: Capacity) -> tuple[int | float, int | float]:
             int(end) if end.strip().isdecimal() else float(end) for end in range_ends(capacity)
         )
     except ValueError:
-        raise ValueError(
+        raise InputError(
             f"capacity must be a number or a range LOW..HIGH, not {capacity!r}"
         ) from None
     return _checked_end(low), _checked_end(high)
@@ -47,7 +48,7 @@ def _checked_end(capacity: object) -> int | float:
         if 0 < float(capacity) < 1:
             return float(capacity)
         if float(capacity) <= 1 or not float(capacity).is_integer():
-            raise ValueError(
+            raise InputError(
                 f"capacity must be a whole number, or a fraction between 0 and 1, not {capacity}"
             )
     return whole_number("capacity", capacity, 1, MAX_CAPACITY)

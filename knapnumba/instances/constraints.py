@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from knapnumba.arrays import PROFIT, WEIGHT, Integers
 from knapnumba.checks import range_ends, whole_number
+from knapnumba.errors import InputError
 from knapnumba.instances.capacity import ends_of
 from knapnumba.instances.instance import Instance
 from knapnumba.instances.items import conform_population
@@ -53,12 +54,12 @@ def checked_range(name: str, given: object, most: int) -> Range:
         if len(numbers) not in (1, 2) or any(number % 1 for number in numbers):
             raise InvalidOperation
     except (ArithmeticError, TypeError):
-        raise ValueError(
+        raise InputError(
             f"{name} must be a range LOW..HIGH of whole numbers, not {given!r}"
         ) from None
     low, high = (whole_number(name, int(number), 0, most) for number in (numbers[0], numbers[-1]))
     if low > high:
-        raise ValueError(f"{name} must have its lower end first, not {given!r}")
+        raise InputError(f"{name} must have its lower end first, not {given!r}")
     return Range(low, high)
 
 

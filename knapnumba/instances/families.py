@@ -7,6 +7,7 @@ import numpy as np
 
 from knapnumba.arrays import WEIGHT, Population
 from knapnumba.checks import one_of, real_number, whole_number
+from knapnumba.errors import InputError
 from knapnumba.instances.capacity import Capacity, as_fraction
 from knapnumba.instances.instance import Instance, check_totals
 from knapnumba.instances.space import Space
@@ -86,7 +87,7 @@ def heavy_group_size(shape: Jooken, items: int) -> int:
 def _jooken(space: Space, shape: Jooken, count: int, rng: np.random.Generator) -> Population:
     """Groups of items near a half, a quarter and so on of the capacity, and a last of tiny ones."""
     if not isinstance(space.capacity, int):
-        raise ValueError(f"jooken's items follow from a fixed capacity, not {space.capacity}")
+        raise InputError(f"jooken's items follow from a fixed capacity, not {space.capacity}")
     groups = whole_number("groups", shape.groups, 2, 63)
     real_number("fraction", shape.fraction, 0, 1)
     epsilon = Fraction(str(real_number("epsilon", shape.epsilon, 0, 0.5)))
@@ -111,6 +112,6 @@ def _chvatal(items: int, count: int) -> Population:
     """The subset sums of Chvátal (1980), which defeat a wide class of solvers."""
     shift = (2 * items).bit_length() - 1
     if items > _MOST_CHVATAL:
-        raise ValueError(f"chvatal can have at most {_MOST_CHVATAL} items, or its totals overflow")
+        raise InputError(f"chvatal can have at most {_MOST_CHVATAL} items, or its totals overflow")
     values = 2 ** (shift + items + 1) + 2 ** (shift + np.arange(1, items + 1)) + 1
     return np.tile(values[:, np.newaxis], (count, 1, 2))

@@ -9,6 +9,7 @@ from decimal import Decimal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from knapnumba.errors import InputError
 from knapnumba.limits import MAX_CAPACITY, MAX_ITEMS, MAX_TOTAL
 from knapnumba.public import abridged, public
 
@@ -51,17 +52,17 @@ class Instance:
             object.__setattr__(self, field, _integers(getattr(self, field), field, MAX_TOTAL))
             check_totals(getattr(self, field), f"the {field}")
         if len(self.weights) != len(self.profits):
-            raise ValueError(f"{len(self.weights)} weights but {len(self.profits)} profits")
+            raise InputError(f"{len(self.weights)} weights but {len(self.profits)} profits")
         object.__setattr__(self, "capacity", operator.index(self.capacity))
         if not 0 <= self.capacity <= MAX_CAPACITY:
-            raise ValueError(f"capacity must be from 0 to {MAX_CAPACITY:,}")
+            raise InputError(f"capacity must be from 0 to {MAX_CAPACITY:,}")
         for decimals in (self.weight_decimals, self.profit_decimals):
             if not 0 <= decimals <= MAX_DECIMALS:
-                raise ValueError(f"decimals must be from 0 to {MAX_DECIMALS}")
+                raise InputError(f"decimals must be from 0 to {MAX_DECIMALS}")
         if self.chosen is not None:
             chosen = np.unique(_integers(self.chosen, "chosen", len(self.weights) - 1))
             if self.weights[chosen].sum() > self.capacity:
-                raise ValueError("the chosen items weigh more than the capacity")
+                raise InputError("the chosen items weigh more than the capacity")
             object.__setattr__(self, "chosen", chosen)
 
     def __repr__(self) -> str:
@@ -85,7 +86,7 @@ def check_totals(values: NDArray[np.int64], label: str) -> None:
     # The halves are added apart, as the whole numbers could overflow.
     high, low = (np.sum(half, axis=-1).astype(object) for half in np.divmod(values[None], 2**32))
     if (total := np.max(high * 2**32 + low)) > MAX_TOTAL:
-        raise ValueError(
+        raise InputError(
             f"{label} add up to {total:,}, but a total must be at most {MAX_TOTAL:,}, "
             "so that it cannot overflow"
         )
@@ -99,7 +100,7 @@ def unscale(value: int, decimals: int) -> int | Decimal:
 def _integers(values: ArrayLike, label: str, largest: int) -> NDArray[np.int64]:
     array = np.asarray(values)
     if array.ndim != 1 or array.size > MAX_ITEMS:
-        raise ValueError(f"{label} must be a flat list of at most {MAX_ITEMS:,} numbers")
+        raise InputError(f"{label} must be a flat list of at most {MAX_ITEMS:,} numbers")
     if array.size and (array.dtype.kind not in "iu" or array.min() < 0 or array.max() > largest):
-        raise ValueError(f"{label} must be integers from 0 to {largest:,}")
+        raise InputError(f"{label} must be integers from 0 to {largest:,}")
     return array.astype(np.int64)

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from knapnumba.arrays import PROFIT, WEIGHT, Integers, Population
 from knapnumba.compiled.jit import as_kernel, helper, kernel
+from knapnumba.errors import InputError, InputTypeError
 from knapnumba.instances.instance import Instance, check_totals
 from knapnumba.limits import MAX_COUNT, MAX_ITEMS, MAX_TOTAL
 
@@ -36,7 +37,7 @@ class SizeGroup(NamedTuple):
 
 def are_instances(population: object) -> TypeGuard[Sequence[Instance]]:
     if isinstance(population, Instance):
-        raise TypeError("put a single Instance in a list")
+        raise InputTypeError("put a single Instance in a list")
     if not (isinstance(population, list | tuple) and population):
         return False
     return all(isinstance(one, Instance) for one in population)
@@ -65,7 +66,7 @@ def by_size(population: PopulationLike, capacity: ArrayLike | None) -> list[Size
         nontrivial.append(items[items.all(axis=1)])
         if not len(nontrivial[row]):
             name = instance.name or f"instance {row}"
-            raise ValueError(f"{name} has no item with both weight and profit")
+            raise InputError(f"{name} has no item with both weight and profit")
         groups[len(nontrivial[row])].append(row)
     return [
         SizeGroup(rows, np.array([nontrivial[row] for row in rows]), capacities[rows])
@@ -88,7 +89,7 @@ def as_population(population: PopulationLike) -> Population:
     """A contiguous int64 array (individuals, items, 2) of positive values; perhaps the input."""
     if are_instances(population):
         if len(sizes := {len(instance.weights) for instance in population}) > 1:
-            raise ValueError(
+            raise InputError(
                 f"the instances must all have one size, not {min(sizes)} to {max(sizes)} items"
             )
         population = np.array(list(map(items_of, population)))
@@ -97,11 +98,11 @@ def as_population(population: PopulationLike) -> Population:
         array = array.reshape(0, 1, 2)
     if array.ndim != 3 or array.shape[2] != 2:
         hint = "; put a single instance in a list" if array.shape[1:] == (2,) else ""
-        raise ValueError(
+        raise InputError(
             f"population must have shape (individuals, items, 2), not {array.shape}{hint}"
         )
     if not 1 <= array.shape[1] <= MAX_ITEMS and len(array):
-        raise ValueError(f"an instance must have 1 to {MAX_ITEMS:,} items, not {array.shape[1]:,}")
+        raise InputError(f"an instance must have 1 to {MAX_ITEMS:,} items, not {array.shape[1]:,}")
     is_plain = array.dtype == np.int64 and array.flags.carray
     if is_plain and _all_within(array.ravel(), 1, MAX_TOTAL // max(array.shape[1], 1)):
         return array
@@ -123,7 +124,7 @@ def _one_each(capacity: ArrayLike, individuals: int) -> Integers:
     if capacities.ndim == 0:
         return capacities.repeat(individuals)
     if capacities.shape != (individuals,):
-        raise ValueError(
+        raise InputError(
             f"capacity must be one number or one for each of the {individuals} individuals, "
             f"not shape {capacities.shape}"
         )
@@ -153,11 +154,11 @@ def _as_array(values: Any, name: str) -> np.ndarray:
     if type(values) is np.ndarray:
         return values
     if hasattr(values, "mask") and np.ma.is_masked(values):
-        raise ValueError(f"{name} has masked values")
+        raise InputError(f"{name} has masked values")
     try:
         return np.asarray(values)
     except ValueError:
-        raise ValueError(f"{name} is ragged: its rows must all have the same shape") from None
+        raise InputError(f"{name} is ragged: its rows must all have the same shape") from None
 
 
 def _check_each(array: np.ndarray, name: str, least: int, most: int) -> None:
@@ -165,16 +166,16 @@ def _check_each(array: np.ndarray, name: str, least: int, most: int) -> None:
         if np.any(wrong):
             index = tuple(map(int, np.argwhere(wrong)[0]))
             place = f"{name}{list(index) if index else ''}"
-            raise ValueError(f"{place} is {array[index]}, but values must {rule}")
+            raise InputError(f"{place} is {array[index]}, but values must {rule}")
 
     if array.dtype.kind == "O":
         for value in array.flat:
             if not isinstance(value, Real):
-                raise TypeError(f"{name} must hold numbers, not {value!r}")
+                raise InputTypeError(f"{name} must hold numbers, not {value!r}")
     elif array.dtype.kind == "f":
         array = array.astype(np.promote_types(array.dtype, np.float64))
     elif array.dtype.kind not in "iu":
-        raise TypeError(f"{name} must hold whole numbers, not {array.dtype} values")
+        raise InputTypeError(f"{name} must hold whole numbers, not {array.dtype} values")
     refuse(array != array, "be numbers, not NaN")
     refuse(array < least, "be positive" if least else "not be negative")
     refuse(array >= most + 1, f"be at most {most:,}, so that no total overflows")

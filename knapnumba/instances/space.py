@@ -14,6 +14,7 @@ from knapnumba.arrays import Integers, Population
 from knapnumba.checks import one_of, whole_number
 from knapnumba.compiled.draws import new_stream
 from knapnumba.compiled.jit import kernel
+from knapnumba.errors import InputError
 from knapnumba.instances.capacity import Capacity, as_fraction, checked_capacity, ends_of
 from knapnumba.instances.items import conform_population, draw_population, first_outside
 from knapnumba.instances.population import (
@@ -105,7 +106,7 @@ class Space:
     def capacities(self, population: PopulationLike) -> Integers:
         """The capacity of each instance."""
         if isinstance(self.capacity, str):
-            raise ValueError(f"only the recipe optimizer chooses within capacity {self.capacity}")
+            raise InputError(f"only the recipe optimizer chooses within capacity {self.capacity}")
         return capacities_by(self.capacity_rule, self.checked(population))
 
     __repr__ = call_text
@@ -134,7 +135,7 @@ class Space:
         if not len(checked):
             return checked.reshape(0, self.items, 2)
         if checked.shape[1] != self.items:
-            raise ValueError(f"the instances have {checked.shape[1]} items, not {self.items}")
+            raise InputError(f"the instances have {checked.shape[1]} items, not {self.items}")
         return checked
 
     def admitted(self, population: PopulationLike) -> tuple[Population, Integers]:
@@ -146,7 +147,7 @@ class Space:
         if (row := _admit(self.rule, self.capacity_rule, checked, capacities)) >= 0:
             (nearest,) = self.conform(checked[row : row + 1])
             item = (nearest != checked[row]).any(axis=1).argmax()
-            raise ValueError(
+            raise InputError(
                 f"population[{row}, {item}] is {checked[row, item].tolist()}, which is outside "
                 f"{self}. Its method conform moves a population into the space."
             )
@@ -158,7 +159,7 @@ class Space:
             self.rule.band_low or self.rule.band_high
         )
         if layout is not None and "p" not in layout and not is_subset_sum:
-            raise ValueError(
+            raise InputError(
                 f"--layout has no p, so it holds subset sums, not {self.instance_type}"
             )
 
@@ -198,7 +199,7 @@ class Space:
     def _check_rule(self) -> None:
         rule, name = self.rule, self.instance_type
         if rule.lightest > rule.heaviest:
-            raise ValueError(
+            raise InputError(
                 f"no {name} item exists with max_weight {self.max_weight}, "
                 f"max_profit {self.max_profit} and difference {self.difference}"
             )
@@ -207,15 +208,15 @@ class Space:
             ("max_profit", self._highest_profit()),
         ):
             if highest > largest_value(self.items):
-                raise ValueError(
+                raise InputError(
                     f"{limit if name in PAPER_TYPES else 'max_weight'} is too large: among "
                     f"{self.items:,} {name} items, a value must be at most "
                     f"{largest_value(self.items):,}, so that no total overflows"
                 )
         if rule.two_kinds and self.items < 2:
-            raise ValueError(f"type {name} needs at least 2 items")
+            raise InputError(f"type {name} needs at least 2 items")
         if rule.needs_odd_capacity and isinstance(self.capacity, int) and self.capacity % 2 == 0:
-            raise ValueError(f"type {name} needs an odd capacity, not {self.capacity}")
+            raise InputError(f"type {name} needs an odd capacity, not {self.capacity}")
 
 
 @kernel

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from knapnumba.checks import require
+from knapnumba.errors import InputTypeError
 from knapnumba.search.problem import Problem
 
 require("pymoo", "pymoo")
@@ -34,7 +35,7 @@ class _PaperOperator:
     def _ours(self, solved: BaseProblem) -> Problem:
         problem: Any = self.problem or getattr(solved, "problem", None)
         if not hasattr(problem, "mutate"):
-            raise TypeError(
+            raise InputTypeError(
                 f"{type(solved).__name__} is no PymooProblem, so say whose genomes it has: "
                 f"{type(self).__name__}(problem=kn.Problem(...))"
             )

@@ -14,6 +14,7 @@ from knapnumba.arrays import Integers, Population
 from knapnumba.checks import real_number, whole_number
 from knapnumba.display import html
 from knapnumba.display.text import counted
+from knapnumba.errors import InputError
 from knapnumba.instances.space import Space
 from knapnumba.limits import MAX_POPULATION_ITEMS, MAX_VALUE
 from knapnumba.public import public
@@ -105,13 +106,13 @@ class Recipe:
             document = source if isinstance(source, dict) else json.loads(Path(name).read_bytes())
             return _from_document(document)
         except OSError as error:
-            raise ValueError(f"cannot read {name}: {error.strerror}") from None
+            raise InputError(f"cannot read {name}: {error.strerror}") from None
         except (json.JSONDecodeError, UnicodeDecodeError, RecursionError) as error:
-            raise ValueError(f"{name} is not JSON: {error}") from None
+            raise InputError(f"{name} is not JSON: {error}") from None
         except KeyError as error:
-            raise ValueError(f"{name}: {error} is missing") from None
+            raise InputError(f"{name}: {error} is missing") from None
         except (ValueError, TypeError) as error:
-            raise ValueError(f"{name}: {error}") from None
+            raise InputError(f"{name}: {error}") from None
 
 
 def _group_as_dict(group: Group) -> dict[str, Any]:
@@ -126,9 +127,9 @@ def _from_document(document: Any) -> Recipe:
     if isinstance(document, dict):
         document = document.get("recipe", document)
     if not isinstance(document, dict) or document.get("format") != _FORMAT:
-        raise ValueError("there is no recipe in it; evolve --optimizer recipe makes one")
+        raise InputError("there is no recipe in it; evolve --optimizer recipe makes one")
     if whole_number("version", document["version"], 1, MAX_VALUE) > RECIPE_VERSION:
-        raise ValueError(f"it has recipe format {document['version']}; upgrade knapnumba")
+        raise InputError(f"it has recipe format {document['version']}; upgrade knapnumba")
     whole_number("the number of groups", len(document["groups"]), 1, _MOST_GROUPS)
     genes = Genes(
         tuple(map(_group, document["groups"])),
@@ -136,7 +137,7 @@ def _from_document(document: Any) -> Recipe:
         whole_number("shortfall", document["shortfall"], 0, _LARGEST_DIVISOR),
     )
     if unknown := set(document["space"]) - {part.name for part in fields(Space)}:
-        raise ValueError(f"its space has the unknown key {min(unknown)!r}")
+        raise InputError(f"its space has the unknown key {min(unknown)!r}")
     return Recipe(genes, Space(**document["space"]))
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from knapnumba.display.canvas import COLOURS, drawing, new_figure
 from knapnumba.display.text import heading, printable, settings_text
+from knapnumba.errors import InputError
 from knapnumba.experiments.cells import CellRuns, in_order
 from knapnumba.reports import charts
 from knapnumba.reports.across import Growth
@@ -25,7 +26,7 @@ _MOST_ROWS_OF_PANELS, _MOST_STRIPS = 6, 30
 def report_figure(rankings: list[Ranking], growths: list[Growth]) -> Any:
     """Growth first, and then a row for each problem that growth does not already show."""
     if not rankings:
-        raise ValueError("there are no runs to draw")
+        raise InputError("there are no runs to draw")
     if growths:
         rankings = [ranking for ranking in rankings if ranking.settings]
     families = [[one for one in growths if one.unit == unit] for unit in _units(growths)]

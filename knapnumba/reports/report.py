@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from knapnumba.display import html
 from knapnumba.display.text import Table, counted, printable, settings_text
+from knapnumba.errors import InputTypeError
 from knapnumba.experiments.cells import cells_of, problems_of, varying
 from knapnumba.experiments.store import StoredRun, read_store
 from knapnumba.public import public
@@ -51,7 +52,7 @@ def report(
     runs = list(store_or_runs) if isinstance(store_or_runs, Iterable) else [store_or_runs]
     for run in runs:
         if not isinstance(run, StoredRun):
-            raise TypeError(
+            raise InputTypeError(
                 "report takes the path of a store, or the runs that sweep or read_store gives, "
                 f"not {type(run).__name__}"
             )

@@ -8,6 +8,7 @@ from typing import Any
 
 from knapnumba.checks import one_of
 from knapnumba.display.text import heading, listed, shown
+from knapnumba.errors import InputError
 from knapnumba.experiments.store import StoredRun
 from knapnumba.search.settings import DEFAULTS
 
@@ -22,7 +23,7 @@ def runs_where(runs: list[StoredRun], conditions: list[str]) -> list[StoredRun]:
     for condition in conditions:
         name, equals, text = (part.strip() for part in condition.partition("="))
         if not (equals and text):
-            raise ValueError(f"--where takes SETTING=VALUE, as in items=20, not {condition!r}")
+            raise InputError(f"--where takes SETTING=VALUE, as in items=20, not {condition!r}")
         name = one_of("setting", name.lstrip("-").replace("-", "_"), spellings)
         wanted[spellings[name]].append(text)
     for name, texts in wanted.items():
@@ -40,7 +41,7 @@ def _named(name: str, text: str, present: list[Any]) -> list[Any]:
         return found
     if "," in text:
         return [value for part in text.split(",") for value in _named(name, part.strip(), present)]
-    raise ValueError(
+    raise InputError(
         f"no run has {heading(name)}={text}; the runs have "
         + listed(list(map(shown, present)), _MOST_LISTED)
     )

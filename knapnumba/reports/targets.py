@@ -6,6 +6,7 @@ from math import ceil
 from statistics import median_low
 from typing import NamedTuple
 
+from knapnumba.errors import InputError
 from knapnumba.experiments.cells import NEVER, CellRuns, evaluations_to, hardness
 from knapnumba.limits import MAX_COUNT, RATIO_SCALE
 
@@ -42,7 +43,7 @@ def parse_target(text: str) -> Target:
     except ValueError:
         value = 0
     if not 0 < value <= MAX_COUNT:
-        raise ValueError(
+        raise InputError(
             f"--target takes a fitness, or a share of the best as in 99%, not {text!r}"
         )
     return Target(Fraction(digits) / (100 if is_share else 1), is_share, text.endswith("x"))
@@ -55,7 +56,7 @@ def goal_for(cells: list[CellRuns], target: Target | None) -> Goal:
     best = max((run for cell in cells for run in cell.runs), key=hardness)
     if target and not target.is_share:
         if target.is_ratio and best.unit != "millionths":
-            raise ValueError(
+            raise InputError(
                 f"--target {float(target.value):g}x is a ratio, which only runs with --versus "
                 f"have. These are in {best.unit}: give a fitness, or a share as in 99%."
             )

@@ -24,6 +24,7 @@ from knapnumba.engine.batch import (
     never,
     new_batch,
 )
+from knapnumba.errors import InputError
 from knapnumba.evaluator.evaluator import new_engine
 from knapnumba.evaluator.naming import AnySolver, SubprocessSolver
 from knapnumba.instances.population import PopulationLike, are_instances, is_population
@@ -231,7 +232,7 @@ class Search:
         if run.error:
             raise run.error
         if not run.tally.hardest and not run.ending:
-            raise ValueError(f"{self.settings.optimizer_name} returned without an evaluation")
+            raise InputError(f"{self.settings.optimizer_name} returned without an evaluation")
         return returned
 
     def _count_returned(self, returned: PopulationLike, run: Run, engine: Engine) -> None:
@@ -239,7 +240,7 @@ class Search:
         try:
             batch = new_batch(*self.settings.space.admitted(returned))
         except ValueError as error:
-            raise ValueError(f"in what {self.settings.optimizer_name} returned, {error}") from None
+            raise InputError(f"in what {self.settings.optimizer_name} returned, {error}") from None
         run.phase, self._deadline = "counting the returned instances", math.inf
         if len(batch.counts):
             engine.evaluate(batch, run.should_stop)

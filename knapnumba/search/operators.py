@@ -12,6 +12,7 @@ from knapnumba.arrays import Integers, Population
 from knapnumba.checks import real_number, whole_number
 from knapnumba.compiled.draws import new_stream
 from knapnumba.compiled.jit import as_kernel
+from knapnumba.errors import InputError
 from knapnumba.instances.population import PopulationLike, as_integers, as_population
 from knapnumba.instances.space import Space
 from knapnumba.limits import MAX_COUNT, MAX_POPULATION_ITEMS
@@ -57,7 +58,7 @@ def select(
     fitness = _as_fitness(fitness)
     winners = np.empty(whole_number("count", count, 0, MAX_POPULATION_ITEMS), np.int64)
     if len(winners) and not len(fitness):
-        raise ValueError("cannot select from an empty population")
+        raise InputError("cannot select from an empty population")
     entrants = np.empty(checked_tournament_size(tournament_size), np.int64)
     chance = checked_parameter("win_probability", win_probability)
     _select(fitness, chance, entrants, winners, new_stream(rng))
@@ -159,7 +160,7 @@ def survive(
     if not population.shape == children.shape or not len(population) == len(fitness) == len(
         child_fitness
     ):
-        raise ValueError("population and children must have one shape, and a fitness for each")
+        raise InputError("population and children must have one shape, and a fitness for each")
     share = checked_parameter("elite_fraction", elite_fraction)
     elite = genetic.elite_size(share, len(fitness))
     sorting = np.empty((genetic.SORTING_ROWS, len(fitness)), np.int64)
@@ -175,14 +176,14 @@ def checked_parameter(name: str, value: object) -> float:
 def checked_tournament_size(value: object) -> int:
     size = whole_number("tournament_size", value, 1, _MOST_ENTRANTS)
     if size & (size - 1):
-        raise ValueError(f"tournament_size must be a power of two, not {size}")
+        raise InputError(f"tournament_size must be a power of two, not {size}")
     return size
 
 
 def _as_fitness(fitness: ArrayLike) -> Integers:
     checked = as_integers(fitness, "fitness", 0, MAX_COUNT)
     if checked.ndim != 1:
-        raise ValueError(f"fitness must have one value for each individual, not {checked.shape}")
+        raise InputError(f"fitness must have one value for each individual, not {checked.shape}")
     return checked
 
 

@@ -11,6 +11,7 @@ from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any
 
 from knapnumba.checks import one_of
+from knapnumba.errors import InputError, InputTypeError
 from knapnumba.search import OPTIMIZERS
 
 if TYPE_CHECKING:
@@ -32,7 +33,7 @@ def function_of(optimizer: AnyOptimizer) -> Callable[..., Any]:
             module, function = OPTIMIZERS[one_of("optimizer", optimizer, OPTIMIZERS)].split(":")
             return getattr(import_module(f"knapnumba.search.{module}"), function)
     elif not callable(optimizer):
-        raise TypeError(f"optimizer must be a name or a function, not {optimizer!r}")
+        raise InputTypeError(f"optimizer must be a name or a function, not {optimizer!r}")
     from knapnumba.external.loading import load_function
 
     return load_function(optimizer, "optimizer")
@@ -65,7 +66,7 @@ def optimize(settings: Settings, problem: RunProblem, seed: int) -> Any:
         raise
 
 
-class Refusal(ValueError):
+class Refusal(InputError):
     """The problem turned down what an optimizer gave it."""
 
 
@@ -82,13 +83,13 @@ def takes(optimizer: AnyOptimizer, name: str) -> bool:
 def check_taken(params: object, optimizers: Iterable[AnyOptimizer]) -> None:
     """Refuse a parameter that none of these optimizers takes."""
     if not (isinstance(params, Mapping) and all(isinstance(name, str) for name in params)):
-        raise TypeError(f"params must be a dictionary of names and values, not {params!r}")
+        raise InputTypeError(f"params must be a dictionary of names and values, not {params!r}")
     own = list(filter(is_own, optimizers))
     for name in params:
         if not any(takes(optimizer, name) for optimizer in own):
             offers = (f"{name_of(one)} takes {', '.join(_names(one)) or 'none'}" for one in own)
             hint = "; ".join(offers) or "the built-in ones have only their own options"
-            raise ValueError(f"no optimizer here takes the parameter {name!r}: {hint}")
+            raise InputError(f"no optimizer here takes the parameter {name!r}: {hint}")
 
 
 def checked_params(optimizer: AnyOptimizer, params: Mapping[str, Any] | None) -> dict[str, Any]:
@@ -101,7 +102,7 @@ def checked_params(optimizer: AnyOptimizer, params: Mapping[str, Any] | None) ->
         _signature(optimizer).bind(None, 0, **params)
     except TypeError as error:
         call = f"{name_of(optimizer)}(problem, seed{''.join(f', {name}=' for name in params)})"
-        raise ValueError(f"cannot call the optimizer as {call}: {error}") from None
+        raise InputError(f"cannot call the optimizer as {call}: {error}") from None
     defaults = default_params(optimizer)
     return defaults | {
         name: _plain(name, params[name], defaults.get(name)) for name in sorted(params)
@@ -136,7 +137,7 @@ def _plain(name: str, value: Any, default: Any) -> Any:
     if isinstance(value, bool | str | None):
         return value
     if not isinstance(value, Real) or not (isinstance(value, Integral) or math.isfinite(value)):
-        raise ValueError(
+        raise InputError(
             f"the parameter {name} must be a finite number, text, True, False or None, not "
             f"{value!r}. Bind any other value to the function with functools.partial."
         )

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from knapnumba.arrays import Integers, Population
 from knapnumba.engine.batch import new_batch
+from knapnumba.errors import InputError
 from knapnumba.evaluator.evaluator import Evaluator
 from knapnumba.evaluator.naming import AnySolver
 from knapnumba.instances.instance import Instance
@@ -111,7 +112,7 @@ class Problem:
         single = isinstance(instances, Instance) or np.ndim(instances) == 2
         population = self.space.checked([instances] if single else instances)
         if not self.space.contains(population).all():
-            raise ValueError(f"cannot encode an instance outside {self.space}")
+            raise InputError(f"cannot encode an instance outside {self.space}")
         return self._genomes(population, single)
 
     def sample(self, individuals: int, rng: np.random.Generator) -> Integers:
@@ -145,12 +146,12 @@ class Problem:
         if array.dtype.kind != "i":  # whole genes above 2**53 must not pass through floats
             array = np.rint(array.astype(np.float64))
         if array.shape != (0,) and (array.ndim not in (1, 2) or array.shape[-1] != genes):
-            raise ValueError(
+            raise InputError(
                 f"genomes must have shape ({genes},) or (individuals, {genes}), not {array.shape}"
             )
         rounded = array.reshape(-1, genes)
         if np.isnan(rounded).any():
-            raise ValueError("a genome holds NaN")
+            raise InputError("a genome holds NaN")
         clipped = np.minimum(np.maximum(rounded, self._lower), self._upper).astype(np.int64, "C")
         population = np.empty((len(clipped), self.space.items, 2), np.int64)
         decode(self.space.rule, self._per_item, clipped, population)

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 from knapnumba.checks import real_number, whole_number
 from knapnumba.display.help import setting
+from knapnumba.errors import InputError
 from knapnumba.evaluator.naming import AnySolver, SubprocessSolver, details_of, identify, parts_of
 from knapnumba.instances.types import PAPER_LIMIT, TYPES
 from knapnumba.limits import (
@@ -126,7 +127,7 @@ class Settings:
         for part in (self.space, self.evaluator(None)):
             values.update({name: value for name, value in vars(part).items() if name in NAMES})
         if isinstance(self.capacity, str) and self.optimizer != "recipe":
-            raise ValueError(f"only the recipe optimizer chooses within capacity {self.capacity}")
+            raise InputError(f"only the recipe optimizer chooses within capacity {self.capacity}")
         self.space.check_layout(details_of(self.solver).get("layout"))
         most = MAX_POPULATION_ITEMS // self.items if self.optimizer == "genetic" else MAX_COUNT
         values["population"] = whole_number("population", self.population, 2, most)

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from knapnumba.arrays import PROFIT, WEIGHT, Population
+from knapnumba.errors import InputError
 from knapnumba.instances.instance import Instance
 from knapnumba.instances.population import PopulationLike, as_population
 from knapnumba.instances.space import Space, default_max_profit
@@ -18,9 +19,9 @@ CAPACITIES_DIFFER = (
 def fitted_settings(instances: Sequence[Instance], given: Mapping[str, Any]) -> dict[str, Any]:
     """The settings that were not given, and must differ from the default to hold the instances."""
     if len({len(instance.weights) for instance in instances}) > 1:
-        raise ValueError("starting instances must all have the same number of items")
+        raise InputError("starting instances must all have the same number of items")
     if not all(len(one.weights) and one.weights.all() and one.profits.all() for one in instances):
-        raise ValueError("starting instances need items, all of positive weight and profit")
+        raise InputError("starting instances need items, all of positive weight and profit")
     population = as_population(instances)
     weights, profits = population[..., WEIGHT], population[..., PROFIT]
     fitted = {
@@ -45,7 +46,7 @@ def fitted_settings(instances: Sequence[Instance], given: Mapping[str, Any]) -> 
 def checked_start(start: PopulationLike | None, space: Space) -> Population:
     population = space.checked([] if start is None else start)
     if len(population) and not (inside := space.contains(population)).all():
-        raise ValueError(
+        raise InputError(
             f"starting instance {inside.argmin() + 1} is not of type {space.instance_type} "
             "within these limits; change the type, max_weight, max_profit or difference"
         )

@@ -18,6 +18,7 @@ from numba import types
 from numba.extending import intrinsic
 
 from knapnumba.compiled.lanes import LANES
+from knapnumba.errors import InputError
 from knapnumba.solvers.contract import LANE_WORDS, SCRATCH_ROWS, Workspace
 
 
@@ -41,7 +42,7 @@ def placements(names: type) -> Iterator[tuple[Rows | Words, int]]:
         start, is_rows = used[type(extent)], isinstance(extent, Rows)
         used[type(extent)] += extent.size if is_rows else -(-extent.size // LANES) * LANES
         if used[Rows] > SCRATCH_ROWS or used[Words] > LANE_WORDS:
-            raise ValueError(f"the workspace has no room for {names.__qualname__}.{name}")
+            raise InputError(f"the workspace has no room for {names.__qualname__}.{name}")
         yield extent, start
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from knapnumba.atomic_files import write_atomically
+from knapnumba.errors import InputError
 from knapnumba.external.suite import add_tests, answer_suffix, check_folder
 from knapnumba.formats import read_instances
 from knapnumba.instances.constraints import Case, Cases, Constraints, key_of
@@ -14,7 +15,7 @@ from knapnumba.instances.constraints import Case, Cases, Constraints, key_of
 class SuiteFolder:
     def __init__(self, path: Path, suffix: str | None) -> None:
         if suffix not in (None, "ans", "out", ".ans", ".out"):
-            raise ValueError(f"the answers' suffix must be ans or out, not {suffix!r}")
+            raise InputError(f"the answers' suffix must be ans or out, not {suffix!r}")
         check_folder(path)
         self.path = path
         self._suffix = answer_suffix(path) if suffix is None else f".{suffix.lstrip('.')}"

@@ -3,6 +3,7 @@
 import re
 import signal
 
+from knapnumba.errors import InputError
 from knapnumba.external.outcomes import SHELL_SIGNALS, RunOutcome, fault_in
 from knapnumba.external.output import error_line_in, excerpt
 from knapnumba.external.usage import Limits
@@ -15,7 +16,7 @@ CANNOT_START = re.compile(
 )
 
 
-class SetterError(ValueError):
+class SetterError(InputError):
     """`text` is the test on which one of the setter's programs failed."""
 
     def __init__(self, role: str, detail: str, text: str) -> None:

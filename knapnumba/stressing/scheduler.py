@@ -17,6 +17,7 @@ import numpy as np
 
 from knapnumba.engine.batch import WATCH_SECONDS, Failure
 from knapnumba.engine.threads import usable_threads
+from knapnumba.errors import InputError
 from knapnumba.external.judge import Judge, SharedExclusiveLock
 from knapnumba.external.programs import ProgramRunner
 from knapnumba.external.refining import refine
@@ -138,7 +139,7 @@ class Scheduler:
         if self._should_stop():
             return
         if not (is_found or self.inputs.unproved or self.statement.first_rejection):
-            raise ValueError("no instance of this type was found within these ranges")
+            raise InputError("no instance of this type was found within these ranges")
         self.corners_end = len(self.inputs.drawn)
 
     def _try_the_setters_programs(self) -> None:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from knapnumba.checks import checked_seed, one_of, range_ends, real_number, whole_number
 from knapnumba.display.help import setting
+from knapnumba.errors import InputError
 from knapnumba.instances.types import TYPES
 from knapnumba.limits import MAX_CAPACITY, MAX_ITEMS, MAX_MEMORY
 
@@ -98,14 +99,14 @@ class StressSettings:
         kind = self.instance_type or ("uncorrelated" if "p" in self.layout else "subset")
         items = checked_range("items", self.items, MAX_ITEMS)
         if self.capacity is None and ("c" in self.layout or _up_to_the_capacity(self.weight, 0)[1]):
-            raise ValueError("give the range of capacity, as in --capacity 1..1e5")
+            raise InputError("give the range of capacity, as in --capacity 1..1e5")
         given = (0, MAX_CAPACITY) if self.capacity is None else self.capacity
         capacity = checked_range("capacity", given, MAX_CAPACITY)
         most = largest_value(max(items.high, 1))
         weight_range, weights_fit = _up_to_the_capacity(self.weight, capacity.high)
         weight = checked_range("weight", weight_range, most)
         if self.profit is None and one_of("type", kind, TYPES) not in ("subset", "even-odd"):
-            raise ValueError("give the range of profit, or a layout without p for subset sums")
+            raise InputError("give the range of profit, or a layout without p for subset sums")
         profit = weight if self.profit is None else checked_range("profit", self.profit, most)
         highs = {"max_weight": max(weight.high, 1), "max_profit": max(profit.high, 1)}
         space = Space(kind, items=max(items.high, 1), **highs)
@@ -125,7 +126,7 @@ class StressSettings:
 
         if "[" not in self.layout:
             if self.cases is not None and checked_range("cases", self.cases, _MOST_CASES) != (1, 1):
-                raise ValueError("cases needs a layout with brackets, as in 't / [n c / {w p /}]'")
+                raise InputError("cases needs a layout with brackets, as in 't / [n c / {w p /}]'")
             return Range(1, 1)
         given = _DEFAULT_CASES if self.cases is None else self.cases
         fewest, most = checked_range("cases", given, _MOST_CASES)

@@ -9,7 +9,9 @@ import typer
 
 from knapnumba.checks import whole_number
 from knapnumba.cli import app
-from knapnumba.origin import origin_of
+from knapnumba.digests import PACKAGE
+from knapnumba.errors import InputError
+from knapnumba.origin import traceback_of
 from knapnumba.workers.pool import WorkerPool
 
 COMMANDS = typer.main.get_command(app).commands
@@ -56,12 +58,18 @@ def test_bad_input_is_not_called_our_fault(cli, monkeypatch):
 def test_an_error_keeps_its_origin_on_the_way_from_a_worker():
     pool = WorkerPool(1)
     try:
-        refusal = origin_of(pool.submit(whole_number, "items", 0, 1, 9).exception())
-        mistake = origin_of(pool.submit(whole_number, "items", 0, None, 9).exception())
+        refusal = pool.submit(whole_number, "items", 0, 1, 9).exception()
+        mistake = pool.submit(whole_number, "items", 0, None, 9).exception()
     finally:
         pool.close()
-    assert (refusal.is_deliberate, mistake.is_deliberate) == (True, False)
-    assert "in whole_number" in mistake.traceback
+    assert (type(refusal), type(mistake)) == (InputError, TypeError)
+    assert "in whole_number" in traceback_of(mistake)
+
+
+def test_no_refusal_would_be_called_our_fault():
+    plain = re.compile(r"(raise|return|=) (Value|Type)Error\b|class \w+\((Value|Type)Error")
+    files = {path.name for path in PACKAGE.rglob("*.py") if plain.search(path.read_text())}
+    assert files == {"errors.py", "in_numba.py"}  # the second raises in users' compiled code
 
 
 @pytest.mark.parametrize(
