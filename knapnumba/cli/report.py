@@ -35,7 +35,10 @@ def report(
     everything: Annotated[bool, Option("--all", help="Show every table, and every row.")] = False,
     target: Annotated[
         str | None,
-        Option(metavar="FITNESS", help="Rank by the time to reach this, or 99% of the best."),
+        Option(
+            metavar="FITNESS",
+            help="Rank by the evaluations needed for this fitness, or for a share such as 99%.",
+        ),
     ] = None,
     as_json: options.Json = False,
     plot: options.Plot = None,

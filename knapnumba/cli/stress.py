@@ -20,7 +20,11 @@ if TYPE_CHECKING:
 @options.with_settings(of=StressSettings)
 def stress(
     programs: Annotated[
-        list[str], Argument(metavar="PROGRAM", help="Commands that print the best profit.")
+        list[str],
+        Argument(
+            metavar="PROGRAM",
+            help="Commands that print the best profit, or what --reference prints.",
+        ),
     ],
     output: Annotated[
         Path, Option(metavar="FOLDER", help="Its tests are run first, and the new ones are added.")

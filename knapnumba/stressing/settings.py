@@ -37,7 +37,7 @@ class StressSettings:
     capacity: AnyRange | None = setting(
         None,
         _PROBLEM,
-        "The capacity. If the layout has no c, half the weight or one number.",
+        "The capacity. If the layout has no c, give one number, or leave it at half the weight.",
         _RANGE,
     )
     layout: str = setting("n c / {p w /}", _PROBLEM, "The input, by position.", "FIELDS")
