@@ -11,6 +11,7 @@ from typer.testing import CliRunner
 from knapnumba.cli import app
 
 os.environ.pop("COLUMNS", None)  # readline sets it for the workers, and text would be wrapped
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # or its threads spin in each new process
 gc.set_threshold(200_000)  # as the command does, since kernels then compile sooner
 
 # No deadline: the first example of a test may compile a kernel.

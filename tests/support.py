@@ -22,6 +22,11 @@ class Screen(io.StringIO):
         return True
 
 
+# For tests that compile into a cache of their own, and do not depend on the code's speed.
+QUICK_COMPILE = {"NUMBA_OPT": "1", "NUMBA_LOOP_VECTORIZE": "0"}
+_AS_THE_COMMAND = "import atexit, gc; gc.set_threshold(200_000); atexit.register(gc.freeze)\n"
+
+
 def data_rows(name):
     with (ROOT / "tests" / "data" / f"{name}.csv").open() as file:
         return list(csv.DictReader(file))
@@ -34,7 +39,7 @@ def problem_of(row):
 
 def run_python(code, cwd=None, **environment):
     done = subprocess.run(
-        [sys.executable, "-c", "import gc; gc.set_threshold(200_000)\n" + code],  # as in conftest
+        [sys.executable, "-c", _AS_THE_COMMAND + code],
         env={**ENVIRONMENT, **environment},
         cwd=cwd,
         capture_output=True,

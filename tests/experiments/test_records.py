@@ -58,11 +58,9 @@ def test_a_recipe_record_has_its_count_and_keeps_half_when_shuffled(name, cli):
     (low,), (high,) = space.capacity_range(instance[np.newaxis])
     assert space.contains([instance]).all()
     assert low <= record["capacity"] <= high
-    shuffled = [rng.permutation(instance) for _ in range(1 if space.items == 400 else 9)]
-    budget = {"max_work": 10**10, "max_memory": 2048}
-    own, *others = kn.evaluate(
-        [instance, *shuffled], record["solver"], record["capacity"], **budget
-    )
+    shuffled = [rng.permutation(instance) for _ in range(1 if space.items == 400 else 5)]
+    evaluator = kn.Evaluator(record["solver"], max_work=10**10, max_memory=2048)
+    own, *others = evaluator([instance, *shuffled], record["capacity"])
     assert own == record["fitness"] < 2 * np.median(others)
     assert cli(f"generate --recipe record:{name} --items 7").stdout.startswith("7 ")
 

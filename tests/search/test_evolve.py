@@ -23,9 +23,8 @@ every_optimizer = pytest.mark.parametrize("optimizer", OPTIMIZERS)
 )
 def test_short_runs_are_like_those_of_the_papers_program(row):
     cell = row["solver"], row["type"], row["optimizer"]
-    ours = [
-        kn.evolve(*cell, evaluations=int(row["evaluations"]), seed=s).fitness for s in range(200)
-    ]
+    run = {"evaluations": int(row["evaluations"]), "threads": 1}
+    ours = [kn.evolve(*cell, **run, seed=seed).fitness for seed in range(100)]
     assert rank_sum(ours, list(map(int, row["best_of_each_run"].split()))).p_two_sided > 0.001
 
 

@@ -9,7 +9,7 @@ from knapnumba.engine import driver
 from knapnumba.limits import MAX_COUNT
 from knapnumba.solvers import SOLVERS
 from tests.solvers.support import solve_rows
-from tests.support import ROOT, awkward_batch, run_python
+from tests.support import QUICK_COMPILE, ROOT, awkward_batch, run_python
 
 BRANCHING = ["simplebranch", "expknap", "expknap-part"]
 
@@ -115,7 +115,9 @@ population, capacities = awkward_batch(np.random.default_rng(3), 400, 18, 10_000
 counts = [kn.evaluate(population, solver, capacities, threads=1).tolist() for solver in SOLVERS]
 print(counts)
 """
-    generic = run_python(code, ROOT, NUMBA_CPU_NAME="generic", NUMBA_CPU_FEATURES=features)
+    generic = run_python(
+        code, ROOT, NUMBA_CPU_NAME="generic", NUMBA_CPU_FEATURES=features, **QUICK_COMPILE
+    )
     population, capacities = awkward_batch(np.random.default_rng(3), 400, 18, 10_000)
     walked = [kn.evaluate(population, name, capacities, method="walk").tolist() for name in SOLVERS]
     assert generic.stdout.strip() == str(walked)
