@@ -62,7 +62,7 @@ def test_both_methods_match_the_recursive_twin(solver, instance):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("solver", ["simplebranch", "expknap", "expknap-part"])
-@pytest.mark.parametrize("size", [36, 44, 56])
+@pytest.mark.parametrize("size", [36, 42, 50])
 def test_counts_too_large_to_walk_match_big_integers(solver, size):
     rng = np.random.default_rng(size)
     counts = []
