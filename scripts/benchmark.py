@@ -20,7 +20,7 @@ from scipy.stats import gmean
 
 import knapnumba as kn
 from knapnumba.engine.batch import never
-from knapnumba.engine.optimum import compile_optimum
+from knapnumba.engine.kernels import plan_for
 from knapnumba.engine.optimum import optimum as find_optimum
 from knapnumba.external.judge import Judge, SharedExclusiveLock
 from knapnumba.external.programs import ProgramRunner
@@ -28,7 +28,7 @@ from knapnumba.instances.constraints import Case
 from knapnumba.instances.families import generate
 from knapnumba.instances.population import items_of
 from knapnumba.instances.types import FAMILIES, Jooken
-from knapnumba.solvers import PAPER_SOLVERS, SOLVERS
+from knapnumba.solvers import FOR_THE_OPTIMUM, PAPER_SOLVERS, SOLVERS
 from knapnumba.stressing.setters import SettersStatement
 from knapnumba.stressing.settings import StressSettings
 
@@ -165,7 +165,8 @@ def modern() -> Rows:
 def optimum() -> Rows:
     """Subset sums that cannot be filled, at the sizes that are sure to be proved: seconds."""
     yield ["items", "values to", "items times capacity", "seconds"]
-    compile_optimum()
+    for method in FOR_THE_OPTIMUM:
+        plan_for(method, "auto", 1, 1)  # compiles it
     for size, largest in [(44, 10**15), (45, 1_340_000), (100, 265_000), (1_000, 2_660)]:
         weights = 4 * np.random.default_rng(1).integers(largest // 8, largest // 4, size)
         weights[0] += 1

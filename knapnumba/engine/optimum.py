@@ -13,7 +13,6 @@ from knapnumba.engine.driver import WORDS_PER_MIB
 from knapnumba.engine.kernels import KernelEngine, plan_for
 from knapnumba.instances.greedy import greedy_order
 from knapnumba.limits import DEFAULT_MAX_MEMORY, DEFAULT_MAX_WORK, MAX_COUNT
-from knapnumba.solvers import FOR_THE_OPTIMUM
 from knapnumba.solvers.contract import EXACT, PENDING, SATURATED, STOPPED
 from knapnumba.solvers.exact.bitset import bitset_cost
 from knapnumba.solvers.exact.halves import halves_cost
@@ -94,11 +93,6 @@ def optimum(
 def better(one: Packing, other: Packing) -> Packing:
     """The packing with more profit, or else the one that is proved, or else the first."""
     return max(one, other, key=lambda packing: (packing.profit, packing.is_optimal))
-
-
-def compile_optimum() -> None:
-    for method in FOR_THE_OPTIMUM:
-        plan_for(method, "auto", 1, 1)
 
 
 def _attempts(

@@ -216,3 +216,13 @@ def test_the_confirming_command_keeps_a_users_text_and_functions():
         "kn.sweep(solver='expknap', instance_type='subset', optimizer=climb, runs=30, seed=1, "
         "params={'sigma': 0.3})"
     )
+
+
+@pytest.mark.slow
+def test_a_sampled_setting_is_drawn_at_the_values_that_were_run():
+    runs = kn.sweep(items=8, evaluations=100, mutation_rate="0.02..0.9", samples=12, runs=1)
+    figure = kn.report(runs).plot()
+    (panel,) = (axes for axes in figure.axes if axes.get_title().startswith("mutation_rate"))
+    drawn = panel.collections[0].get_offsets()[:, 0]
+    assert sorted(drawn) == sorted(run.settings["mutation_rate"] for run in runs)
+    assert panel.get_xscale() == "log"

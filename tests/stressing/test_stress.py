@@ -15,7 +15,7 @@ from knapnumba.stressing.corners import corners
 from knapnumba.stressing.settings import StressSettings
 from knapnumba.stressing.traps import traps
 from tests import reference
-from tests.stressing.support import stressed
+from tests.stressing.support import TINY, stressed
 from tests.support import EXAMPLES, start_command, wait_until
 
 LAYOUT = "c n / {w p /}"
@@ -216,3 +216,10 @@ def test_the_corners_are_what_they_are_called():
 def test_bad_input_names_its_cause_and_writes_nothing(cli, tmp_path, change, cause):
     assert cause in cli(shlex.join(["stress", "cat", *flags(PROBLEM | change)]), code=2).stderr
     assert not list(tmp_path.iterdir())
+
+
+def test_a_notebook_shows_the_verdicts_and_the_coverage():
+    shown = stressed("echo '<b>'", **TINY, broken=1, traps=False)._repr_html_()
+    assert "wrong-answer" in shown
+    assert "in the suite" in shown
+    assert "<b>" not in shown
