@@ -22,8 +22,6 @@ class Screen(io.StringIO):
         return True
 
 
-# For tests that compile into a cache of their own, and do not depend on the code's speed.
-QUICK_COMPILE = {"NUMBA_OPT": "1", "NUMBA_LOOP_VECTORIZE": "0"}
 _AS_THE_COMMAND = "import atexit, gc; gc.set_threshold(200_000); atexit.register(gc.freeze)\n"
 
 

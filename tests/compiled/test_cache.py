@@ -13,7 +13,7 @@ from knapnumba.compiled import cache
 from knapnumba.compiled.jit import as_kernel
 from knapnumba.digests import dependencies
 from knapnumba.instances import population
-from tests.support import QUICK_COMPILE, ROOT, run_python
+from tests.support import ROOT, run_python
 
 SAMPLE = """
 import numpy as np, knapnumba as kn
@@ -32,7 +32,7 @@ def package(tmp_path):
 
 def sample(package, before="", **environment):
     """A sum that depends on the kernel's code, and whether the kernel came from disk."""
-    environment |= {"NUMBA_CACHE_DIR": "", "PYTHONDONTWRITEBYTECODE": "1", **QUICK_COMPILE}
+    environment |= {"NUMBA_CACHE_DIR": "", "PYTHONDONTWRITEBYTECODE": "1"}
     total, hits = run_python(before + SAMPLE, package.parent, **environment).stdout.split()
     return int(total), hits == "1"
 

@@ -5,7 +5,7 @@ import subprocess
 import pytest
 
 from tests import reference
-from tests.support import COMMAND, ENVIRONMENT, QUICK_COMPILE, run_python
+from tests.support import COMMAND, ENVIRONMENT, run_python
 
 ITEMS = [(weight, weight + 5) for weight in range(1000, 1700, 50)]
 COUNT = f"import knapnumba as kn; print(kn.evaluate([{ITEMS}], 'simplebranch', 9000, 1)[0])"
@@ -30,7 +30,7 @@ compiler.CompileResult._reduce = lambda self, protocol: None
 @pytest.mark.slow
 @pytest.mark.parametrize("change", [MISSING, DIFFERENT], ids=["missing", "different"])
 def test_changed_internals_give_the_same_count(change, tmp_path):
-    counted = run_python(change + COUNT, NUMBA_CACHE_DIR=str(tmp_path), **QUICK_COMPILE).stdout
+    counted = run_python(change + COUNT, NUMBA_CACHE_DIR=str(tmp_path)).stdout
     assert int(counted) == reference.simplebranch(ITEMS, 9000)
 
 

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 import knapnumba as kn
-from knapnumba.compiled.lanes import CAN_PERMUTE
+from knapnumba.compiled.lanes import _HAS_AVX512, CAN_PERMUTE
 from knapnumba.engine import driver
 from knapnumba.limits import MAX_COUNT
 from knapnumba.solvers import SOLVERS
 from tests.solvers.support import solve_rows
-from tests.support import QUICK_COMPILE, ROOT, awkward_batch, run_python
+from tests.support import ROOT, awkward_batch, run_python
 
 BRANCHING = ["simplebranch", "expknap", "expknap-part"]
 
@@ -105,8 +105,8 @@ def test_skipping_that_does_not_pay_gives_way_to_walking(solver, kind, items):
 @pytest.mark.slow
 @pytest.mark.parametrize("features", ["", "+avx2"], ids=["no-avx", "avx2"])
 def test_lesser_cpus_give_the_same_counts(features):
-    if features and not CAN_PERMUTE:
-        pytest.skip("this CPU has no AVX2")
+    if features and not _HAS_AVX512:
+        pytest.skip("this CPU has no AVX2, or the other tests already run on it")
     code = """
 import numpy as np, knapnumba as kn
 from knapnumba.solvers import SOLVERS
@@ -115,9 +115,7 @@ population, capacities = awkward_batch(np.random.default_rng(3), 400, 18, 10_000
 counts = [kn.evaluate(population, solver, capacities, threads=1).tolist() for solver in SOLVERS]
 print(counts)
 """
-    generic = run_python(
-        code, ROOT, NUMBA_CPU_NAME="generic", NUMBA_CPU_FEATURES=features, **QUICK_COMPILE
-    )
+    generic = run_python(code, ROOT, NUMBA_CPU_NAME="generic", NUMBA_CPU_FEATURES=features)
     population, capacities = awkward_batch(np.random.default_rng(3), 400, 18, 10_000)
     walked = [kn.evaluate(population, name, capacities, method="walk").tolist() for name in SOLVERS]
     assert generic.stdout.strip() == str(walked)

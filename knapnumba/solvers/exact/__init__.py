@@ -1,1 +1,4 @@
-"""Methods whose cost is known before they start. They give the optimum's items, and no count."""
+"""Methods whose cost is known before they start. They give the optimum's items, and no count.
+
+Their plain twin is `optimum` in `tests/reference.py`.
+"""
