@@ -3,8 +3,9 @@
 import re
 import threading
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
@@ -22,12 +23,17 @@ _MOST_ITEMS_IN_A_FILE = 1_000_000
 _MOST_MIXED = 20  # small cases around another
 
 
-class Input(NamedTuple):
+@dataclass(frozen=True)
+class Input:
     origin: str
     cases: Cases
     answer: str
     path: Path | None = None  # if it came from the folder
-    span: tuple[float, float] | None = None  # of the numbers in its answer
+
+    @cached_property
+    def span(self) -> tuple[float, float] | None:
+        """The least and the largest number in its answer."""
+        return span_of(self.answer)
 
 
 class Inputs:
@@ -56,7 +62,7 @@ class Inputs:
         self._seen.add(key_of(draft[1]))
         if ready := self.prepared(draft):
             if ready.cases is draft[1] or key_of(ready.cases) not in self._seen:
-                self.drawn.append(ready._replace(path=path))
+                self.drawn.append(replace(ready, path=path))
             self._seen.add(key_of(ready.cases))
 
     def prepared(self, draft: Draft) -> Input | None:
@@ -67,8 +73,7 @@ class Inputs:
         if (answer := self._statement.answer(legal, self._should_stop)) is None:
             self.unproved += not self._should_stop()
             return None
-        origin = origin if legal is cases else f"{origin}, repaired"
-        return Input(origin, legal, answer, span=span_of(answer))
+        return Input(origin if legal is cases else f"{origin}, repaired", legal, answer)
 
 
 def as_files(

@@ -4,7 +4,6 @@ from collections import Counter
 from dataclasses import replace
 
 from knapnumba.display.text import counted, listed
-from knapnumba.external.output import span_of
 from knapnumba.instances.constraints import key_of
 from knapnumba.stressing.coverage import coverage
 from knapnumba.stressing.extremes import SEARCH, extremes
@@ -48,8 +47,7 @@ class Suite:
         self.coverage = coverage(
             [one.cases for one in inputs], settings.constraints, settings.layout
         )
-        spans = filter(None, (span_of(one.answer) for one in inputs))
-        self.largest_answer = max((largest for _, largest in spans), default=None)
+        self.largest_answer = max((one.span[1] for one in inputs if one.span), default=None)
         self.notes = [*self._warnings(), *self._notes()]
 
     def save(self, folder: SuiteFolder) -> None:
