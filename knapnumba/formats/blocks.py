@@ -5,7 +5,7 @@ import re
 from knapnumba.formats import names
 from knapnumba.formats.columns import loose_name_notes, unused_columns_notes
 from knapnumba.formats.decoding import COMMENT_START
-from knapnumba.formats.errors import SEVERAL_KNAPSACKS, MalformedError, quote
+from knapnumba.formats.errors import SEVERAL_KNAPSACKS, quote, unclear_role
 from knapnumba.formats.grid import SPACES
 from knapnumba.formats.numbers import NO_CELLS, Cells, count_numbers
 from knapnumba.formats.source import Draft, Source
@@ -33,8 +33,7 @@ def read(source: Source) -> list[Draft]:
     starts = [min(line for _, line in item.values()) for item in items]
     for role, found in claims.items():
         if len(found) > 1:
-            cause = f"both {quote(found[0])} and {quote(found[1])} could be the {role}"
-            raise MalformedError(starts[0], cause)
+            raise unclear_role(starts[0], found, role)
     if len(capacities.texts) > 1:
         raise capacities.fault(1, "capacity", f"is a second one: {SEVERAL_KNAPSACKS}")
 

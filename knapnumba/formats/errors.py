@@ -38,5 +38,10 @@ def unclear_capacity(line: int, labels: Sequence[str]) -> MalformedError:
     return MalformedError(line, f"{cause}: give --capacity")
 
 
+def unclear_role(line: int, labels: Sequence[str], role: str) -> MalformedError:
+    cause = f"both {quote(labels[0])} and {quote(labels[1])} could be the {role}"
+    return MalformedError(line, cause)
+
+
 def line_at(text: str, position: int) -> int:
     return text.count("\n", 0, position) + 1

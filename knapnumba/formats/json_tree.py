@@ -17,6 +17,7 @@ from knapnumba.formats.errors import (
     TooManyItemsError,
     line_at,
     quote,
+    unclear_role,
 )
 from knapnumba.formats.names import candidates, role_of
 from knapnumba.formats.numbers import Cells, is_number
@@ -85,7 +86,7 @@ class Node:
     def key_for(self, keys: list[str], role: str) -> str | None:
         found = [keys[at] for at in candidates(keys, role)]
         if len(found) > 1:
-            raise self.fault(f"both {quote(found[0])} and {quote(found[1])} could be the {role}")
+            raise unclear_role(self.line(), found, role)
         return found[0] if found else None
 
     def line(self) -> int:
