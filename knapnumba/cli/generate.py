@@ -73,16 +73,17 @@ def generate(
     shape: dict[str, Any] = {name: value for name, value in given_shape if value is not None}
     if shape and family != "jooken":
         raise InputError(f"--{next(iter(shape))} is for --type jooken")
+    jooken = Jooken(**shape)
     if recipe is None:
         family = one_of("type", family or "uncorrelated", FAMILIES)
-        make = partial(families.generate, family, jooken=Jooken(**shape))
+        make = partial(families.generate, family, jooken=jooken)
         for name in sorted(sizes.keys() & families.unused_sizes(family)):
             note(f"The type {family} does not use {flag(name)}.")
     else:
         sizes |= {"instance_type": family} if family else {}
         make = partial(_draw, recipe)
     instances = load_kernels(lambda: make(count, drawn, **sizes))
-    items, jooken = len(instances[0].weights), Jooken(**shape)
+    items = len(instances[0].weights)
     if recipe is None and family == "jooken" and not families.heavy_group_size(jooken, items):
         note(
             f"Too few items for jooken's {jooken.groups} groups: every item is tiny, so the "

@@ -3,7 +3,6 @@
 import errno
 import json
 import logging
-import ssl
 import time
 import warnings
 from collections.abc import Iterator
@@ -56,6 +55,8 @@ def _address_in(file: Path) -> str:
 
 
 def _connect(distributed: Any, address: str) -> Any:
+    import ssl  # here, so that a local sweep does not load it
+
     try:
         with warnings.catch_warnings(action="ignore"):  # we refuse other versions by name
             return distributed.Client(address, timeout=_CONNECT_SECONDS)

@@ -61,7 +61,8 @@ def read_instances(
     name = file.name if file else "stdin"
     try:
         text, notes = decode(load(file))
-        notes += mixed_units_notes(text[:_HEAD] + text[-_HEAD:])
+        ends = text if len(text) <= 2 * _HEAD else f"{text[:_HEAD]}\n{text[-_HEAD:]}"
+        notes += mixed_units_notes(ends)
         return _instances(Source(text, roles, room, Path(path)), described, name, notes)
     except MalformedError as error:
         line = f", line {error.line}" if error.line else ""
